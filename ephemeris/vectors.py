@@ -1,0 +1,35 @@
+"""Directions as unit vectors, in arrays of shape (..., 3)."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def from_angles(longitude_rad: ArrayLike, latitude_rad: ArrayLike) -> Array:
+    """The direction at a longitude and latitude, or at a right ascension and declination."""
+    level = np.cos(latitude_rad)
+    parts = level * np.cos(longitude_rad), level * np.sin(longitude_rad), np.sin(latitude_rad)
+    return np.stack(np.broadcast_arrays(*parts), axis=-1)
+
+
+def to_angles(vectors: Array) -> tuple[Array, Array]:
+    """Longitude in (-π, π] and latitude. Arctangents keep their precision at the poles."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+
+
+def separation_rad(first: Array, second: Array) -> Array:
+    sine = np.linalg.norm(np.cross(first, second), axis=-1)
+    return np.asarray(np.arctan2(sine, np.sum(first * second, axis=-1)))
+
+
+def wrap_rad(angle_rad: ArrayLike) -> Array:
+    """The same angle in [-π, π)."""
+    return np.asarray((np.asarray(angle_rad) + np.pi) % (2 * np.pi) - np.pi)
