@@ -1,0 +1,30 @@
+"""Your position from a photo of the night sky, the camera's tilt and the time.
+
+The names in `__all__` are the public API; docs/python.md describes them. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from astronav.errors import AstronavError, InputError, NoFixError
+
+if TYPE_CHECKING:
+    from astronav.api import fix, sights, solve
+    from astronav.outputs.as_json import to_dict
+    from astronav.results import Ellipse, Fix, Solution
+
+__version__ = "0.1.0"
+__all__ = ["AstronavError", "Ellipse", "Fix", "InputError", "NoFixError", "Solution", "fix", "sights", "solve", "to_dict"]
+
+_HOMES = {
+    **dict.fromkeys(("fix", "sights", "solve"), "api"),
+    **dict.fromkeys(("Ellipse", "Fix", "Solution"), "results"),
+    "to_dict": "outputs.as_json",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that `astronav --help` does not wait for the numerical libraries."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'astronav' has no attribute {name!r}")
+    return getattr(import_module(f"astronav.{_HOMES[name]}"), name)

@@ -38,14 +38,14 @@ class Place:
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     # By path: the package's own helper warns about a table that we do not use.
     return load_file(str(files("skyfield_data") / "data" / "de421.bsp"))
 
 
 @lru_cache(maxsize=8)
 def _earth(instant: Instant) -> Any:
-    return _kernel()["earth"].at(instant.skyfield)
+    return kernel()["earth"].at(instant.skyfield)
 
 
 def star_directions(instant: Instant, rows: Array) -> Array:
@@ -59,7 +59,17 @@ def star_directions(instant: Instant, rows: Array) -> Array:
         parallax_mas=stars.parallax_mas[rows],
         epoch=CATALOGUE_EPOCH_JD,
     )
-    seen = _earth(instant).observe(targets).apparent(deflectors=(SUN_CODE,))
+    return _apparent(instant, targets)
+
+
+def apparent_of_icrs(instant: Instant, direction: Array) -> Array:
+    """The apparent place of a distant, unmoving point."""
+    ra_deg, dec_deg = np.degrees(to_angles(direction))
+    return _apparent(instant, Star(ra_hours=ra_deg / 15, dec_degrees=dec_deg))
+
+
+def _apparent(instant: Instant, target: Any) -> Array:
+    seen = _earth(instant).observe(target).apparent(deflectors=(SUN_CODE,))
     return unit((instant.icrs_to_date @ seen.xyz.au).T)
 
 
@@ -68,7 +78,7 @@ def place_of(instant: Instant, name: str) -> Place:
     """The Sun, the Moon, a planet or a named star."""
     if name not in SOLAR_SYSTEM:
         return Place(star_directions(instant, np.array([row_of(name)]))[0])
-    target = _kernel()[f"{name} barycenter" if name in PLANETS else name]
+    target = kernel()[f"{name} barycenter" if name in PLANETS else name]
     seen_km = _earth(instant).observe(target).apparent(deflectors=()).xyz.km
     distance_km = float(np.linalg.norm(seen_km))
     return Place(instant.icrs_to_date @ seen_km / distance_km, distance_km, RADIUS_KM.get(name, 0.0))

@@ -1,0 +1,103 @@
+"""The camera, device, local and Earth frames, as docs/conventions.md defines them."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ephemeris.vectors import Array, from_angles, to_angles, unit
+
+NM_PER_RAD = float(np.degrees(60.0))
+FORWARD = np.array([0.0, 0.0, 1.0])
+POLE = np.array([0.0, 0.0, 1.0])
+
+# From a phone's axes to its camera's, for the picture as the sensor reads it (EXIF orientation 1).
+DEVICE_TO_REAR_SENSOR = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])
+DEVICE_TO_FRONT_SENSOR = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
+
+
+def rotation(rotation_vector_rad: Array) -> Array:
+    return np.asarray(Rotation.from_rotvec(rotation_vector_rad).as_matrix())
+
+
+def rotation_vector_rad(matrix: Array) -> Array:
+    return np.asarray(Rotation.from_matrix(matrix).as_rotvec())
+
+
+def best_rotation(source: Array, target: Array) -> Array:
+    """The rotation that carries the `source` directions closest to the `target` ones (Wahba's problem)."""
+    left, _, right = np.linalg.svd(target.T @ source)
+    return np.asarray(left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right)
+
+
+def cross_matrix(vector: Array) -> Array:
+    """The matrix that takes the cross product of `vector` with what it multiplies."""
+    x, y, z = vector
+    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+
+
+def across(direction: Array) -> Array:
+    """Two unit columns at right angles to `direction` and to each other."""
+    return np.asarray(local_axes(direction)[:2].T)
+
+
+def sensor_to_picture(quarter_turns: int) -> Array:
+    """For a picture that a viewer turns clockwise by so many right angles."""
+    return rotation(FORWARD * quarter_turns * np.pi / 2).round()
+
+
+def up_from_tilt(altitude_deg: float, roll_deg: float) -> Array:
+    altitude, roll = np.radians([altitude_deg, roll_deg])
+    return np.array([-np.sin(roll) * np.cos(altitude), -np.cos(roll) * np.cos(altitude), np.sin(altitude)])
+
+
+def tilt_from_up(up: Array) -> tuple[float, float]:
+    """Altitude and roll in degrees."""
+    altitude, roll = np.arctan2(up[2], np.hypot(up[0], up[1])), np.arctan2(-up[0], -up[1])
+    return float(np.degrees(altitude)), float(np.degrees(roll))
+
+
+def local_direction(azimuth_deg: float, altitude_deg: float) -> Array:
+    """East, north and up parts."""
+    return from_angles(np.radians(90 - azimuth_deg), np.radians(altitude_deg))
+
+
+def azimuth_altitude_deg(local: Array) -> tuple[float, float]:
+    from_east_rad, altitude_rad = to_angles(local)
+    return float((90 - np.degrees(from_east_rad)) % 360), float(np.degrees(altitude_rad))
+
+
+def local_to_camera(azimuth_deg: float, altitude_deg: float, roll_deg: float) -> Array:
+    forward, right = local_direction(azimuth_deg, altitude_deg), local_direction(azimuth_deg + 90, 0)
+    level = np.array([right, np.cross(forward, right), forward])
+    return np.asarray(rotation(-np.radians(roll_deg) * FORWARD) @ level)
+
+
+def zenith_at(latitude_deg: float, longitude_deg: float) -> Array:
+    """A position as the Earth-fixed direction of its zenith, which has no trouble at poles or date line."""
+    return from_angles(np.radians(longitude_deg), np.radians(latitude_deg))
+
+
+def position_deg(zenith: Array) -> tuple[float, float]:
+    """Latitude, and longitude in [-180, 180)."""
+    longitude_deg, latitude_deg = np.degrees(to_angles(zenith))
+    return float(latitude_deg), float((longitude_deg + 180) % 360 - 180)
+
+
+def local_axes(zenith: Array) -> Array:
+    """Rows are east, north and up, so it turns Earth-fixed vectors into local ones."""
+    longitude_rad = np.arctan2(zenith[1], zenith[0])
+    east = np.array([-np.sin(longitude_rad), np.cos(longitude_rad), 0.0])
+    return np.array([east, cross_matrix(zenith) @ east, zenith])
+
+
+def offset_nm(origin: Array, zenith: Array) -> Array:
+    """East and north parts of the great circle from `origin` to `zenith` (or to many)."""
+    local = zenith @ local_axes(origin).T
+    sine = np.maximum(np.linalg.norm(local[..., :2], axis=-1, keepdims=True), 1e-15)
+    return np.asarray(local[..., :2] * np.arctan2(sine, local[..., 2:]) / sine * NM_PER_RAD)
+
+
+def displaced(origin: Array, east_north_nm: Array) -> Array:
+    """The inverse of `offset_nm`."""
+    step = east_north_nm / NM_PER_RAD @ local_axes(origin)[:2]
+    angle_rad = np.linalg.norm(step, axis=-1, keepdims=True)
+    return unit(origin * np.cos(angle_rad) + step * np.sinc(angle_rad / np.pi))

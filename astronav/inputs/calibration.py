@@ -1,0 +1,82 @@
+"""The calibration file. docs/formats.md describes it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from astronav.errors import InputError
+from astronav.inputs.files import decode, naming, parse_json, read_bytes, reading
+from astronav.inputs.imu_json import parse_vector
+from astronav.inputs.values import parse_number, parse_time, shown
+from astronav.lens import Lens
+from astronav.records import Calibration, Camera
+from ephemeris.vectors import Array
+
+FORMAT = "astronav calibration"
+VERSION = 1
+LIMIT_MB = 1
+Value = TypeVar("Value")
+
+
+def _field(fields: object, key: str, parse: Callable[[Any], Value]) -> Value:
+    with naming(key):
+        if not isinstance(fields, dict) or key not in fields:
+            raise InputError("missing. Make the file again with astronav calibrate.")
+        return parse(fields[key])
+
+
+def _small(length: int, limit: float = 5.0) -> Callable[[Any], tuple[float, ...]]:
+    return lambda value: tuple(parse_number(part, -limit, limit) for part in parse_vector(value, length))
+
+
+def _truth(value: object) -> bool:
+    if str(value).strip().lower() not in ("true", "false"):
+        raise InputError(f"{shown(value)} should be true or false.")
+    return str(value).strip().lower() == "true"
+
+
+def _lens(fields: object) -> Lens:
+    width, height, focal_px = (_field(fields, key, lambda value: parse_number(value, 1, 1e7)) for key in ("width_px", "height_px", "focal_px"))
+    return Lens(
+        int(width),
+        int(height),
+        focal_px,
+        fisheye=_field(fields, "fisheye", lambda value: parse_number(value, -5, 5)),
+        axis_rad=_field(fields, "axis_rad", _small(2)),
+        radial=_field(fields, "radial", _small(5)),
+        stretch=_field(fields, "stretch", _small(2)),
+        decentring=_field(fields, "decentring", _small(2)),
+        mirrored=_field(fields, "mirrored", _truth),
+    )
+
+
+def _covariance_rad2(rows: object) -> Array:
+    if not isinstance(rows, list) or len(rows) != 3:
+        raise InputError("expected three rows of three numbers.")
+    matrix = np.array([_small(3, 1e4)(row) for row in rows])
+    if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -1e-9:
+        raise InputError("this is not a covariance. Make the file again with astronav calibrate.")
+    return np.asarray(matrix * np.radians(1) ** 2)
+
+
+def _camera(fields: object) -> Camera:
+    return Camera(*(_field(fields, key, lambda value: str(value or "").strip()) for key in ("model", "lens")))
+
+
+def read_calibration(path: Path) -> Calibration:
+    with reading(path):
+        fields = parse_json(decode(read_bytes(path, LIMIT_MB)))
+        if not isinstance(fields, dict) or str(fields.get("format")).strip().lower() != FORMAT:
+            raise InputError("not a calibration. Make one with astronav calibrate.")
+        if (version := _field(fields, "version", parse_number)) != VERSION:
+            raise InputError(f"version {version:g} is not one that this astronav reads. Upgrade it.")
+        return Calibration(
+            camera=_field(fields, "camera", _camera),
+            lens=_field(fields, "lens", _lens),
+            imu_to_camera_rad=np.radians(_field(fields, "imu_to_camera_deg", _small(3, 180))),
+            covariance_rad2=_field(fields, "covariance_deg2", _covariance_rad2),
+            made=_field(fields, "made", parse_time),
+            photo_count=int(_field(fields, "photos", parse_number)),
+        )

@@ -1,0 +1,106 @@
+"""astronav's own IMU file."""
+
+from collections.abc import Mapping
+from datetime import timezone
+from typing import Any
+
+import numpy as np
+
+from astronav.errors import InputError
+from astronav.frames import up_from_tilt
+from astronav.inputs.files import naming, plain_key
+from astronav.inputs.values import parse_number, parse_quantity, parse_time, shown, suggestion
+from astronav.records import ImuLog, Reading
+from ephemeris.vectors import Array, unit
+
+VERSION = 1
+NUMBERS = (
+    "tilt_sigma_deg", "tilt_bias_deg", "time_sigma_s", "height_of_eye_m", "temperature_c", "pressure_hpa",
+    "compass_deg",
+)  # fmt: skip
+TILTS = ("altitude_deg", "gravity", "samples")
+KEYS = ("version", "time", *TILTS, "roll_deg", *NUMBERS)
+FASTEST_TURN_RAD_S = 35.0  # the full scale of a MEMS gyro
+
+
+def checked_keys(fields: object, known: tuple[str, ...]) -> dict[str, Any]:
+    """An object's fields, less those that are null."""
+    if not isinstance(fields, Mapping):
+        raise InputError(f"expected an object in braces, with keys from: {', '.join(known)}.")
+    plain = {plain_key(str(key)): value for key, value in fields.items()}
+    for key in plain.keys() - known:
+        raise InputError(f"unknown key {shown(key)}.{suggestion(key, known) or ' The keys are: ' + ', '.join(known)}")
+    return {key: value for key, value in plain.items() if value is not None}
+
+
+def parse_vector(value: object, length: int = 3) -> list[float]:
+    if isinstance(value, Mapping) and sorted(value) == ["x", "y", "z"]:
+        value = [value[axis] for axis in "xyz"]
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != length:
+        raise InputError(f"expected a list of {length} numbers, not {shown(value)}.")
+    return [parse_number(part, -1e100, 1e100) for part in value]
+
+
+def _up(fields: dict[str, Any]) -> Array | None:
+    if "gravity" in fields:
+        with naming("gravity"):
+            down = np.array(parse_vector(fields["gravity"]))
+            if not down.any():
+                raise InputError("a zero vector has no direction. Give the sensor's reading.")
+        return -unit(down / np.abs(down).max())
+    if "altitude_deg" not in fields:
+        return None
+    return up_from_tilt(_quantity(fields, "altitude_deg"), _quantity({"roll_deg": 0} | fields, "roll_deg"))
+
+
+def _quantity(fields: dict[str, Any], key: str) -> float:
+    with naming(key):
+        return parse_quantity(key, fields[key])
+
+
+def _sample_row(sample: object) -> list[float]:
+    fields = checked_keys(sample, ("t", "accel", "gyro"))
+    if "t" not in fields or "accel" not in fields:
+        raise InputError("each sample needs t and accel.")
+    gyro = parse_vector(fields["gyro"]) if "gyro" in fields else [np.nan] * 3
+    return [parse_number(fields["t"]), *parse_vector(fields["accel"]), *gyro]
+
+
+def _sample_table(samples: list[Any]) -> Array:
+    try:  # an hour's log is usually all plain numbers
+        table = np.array([(each["t"], *each["accel"], *each["gyro"]) for each in samples if len(each["accel"]) == len(each) == 3])
+        if table.dtype.kind in "if" and table.shape == (len(samples), 7) and np.isfinite(table).all():
+            return table.astype(float)
+    except (TypeError, KeyError, ValueError):
+        pass
+    rows = []
+    for number, sample in enumerate(samples):
+        with naming(f"sample {number + 1}"):
+            rows.append(_sample_row(sample))
+    return np.array(rows)
+
+
+def _log(samples: object) -> ImuLog:
+    if not isinstance(samples, list | tuple) or not samples:
+        raise InputError('expected a list of samples such as {"t": 0, "accel": [0, -9.8, 0], "gyro": [0, 0, 0]}.')
+    table = _sample_table(list(samples))
+    table = table[np.unique(table[:, 0], return_index=True)[1]]
+    if (np.abs(table[:, 4:]) > FASTEST_TURN_RAD_S).any() or (np.abs(table[:, 1:4]) > 1e4).any():
+        raise InputError("a reading is beyond any sensor's range. Give accel in m/s² and gyro in rad/s.")
+    return ImuLog(table[:, 0], table[:, 1:4], table[:, 4:] if np.isfinite(table[:, 4]).any() else None)
+
+
+def reading_from(document: object, name: str, offset: timezone | None) -> Reading:
+    if isinstance(document, Mapping) and str(document.get("version") or VERSION) not in ("1", "1.0"):
+        raise InputError(f"version: {shown(document['version'])} is newer than this astronav reads. Upgrade it.")
+    fields = checked_keys(document, KEYS)
+    if len(tilts := [key for key in TILTS if key in fields]) > 1:
+        raise InputError(f"{' and '.join(tilts)} each give the tilt. Keep one.")
+    if "roll_deg" in fields and "altitude_deg" not in fields:
+        raise InputError("roll_deg goes with altitude_deg. Add that, or remove the roll.")
+    with naming("time"):
+        time = parse_time(fields["time"], offset) if "time" in fields else None
+    with naming("samples"):
+        log = _log(fields["samples"]) if "samples" in fields else None
+    numbers = {key: _quantity(fields, key) for key in NUMBERS if key in fields}
+    return Reading(name, time, _up(fields), "altitude_deg" not in fields or "roll_deg" in fields, log, **numbers)

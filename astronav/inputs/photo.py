@@ -1,0 +1,58 @@
+"""Any photo, known by its content and not by its name."""
+
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from astronav.errors import InputError
+from astronav.inputs.files import naming, read_bytes, reading
+from astronav.inputs.fits import read_fits
+from astronav.inputs.pixels import grey
+from astronav.inputs.raster import read_raster
+from astronav.inputs.raw import is_raw_tiff, read_raw
+from astronav.records import Photo
+from ephemeris.vectors import Array
+
+PhotoSource: TypeAlias = str | os.PathLike[str] | Array
+LIMIT_MB = 4096
+SIGNATURES = {
+    "JPEG": rb"\xff\xd8\xff",
+    "PNG": rb"\x89PNG",
+    "WebP": rb"RIFF....WEBP",
+    "FITS": rb"SIMPLE  =",
+    "RAW": rb"....ftypcrx |FUJIFILM|IIR[OS]|MMOR|IIU\x00",
+    "HEIC": rb"....ftyp(hei[cxms]|hev[cx]|mif1|msf1)",
+    "TIFF": rb"II[*+]\x00|MM\x00[*+]",
+}
+
+
+def kind_of(path: Path) -> str | None:
+    head = read_bytes(path, LIMIT_MB, count=16)
+    kind = next((kind for kind, start in SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
+    return "RAW" if kind == "TIFF" and is_raw_tiff(path, head) else kind
+
+
+def _read_file(path: Path) -> Photo:
+    kind = kind_of(path)
+    if kind is None:
+        raise InputError("not a picture that astronav reads. Use JPEG, HEIC, PNG, WebP, TIFF, FITS or camera RAW.")
+    try:
+        return read_fits(path) if kind == "FITS" else read_raw(path) if kind == "RAW" else read_raster(path, kind)
+    except InputError:
+        raise
+    except Exception as error:  # each decoder has errors of its own
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise InputError(f"this {kind} file is truncated or damaged ({cause}). Copy it again.") from None
+
+
+def read_photo(source: PhotoSource, array_name: str = "array") -> Photo:
+    if isinstance(source, np.ndarray):
+        with naming(array_name):
+            return Photo(array_name, grey(source))
+    with reading(Path(source)), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # decoders grumble about tags that we do not need
+        return _read_file(Path(source))

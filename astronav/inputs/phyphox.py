@@ -1,0 +1,69 @@
+"""CSV exports of the phyphox app."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from astronav.errors import InputError
+from astronav.inputs.export import Member, in_order, phone_log
+from astronav.inputs.files import naming
+from astronav.inputs.table import Table, find_table
+from astronav.records import ImuLog
+from ephemeris.vectors import Array
+
+ACCELERATION, TURN_RATE = r"m/s\^?[2²]", "rad/s"
+LEAST_GRAVITY = 7.0
+
+
+def _table(text: str) -> Table | None:
+    return find_table(text, lambda names: len(names) > 1 and any(name.endswith("(s)") for name in names))
+
+
+def is_export(members: Mapping[str, Member]) -> bool:
+    return any(_table(member.text(4096)) for member in members.values())
+
+
+def _columns(table: Table | None, unit: str) -> list[int]:
+    """Those of time, x, y and z, or none."""
+    patterns = [r"\(s\)$", *(rf"(?<![a-z]){axis} ?\({unit}\)$" for axis in "xyz")]
+    names = table.names if table else []
+    found = [next((n for n, name in enumerate(names) if re.search(pattern, name)), -1) for pattern in patterns]
+    return found if min(found) >= 0 else []
+
+
+def _streams(members: Mapping[str, Member], unit: str) -> list[Array]:
+    """The fused Gravity sensor comes last: the raw one is what the gyro is meant for."""
+    streams = []
+    for stem in sorted(members, key=lambda stem: "gravity" in stem):
+        if _columns(_table(members[stem].text(4096)), unit) and (table := _table(members[stem].text())):
+            with naming(members[stem].name):
+                streams.append(table.numbers(_columns(table, unit)))
+    return [stream for stream in streams if len(stream)]
+
+
+def _starts(members: Mapping[str, Member]) -> Array:
+    """Experiment time and Unix time at each START. The first stands still during pauses."""
+    wanted = ["experiment time", "system time"]
+    table = find_table(members["time"].text(), lambda names: set(wanted) <= set(names)) if "time" in members else None
+    with naming("meta/time.csv"):
+        events = table.numbers([table.names.index(name) for name in wanted]) if table else np.zeros((0, 2))
+        if not len(events):
+            raise InputError("missing or empty, so the log cannot be matched to the photo. Give the whole export.")
+    return events[::2]  # START and PAUSE alternate
+
+
+def _on_the_clock(stream: Array, starts: Array) -> Array:
+    experiment_s, unix_s = starts[np.maximum(np.searchsorted(starts[:, 0], stream[:, 0], side="right") - 1, 0)].T
+    return in_order(np.column_stack([stream[:, 0] - experiment_s + unix_s, stream[:, 1:]]))
+
+
+def read_export(members: Mapping[str, Member]) -> ImuLog:
+    accels = [each for each in _streams(members, ACCELERATION) if np.median(np.linalg.norm(each[:, 1:], axis=1)) > LEAST_GRAVITY]
+    if not accels:
+        raise InputError(
+            'this phyphox recording has no gravity in it, as with "Linear Acceleration" (without g). '
+            'Record "Acceleration with g", and the gyroscope with it if you can.'
+        )
+    starts, gyros = _starts(members), _streams(members, TURN_RATE)
+    return phone_log(_on_the_clock(accels[0], starts), _on_the_clock(gyros[0], starts) if gyros else None, "phyphox")

@@ -1,0 +1,62 @@
+"""JPEG, HEIC, PNG, WebP and TIFF."""
+
+from importlib import import_module
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image, ImageFile
+from PIL.ExifTags import Base
+
+from astronav.inputs.exif import read_metadata
+from astronav.inputs.pixels import check_dimensions, grey, upright
+from astronav.records import Photo
+from ephemeris.vectors import Array
+
+# Each format's own reader, called directly: Image.open would apply Pillow's lower, process-wide size limit.
+READERS = {
+    "JPEG": ("PIL.JpegImagePlugin", "JpegImageFile"),
+    "PNG": ("PIL.PngImagePlugin", "PngImageFile"),
+    "WebP": ("PIL.WebPImagePlugin", "WebPImageFile"),
+    "TIFF": ("PIL.TiffImagePlugin", "TiffImageFile"),
+    "HEIC": ("pillow_heif", "HeifImageFile"),
+}
+ARRAY_MODES = ("L", "I", "F", "I;16", "I;16B", "I;16L")
+PILLOW_TIFF_LIMIT_PX = 89e6  # its TIFF reader checks that limit again on loading
+
+
+def _needs_opencv(picture: ImageFile.ImageFile) -> bool:
+    """Pillow cuts 16-bit colour to 8 bits."""
+    deep_colour = picture.mode not in ARRAY_MODES and any(";16" in str(tile[3]) for tile in picture.tile)
+    return deep_colour or (picture.format == "TIFF" and picture.width * picture.height > PILLOW_TIFF_LIMIT_PX)
+
+
+def _decode(path: Path, picture: ImageFile.ImageFile) -> Array:
+    if _needs_opencv(picture):
+        flags = cv2.IMREAD_GRAYSCALE | cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
+        pixels = cv2.imdecode(np.fromfile(path, np.uint8), flags)
+        if pixels is None:
+            raise ValueError("its pixels cannot be decoded")
+        return pixels
+    picture.draft("L", None)  # a JPEG then skips its colour
+    pixels = np.asarray(picture if picture.mode in ARRAY_MODES else picture.convert("L"))
+    return pixels.astype(np.uint16, copy=False) if picture.mode.startswith("I;16") else pixels
+
+
+def read_raster(path: Path, kind: str) -> Photo:
+    module, reader = READERS[kind]
+    with path.open("rb") as file:
+        picture = getattr(import_module(module), reader)(file)
+        check_dimensions(*picture.size)
+        exif = Image.Exif()
+        if kind == "TIFF":  # its tags are read from the file as they are asked for, and loading resets one
+            file.seek(0)
+            exif.load(file.read())
+        else:
+            exif = picture.getexif()
+        orientation = picture.info.get("original_orientation") or exif.get(Base.Orientation) or 1
+        pixels = grey(_decode(path, picture))
+    if kind not in ("HEIC", "TIFF"):  # their decoders have turned the pixels already
+        pixels = upright(pixels, orientation)
+    height, width = pixels.shape
+    return Photo(str(path), pixels, read_metadata(exif, orientation, width, height, original=kind == "HEIC"))

@@ -1,0 +1,98 @@
+"""Exports of the Sensor Logger app, as its CROSSPLATFORM.md and UNITS.md describe them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from astronav.errors import InputError
+from astronav.inputs.export import Member, in_order, phone_log, resampled
+from astronav.inputs.files import naming
+from astronav.inputs.table import Table, find_table
+from astronav.inputs.values import parse_number
+from astronav.records import ImuLog
+from ephemeris.vectors import Array
+
+G = 9.80665
+COLUMNS = ("time", "x", "y", "z")
+Streams = Callable[[str], Array | None]
+
+
+def _table(text: str) -> Table | None:
+    return find_table(text, lambda names: set(COLUMNS) <= set(names))
+
+
+def is_export(members: Mapping[str, Member]) -> bool:
+    return any(_table(member.text(4096)) for member in members.values())
+
+
+def is_document(document: object) -> bool:
+    return isinstance(document, list) and bool(document) and isinstance(document[0], dict) and "sensor" in document[0]
+
+
+def _tidied(rows: Array, sensor: str) -> Array | None:
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    stream = in_order(rows / [1e9, 1, 1, 1])
+    if len(stream) < len(rows) / 2:
+        raise InputError(f"{sensor}: its times have been rounded, as a spreadsheet does. Use the original export.")
+    if len(stream) > 1 and not stream[0, 1:].any() and stream[1, 0] - stream[0, 0] > 1:
+        stream = stream[1:]  # a placeholder, days old
+    return stream if len(stream) else None
+
+
+def _with_gravity(streams: Streams) -> Array:
+    """`Accelerometer` has had gravity taken out."""
+    if (total := streams("totalacceleration")) is not None:
+        return total
+    if (gravity := streams("gravity")) is not None:
+        if (motion := streams("accelerometer")) is not None:
+            gravity[:, 1:] += np.nan_to_num(resampled(motion, gravity[:, 0]))
+        return gravity
+    if (raw := streams("accelerometeruncalibrated")) is not None:
+        in_g = np.median(np.linalg.norm(raw[:, 1:], axis=1)) < G / 3
+        return raw * [1, G, G, G] if in_g else raw
+    raise InputError(
+        "this Sensor Logger recording has no gravity in it: its Accelerometer has gravity removed. "
+        "Record again with Gravity, Accelerometer and Gyroscope switched on."
+    )
+
+
+def _log(streams: Streams, metadata: Mapping[str, Any]) -> ImuLog:
+    accel, platform = _with_gravity(streams), str(metadata.get("platform", "")).lower()
+    if platform not in ("ios", "android"):
+        raise InputError("Metadata is missing or names no platform, and iOS and Android differ in sign. Give the whole export.")
+    if platform == "ios" and str(metadata.get("standardisation")).lower() != "true":
+        accel[:, 1:] *= -1
+    gyro = streams("gyroscope")
+    return phone_log(accel, streams("gyroscopeuncalibrated") if gyro is None else gyro, "Sensor Logger")
+
+
+def read_export(members: Mapping[str, Member]) -> ImuLog:
+    def stream(sensor: str) -> Array | None:
+        if sensor not in members or (table := _table(members[sensor].text())) is None:
+            return None
+        with naming(members[sensor].name):
+            rows = table.numbers([table.names.index(name) for name in COLUMNS])
+        return _tidied(rows, members[sensor].name)
+
+    table = find_table(members["metadata"].text(), lambda names: "platform" in names) if "metadata" in members else None
+    metadata = dict(zip(table.names, table.rows()[0][1], strict=False)) if table and table.rows() else {}
+    return _log(stream, metadata)
+
+
+def read_document(document: list[Any]) -> ImuLog:
+    by_sensor: dict[str, list[dict[str, Any]]] = {}
+    for row in document:
+        if isinstance(row, dict):
+            by_sensor.setdefault(str(row.get("sensor")).lower(), []).append(row)
+
+    def stream(sensor: str) -> Array | None:
+        cells = [row.get(name) for row in by_sensor.get(sensor, []) for name in COLUMNS]
+        try:
+            numbers = np.array(cells, float)
+        except (TypeError, ValueError, OverflowError):
+            with naming(sensor):
+                numbers = np.array([parse_number(cell) for cell in cells])
+        return _tidied(numbers.reshape(-1, 4), sensor)
+
+    return _log(stream, by_sensor.get("metadata", [{}])[0])

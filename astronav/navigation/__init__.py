@@ -1,0 +1,1 @@
+"""Directions and times to a position. No pixels, no files."""

@@ -1,0 +1,101 @@
+"""A page of the almanac, and a plan for the next photo."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from astronav.frames import azimuth_altitude_deg, local_axes, local_direction, position_deg
+from ephemeris.atmosphere import Air, refract
+from ephemeris.catalogue import catalogue, name_of
+from ephemeris.instant import Instant
+from ephemeris.names import NAVIGATIONAL
+from ephemeris.places import PLANETS, RADIUS_KM, equation_of_time_rad, from_surface, place_of, star_directions
+from ephemeris.twilight import next_twilights
+from ephemeris.vectors import Array, to_angles
+
+UP = np.array([0.0, 0.0, 1.0])
+AIM_ALTITUDE_DEG = 18.0  # a phone's main camera then has the horizon in its lower part
+AIM_RADIUS_DEG = 28.0
+AIM_MAGNITUDE = 4.0
+DARK_DEG = -6.0
+
+
+@dataclass(frozen=True)
+class Entry:
+    body: str
+    gha_deg: float
+    sha_deg: float | None = None
+    dec_deg: float | None = None
+    sd_arcmin: float | None = None
+    hp_arcmin: float | None = None
+    altitude_deg: float | None = None  # as seen: with parallax and refraction
+    azimuth_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class Twilight:
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Aim:
+    time: datetime
+    azimuth_deg: float
+    altitude_deg: float
+    stars: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Page:
+    time: datetime
+    ut1_minus_utc_s: float
+    equation_of_time_min: float
+    bodies: tuple[Entry, ...]
+    position_deg: tuple[float, float] | None = None
+    twilights: tuple[Twilight, ...] = ()
+    aim: Aim | None = None
+
+
+def _local(instant: Instant, body: str, zenith: Array) -> Array:
+    seen = from_surface(instant, place_of(instant, body), zenith)
+    return np.asarray(local_axes(zenith) @ instant.date_to_earth @ seen.direction)
+
+
+def _entry(instant: Instant, body: str, zenith: Array | None) -> Entry:
+    place = place_of(instant, body)
+    ra_deg, dec_deg = np.degrees(to_angles(place.direction)).tolist()
+    sd_arcmin, hp_arcmin = (np.degrees([place.semi_diameter_rad, place.horizontal_parallax_rad]) * 60).tolist()
+    bearing = (None, None) if zenith is None else azimuth_altitude_deg(refract(_local(instant, body, zenith), UP, Air()))
+    gha_deg = float(np.degrees(instant.sidereal_rad) - ra_deg) % 360
+    return Entry(body, gha_deg, -ra_deg % 360, dec_deg, sd_arcmin or None, hp_arcmin or None, bearing[1], bearing[0])
+
+
+def best_aim(instant: Instant, zenith: Array) -> Aim:
+    """The bearing with the most bright stars over the horizon, clear of the Moon and the Sun's glow."""
+    rows = np.flatnonzero(catalogue().magnitude < AIM_MAGNITUDE)
+    stars = star_directions(instant, rows) @ (local_axes(zenith) @ instant.date_to_earth).T
+    bearings_deg = np.arange(0, 360, 10.0)
+    aims = np.array([local_direction(bearing_deg, AIM_ALTITUDE_DEG) for bearing_deg in bearings_deg])
+    seen = (aims @ stars.T > np.cos(np.radians(AIM_RADIUS_DEG))) & (stars[:, 2] > np.sin(np.radians(5)))
+    merit = seen @ (AIM_MAGNITUDE + 1 - np.maximum(catalogue().magnitude[rows], 1))
+    for body, lowest_deg, glare_deg in (("Moon", 0, 40), ("Sun", -18, 70)):
+        glare = _local(instant, body, zenith)
+        if glare[2] > np.sin(np.radians(lowest_deg)):
+            merit *= np.where(aims @ glare > np.cos(np.radians(glare_deg)), 0.3, 1)
+    best = int(np.argmax(merit))
+    names = [name for row in rows[seen[best]] if (name := name_of(row))]
+    return Aim(instant.utc, float(bearings_deg[best]), AIM_ALTITUDE_DEG, tuple(names[:6]))
+
+
+def almanac_page(instant: Instant, zenith: Array | None = None) -> Page:
+    entries = [_entry(instant, body, zenith) for body in (*RADIUS_KM, *PLANETS, *NAVIGATIONAL)]
+    entries.insert(len(RADIUS_KM) + len(PLANETS), Entry("Aries", float(np.degrees(instant.sidereal_rad))))
+    heading = instant.utc, instant.rotation.ut1_minus_utc_s, equation_of_time_rad(instant) * 720 / np.pi, tuple(entries)
+    if zenith is None:
+        return Page(*heading)
+    twilights = tuple(Twilight(*span) for span in next_twilights(instant, *position_deg(zenith))[:2])
+    dark = azimuth_altitude_deg(_local(instant, "Sun", zenith))[1] < DARK_DEG
+    when = instant if dark else Instant(twilights[0].start + (twilights[0].end - twilights[0].start) / 2) if twilights else None
+    return Page(*heading, position_deg(zenith), twilights, when and best_aim(when, zenith))

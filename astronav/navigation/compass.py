@@ -1,0 +1,32 @@
+"""The compass's error, from the camera's true bearing and the World Magnetic Model."""
+
+from datetime import datetime
+
+from astronav.records import Heading
+from astronav.results import CompassCheck
+
+STEEPEST_DEG = 80.0  # above this a bearing means little
+
+
+def variation_deg(latitude_deg: float, longitude_deg: float, when: datetime) -> float | None:
+    """East is positive. None for a date that no installed model covers."""
+    from pygeomag import GeoMag, decimal_year_from_date
+
+    year = decimal_year_from_date(when.date())
+    try:
+        return float(GeoMag(base_year=year).calculate(latitude_deg, longitude_deg, 0, year).d)
+    except (ValueError, OSError):
+        return None
+
+
+def _signed_deg(angle_deg: float) -> float:
+    return (angle_deg + 180) % 360 - 180
+
+
+def check_compass(heading: Heading, true_deg: float, position_deg: tuple[float, float], when: datetime) -> CompassCheck:
+    """Errors are east when the compass reads too low, as navigators name them."""
+    error_deg, variation = _signed_deg(true_deg - heading.degrees), variation_deg(*position_deg, when)
+    if not heading.magnetic:
+        return CompassCheck(heading.degrees, False, error_deg, variation, error_deg)
+    deviation_deg = None if variation is None else _signed_deg(error_deg - variation)
+    return CompassCheck(heading.degrees, True, error_deg, variation, deviation_deg)

@@ -1,0 +1,96 @@
+"""Steps 2 and 3 of the method: latitude and azimuth offset by least squares, then longitude by the Sun.
+
+After DanLyss (2025), with the corrections listed in docs/method.md.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from astronav.frames import across, local_axes
+from ephemeris.instant import Instant
+from ephemeris.places import equation_of_time_rad, sun_ra_rad
+from ephemeris.vectors import Array, from_angles, to_angles, wrap_rad
+
+ROBUST_SIGMAS = 3.0
+
+
+@dataclass(frozen=True)
+class Working:
+    """Each step's result, in radians. Times of day count a full turn as 24 h."""
+
+    latitude: float
+    azimuth_offset: float
+    hour_angle: float  # of the first, brightest star
+    star_ra: float
+    sun_ra: float
+    apparent_time: float
+    equation_of_time: float
+    mean_time: float
+    ut1: float
+    longitude: float
+    zenith: Array  # Earth-fixed, after polar motion
+    camera_to_earth: Array
+
+
+def level_axes(up: Array) -> Array:
+    """Rows point to relative azimuths 90° and 0°, and up. Zero is under z, unless z is the zenith."""
+    east, north = across(up).T
+    return np.array([east, north, up])
+
+
+def declination_hour_angle(latitude: float, altitude: Array, azimuth: Array) -> tuple[Array, Array]:
+    """sin δ = sin φ sin h + cos φ cos h cos A and its companions, with A from the north."""
+    north, up = np.cos(altitude) * np.cos(azimuth), np.sin(altitude)
+    sin_declination = np.sin(latitude) * up + np.cos(latitude) * north
+    west, meridian = -np.cos(altitude) * np.sin(azimuth), np.cos(latitude) * up - np.sin(latitude) * north
+    return np.arctan2(sin_declination, np.hypot(west, meridian)), np.arctan2(west, meridian)
+
+
+def circular_mean(angles: Array, weights: Array) -> float:
+    return float(np.angle(np.sum(weights * np.exp(1j * angles))))
+
+
+def _first_guess(altitude: Array, azimuth: Array, declination: Array) -> Array:
+    """The equation is linear in (cos φ sin A₀, cos φ cos A₀, sin φ), so no starting position is needed."""
+    rows = from_angles(-azimuth, altitude)
+    offset, latitude = to_angles(np.linalg.lstsq(rows, np.sin(declination))[0])
+    return np.array([latitude, offset])
+
+
+def fit_latitude(altitude: Array, azimuth: Array, ra: Array, declination: Array, sigma: Array) -> tuple[float, float]:
+    """Latitude, and the offset that turns relative azimuths into true ones."""
+    weights = np.cos(declination) / sigma
+
+    def misfit(unknowns: Array) -> Array:
+        found, hour_angle = declination_hour_angle(unknowns[0], altitude, azimuth + unknowns[1])
+        # Hour angles must differ as right ascensions do, whatever the longitude.
+        spread = wrap_rad(hour_angle + ra - circular_mean(hour_angle + ra, weights**2))
+        return np.concatenate([(found - declination) / sigma, spread * weights])
+
+    start = _first_guess(altitude, azimuth, declination)
+    latitude, offset = least_squares(misfit, start, loss="huber", f_scale=ROBUST_SIGMAS, ftol=1e-7).x
+    offset, latitude = to_angles(from_angles(offset, latitude))  # the fit may have stepped over the pole
+    return float(latitude), float(offset % (2 * np.pi))
+
+
+def locate(rays: Array, up: Array, directions: Array, sigma_rad: Array, instant: Instant) -> Working:
+    """The position from airless rays and up in the camera frame, and the stars' apparent places of date."""
+    from_east, altitude = to_angles(rays @ level_axes(up).T)
+    azimuth = np.pi / 2 - from_east
+    ra, declination = to_angles(directions)
+    latitude, offset = fit_latitude(altitude, azimuth, ra, declination, sigma_rad)
+    hour_angle = declination_hour_angle(latitude, altitude, azimuth + offset)[1]
+    sun_ra, equation_of_time = sun_ra_rad(instant), equation_of_time_rad(instant)
+    apparent_time = circular_mean(np.pi + hour_angle + ra - sun_ra, (np.cos(declination) / sigma_rad) ** 2)
+    mean_time = apparent_time - equation_of_time
+    longitude = float(wrap_rad(mean_time - instant.ut1_rad))
+    zenith = from_angles(longitude, latitude)
+    cosine, sine = np.cos(offset), np.sin(offset)
+    camera_to_local = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]]) @ level_axes(up)
+    return Working(
+        latitude, offset, float(hour_angle[0]), float(ra[0]), sun_ra, apparent_time, equation_of_time,
+        mean_time, instant.ut1_rad, longitude, instant.spin_to_earth @ zenith,
+        instant.spin_to_earth @ local_axes(zenith).T @ camera_to_local,
+    )  # fmt: skip

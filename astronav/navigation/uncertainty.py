@@ -1,0 +1,48 @@
+"""From a covariance to the ellipse, its budget, and the one thing most worth improving."""
+
+import numpy as np
+
+from astronav.results import BudgetLine, Ellipse
+from ephemeris.vectors import Array
+
+SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
+NEGLIGIBLE_NM = 0.0005
+
+ADVICE = {
+    "tilt": "Steady the camera, or include the sea horizon and give --height-of-eye.",
+    "hand movement": "Lay the phone still and give --steady, or include the sea horizon and give --height-of-eye.",
+    "tilt bias": "Take four photos while turning round on the spot, or run astronav calibrate at a known place.",
+    "unknown roll": "Give roll_deg in the IMU file.",
+    "waves": "Log the IMU, with its gyro, from a minute before the photo until a minute after.",
+    "log timing": "Shoot at the end of a roll, when the deck turns least, or include the sea horizon.",
+    "crop": "Use the original, uncropped photo.",
+    "orientation": "Use the original photo, not an export.",
+    "horizon": "Use a longer lens, with stars down to the horizon and the horizon right across the picture.",
+    "dip": "Add a photo of the opposite horizon: abnormal dip then cancels.",
+    "clock": "Check the clock against a time signal, and give time_sigma_s in the IMU file.",
+    "Earth rotation": "Update the Earth-rotation table: pip install --upgrade astropy-iers-data.",
+    "stars": "Get more stars, spread over the whole picture: expose for longer.",
+    "trails": "Shorten the exposure or brace the camera, so that the stars do not trail.",
+    "refraction": "Aim higher, and give the temperature and pressure.",
+    "deflection of the vertical": "Nothing: what remains is the lie of the local plumb line.",
+    "run": "Give --course and --speed, and keep the time between the first and last short.",
+    "disagreement": "Find out why the measurements disagree, or take more.",
+    "DR": "Cross this line with a sight of a body on another bearing.",
+    "sextant": "Take more sights, spread round the horizon.",
+    "common error": "Take bodies on opposite bearings, and check the index correction and height of eye.",
+}
+
+
+def ellipse_95(covariance_nm2: Array) -> Ellipse:
+    variances, axes = np.linalg.eigh(covariance_nm2)
+    minor_nm, major_nm = SIGMAS_FOR_95 * np.sqrt(np.maximum(variances, 0))
+    return Ellipse(float(major_nm), float(minor_nm), float(np.degrees(np.arctan2(*axes[:, 1])) % 180))
+
+
+def budget_lines(budget: dict[str, Array]) -> tuple[BudgetLine, ...]:
+    """The largest first."""
+    total = sum(np.trace(part) for part in budget.values())
+    lines = [
+        BudgetLine(name, ellipse_95(part).semi_major_nm, float(np.trace(part) / total)) for name, part in budget.items()
+    ]
+    return tuple(sorted((line for line in lines if line.semi_major_nm > NEGLIGIBLE_NM), key=lambda line: -line.share))

@@ -1,0 +1,123 @@
+"""One photo to a sighting: its stars as seen through the air, and each vertical that it offers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from astronav.errors import NoFixError
+from astronav.frames import best_rotation, rotation_vector_rad
+from astronav.lens import Lens
+from astronav.navigation.bias import Bias
+from astronav.navigation.combine import Sighting
+from astronav.records import Calibration, Errors, Photo, Shot, Vertical
+from astronav.solving import recognise
+from astronav.tilt_checks import checked_tilt
+from astronav.vision import horizon
+from astronav.vision.identify import Identified, catalogue_stars
+from astronav.vision.match import Stars, grow, in_view
+from astronav.vision.planets import find_planets, without
+from astronav.vision.plate import Plate, fit_plate
+from ephemeris.atmosphere import dip_rad, refract, unrefract
+from ephemeris.instant import Instant
+from ephemeris.places import PLANETS, place_of, star_directions, with_diurnal_aberration
+from ephemeris.vectors import Array
+
+REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
+TRAIL_SHARE = 0.03  # of a trail's length: its light's centre against the camera's attitude, in every star alike
+UNMODELLED_SHARE = 0.2  # of the stars' scatter, which may be the lens's own and so not average out
+
+
+@dataclass(frozen=True)
+class Observation:
+    """All that is kept of a photo. The plate's sky frame is that of date."""
+
+    shot: Shot
+    instant: Instant
+    found: Identified
+    stars: Stars  # airless, of date
+    planets: dict[str, int]
+    line: horizon.Line | None = None
+    zenith: Array | None = None  # of date: the one about which the plate's stars were refracted
+
+
+def _of_date(found: Identified, instant: Instant) -> tuple[Identified, Stars]:
+    plate = found.plate
+    rows = in_view(plate, catalogue_stars(instant.utc.year), len(found.spots) + 200, 0.02 * plate.lens.corner_px).rows
+    rows = np.union1d(rows, plate.matches.star_rows)
+    plate = replace(plate, sky_to_camera=plate.sky_to_camera @ instant.icrs_to_date.T)
+    plate = replace(plate, matches=replace(plate.matches, directions=plate.matches.directions @ instant.icrs_to_date.T))
+    return replace(found, plate=plate), Stars(rows, star_directions(instant, rows))
+
+
+def through_the_air(observation: Observation, up: Array) -> Observation:
+    """Fit the lens again, to the stars as the air shows them when this way is up."""
+    found, shot, plate = observation.found, observation.shot, observation.found.plate
+    zenith = up @ plate.sky_to_camera
+    stars = observation.stars
+    stars = Stars(stars.rows, refract(with_diurnal_aberration(stars.directions, zenith), zenith, shot.air))
+    matches = replace(plate.matches, directions=stars.directions[np.searchsorted(stars.rows, plate.matches.star_rows)])
+    shift = best_rotation(matches.directions, plate.matches.directions)
+    start = replace(plate, sky_to_camera=plate.sky_to_camera @ shift, noise_floor_px=max(plate.noise_floor_px, 0.2))
+    plate = fit_plate(start, matches, found.priors, most_steps=3)
+    plate = grow(plate, without(found.spots, observation.planets), stars, found.priors) or plate
+    line = observation.line and horizon.fit_line(plate, observation.line.edge, observation.line.up, _dip_rad(shot))
+    return replace(observation, found=replace(found, plate=plate), line=line, zenith=zenith)
+
+
+def _dip_rad(shot: Shot) -> float:
+    return dip_rad(shot.height_of_eye_m or 0.0)
+
+
+def warned(observation: Observation, *warnings: str) -> Observation:
+    return replace(observation, shot=replace(observation.shot, warnings=observation.shot.warnings + warnings))
+
+
+def _with_horizon(observation: Observation, pixels: Array) -> Observation:
+    found, shot = observation.found, observation.shot
+    try:
+        return replace(observation, line=horizon.find_horizon(pixels, found.plate, _dip_rad(shot), found.trail_px))
+    except horizon.NoHorizonError as reason:
+        if shot.tilt is None:
+            raise NoFixError(
+                f"{shot.name}: no sea horizon was found ({reason}), and there is no tilt to fall back on. "
+                "Take the photo in twilight or moonlight, with open sea right across it."
+            ) from None
+        return warned(observation, f"no sea horizon was found ({reason}), so the tilt is used instead")
+
+
+def observe(photo: Photo, shot: Shot, calibration: Calibration | None, lens: Lens | None, learning: bool) -> Observation:
+    """`lens` is the calibrated one, turned to suit this photo. `learning` marks a calibration run."""
+    instant = Instant(shot.time)
+    found, stars = _of_date(recognise(photo, shot.time.year, lens), instant)
+    planets = find_planets(found.plate, found.spots, {name: place_of(instant, name).direction for name in PLANETS})
+    observation = Observation(shot, instant, found, stars, planets)
+    if shot.height_of_eye_m is not None and not learning:
+        observation = _with_horizon(observation, photo.pixels)
+    shot = checked_tilt(observation.shot, found.plate, calibration, observation.line is not None, learning)
+    return replace(observation, shot=shot)
+
+
+def _attitude_errors(found: Identified) -> Errors:
+    plate = found.plate
+    unmodelled_rad = UNMODELLED_SHARE * plate.noise_floor_px / plate.lens.focal_px
+    stars = np.linalg.cholesky(plate.covariance[:3, :3] + unmodelled_rad**2 * np.eye(3))
+    return {"stars": stars, "trails": np.eye(3) * TRAIL_SHARE * found.trail_px / plate.lens.focal_px}
+
+
+def _sigma_rad(plate: Plate) -> Array:
+    return np.asarray(plate.robust_sigma_px / plate.lens.focal_px)
+
+
+def sighting_of(observation: Observation, bias: Bias) -> Sighting:
+    """Call it after `through_the_air`."""
+    shot, plate, stars, zenith = observation.shot, observation.found.plate, observation.stars, observation.zenith
+    assert zenith is not None
+    seen = plate.lens.unproject(plate.matches.pixels)
+    rays = unrefract(seen, plate.sky_to_camera @ zenith, shot.air)
+    directions = with_diurnal_aberration(stars.directions[np.searchsorted(stars.rows, plate.matches.star_rows)], zenith)
+    verticals: list[Vertical] = [shot.tilt] if shot.tilt else []
+    if observation.line is not None:
+        verticals.append(horizon.vertical_of(observation.line, _dip_rad(shot)))
+    refraction_rad = rotation_vector_rad(best_rotation(rays, seen))[:, None] * REFRACTION_SHARE[shot.air_known]
+    errors = _attitude_errors(observation.found)
+    return Sighting(shot, observation.instant, rays, directions, _sigma_rad(plate), errors, refraction_rad, tuple(verticals), bias)

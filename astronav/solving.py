@@ -1,0 +1,93 @@
+"""One photo to named stars: detect, identify, and describe what was found."""
+
+from datetime import UTC
+
+import numpy as np
+
+from astronav.errors import NoFixError
+from astronav.frames import local_axes
+from astronav.lens import Lens
+from astronav.records import Photo
+from astronav.results import Planet, Solution, Star, StarField
+from astronav.vision.detect import Spots, detect
+from astronav.vision.diagnose import why_unsolved
+from astronav.vision.identify import Identified, identify
+from astronav.vision.impostors import hot_pixels, sift
+from astronav.vision.planets import find_planets
+from ephemeris.catalogue import catalogue, name_of
+from ephemeris.instant import FIRST_TIME, LAST_TIME, Instant
+from ephemeris.places import PLANETS, place_of
+from ephemeris.vectors import separation_rad, to_angles
+
+UNDATED_YEAR = 2025  # for proper motion, which moves few stars an arcsecond a year
+STRAY_SIGMAS = 5.0
+MIRRORED = "the picture is mirrored, as by a front camera, a diagonal or an editor"
+
+
+class UnsolvedError(NoFixError):
+    """Carries what was detected, so that it can be drawn."""
+
+    def __init__(self, message: str, spots: Spots) -> None:
+        super().__init__(message)
+        self.spots = spots
+
+    def __reduce__(self) -> tuple[type, tuple[str, Spots]]:
+        return type(self), (str(self), self.spots)
+
+
+def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identified:
+    spots = sift(photo.pixels, detect(photo.pixels))
+    found = identify(photo.pixels, spots, year, photo.metadata.focal_px, calibrated)
+    if found is None:
+        reason = why_unsolved(photo.pixels, spots, hot_pixels(photo.pixels, spots), photo.metadata.exposure_s)
+        raise UnsolvedError(f"{photo.name}: {reason}", spots)
+    return found
+
+
+def star_field(found: Identified, planets: dict[str, int]) -> StarField:
+    plate, matches = found.plate, found.plate.matches
+    apart_rad = separation_rad(plate.lens.unproject(matches.pixels), matches.directions @ plate.sky_to_camera.T)
+    good = np.linalg.norm(plate.residuals_px, axis=1) < STRAY_SIGMAS * plate.sigma_px(matches.sigma_px)
+    good &= ~np.isin(matches.spots, list(planets.values()))
+    hip, magnitude = catalogue().hip[matches.star_rows].tolist(), catalogue().magnitude[matches.star_rows].tolist()
+    pixels, residuals, arcsec = matches.pixels.tolist(), plate.residuals_px.tolist(), (np.degrees(apart_rad) * 3600).tolist()
+    stars = [
+        Star(hip[n], name_of(matches.star_rows[n]), magnitude[n], pixels[n][0], pixels[n][1], tuple(residuals[n]), arcsec[n])
+        for n in np.flatnonzero(good)
+    ]
+    return StarField(
+        lens=plate.lens,
+        stars=tuple(stars),
+        planets=tuple(Planet(name, *found.spots.pixels[spot].tolist()) for name, spot in planets.items()),
+        rejected_px=np.delete(found.spots.pixels, [*matches.spots[good], *planets.values()], axis=0),
+        pair_focal_px=found.scale.focal_px,
+        pair_count=found.scale.pair_count,
+        log10_odds=found.log_odds,
+    )
+
+
+def _dated(photo: Photo) -> Instant | None:
+    """A time without a zone will do for naming planets: few move 0.2° in the hours that it may be out."""
+    time = photo.metadata.time
+    time = time and time.replace(tzinfo=time.tzinfo or UTC)
+    return Instant(time) if time and FIRST_TIME <= time < LAST_TIME else None
+
+
+def solve_photo(photo: Photo) -> Solution:
+    instant = _dated(photo)
+    found = recognise(photo, instant.utc.year if instant else UNDATED_YEAR)
+    directions = {name: place_of(instant, name).direction @ instant.icrs_to_date for name in PLANETS} if instant else {}
+    lens, icrs_to_camera = found.plate.lens, found.plate.sky_to_camera
+    ra_deg, dec_deg = np.degrees(to_angles(icrs_to_camera[2]))
+    east, north, _ = local_axes(icrs_to_camera[2]) @ -icrs_to_camera[1]
+    return Solution(
+        photo=photo.name,
+        ra_deg=float(ra_deg % 360),
+        dec_deg=float(dec_deg),
+        rotation_deg=float(np.degrees(np.arctan2(east, north)) % 360),
+        field_deg=lens.field_deg(),
+        mirrored=lens.mirrored,
+        warnings=(MIRRORED,) if lens.mirrored else (),
+        star_field=star_field(found, find_planets(found.plate, found.spots, directions)),
+        icrs_to_camera=icrs_to_camera,
+    )

@@ -1,0 +1,1 @@
+"""Pixels to named stars, a lens and a horizon line."""

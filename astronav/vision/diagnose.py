@@ -1,0 +1,45 @@
+"""Why a photo could not be solved, and what to try."""
+
+import numpy as np
+
+from astronav.vision.detect import Spots
+from astronav.vision.light import binned, factor_for
+from ephemeris.vectors import Array
+
+LEAST_STARS = 8
+CLEAR_SNR = 7.0
+BRIGHT_SKY = 0.35  # of full scale, as stored
+BLURRED_RAD_OF_DIAGONAL = 0.0025  # a star's level this coarse is a blob about 1.5% of the diagonal across
+
+
+def _brightness(pixels: Array) -> float:
+    """The level that a quarter of the picture exceeds, as a share of full scale."""
+    small = binned(pixels, factor_for(pixels, 1e5))
+    full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
+    return float(np.percentile(small, 75) / full_scale)
+
+
+def why_unsolved(pixels: Array, spots: Spots, hot: Array, exposure_s: float) -> str:
+    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & ~hot]
+    brightness = _brightness(pixels)
+    size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
+    daylight = brightness > BRIGHT_SKY and (0 < exposure_s < 0.02 or brightness > 0.55)
+    if len(clear) >= LEAST_STARS / 2 and size > BLURRED_RAD_OF_DIAGONAL and not daylight:
+        return (
+            "too blurred: the points of light are large blobs or long trails. "
+            "Focus on infinity, brace the camera, and shorten the exposure."
+        )
+    if daylight or not len(clear) or (brightness > BRIGHT_SKY and len(clear) < 3 * LEAST_STARS):
+        return (
+            "daylight or overcast: no stars show in this sky. "
+            "Wait for dark and a clear patch, and expose for a second or more."
+        )
+    if len(clear) < LEAST_STARS:
+        return (
+            f"too few stars: {len(clear)} clear points of light, and about {LEAST_STARS} are needed. "
+            "Expose for longer, zoom out, or aim at a clearer part of the sky."
+        )
+    return (
+        f"no match: {len(clear)} points of light, but they make no pattern of the real sky. They may be lamps, "
+        "foliage or sensor noise under cloud. Aim at open, clear sky, with a field wider than 10°."
+    )

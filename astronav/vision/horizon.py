@@ -1,0 +1,133 @@
+"""The sea horizon: which edge it is, if any, and the vertical that it gives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astronav.frames import NM_PER_RAD, across
+from astronav.records import Vertical
+from astronav.vision.horizon_edge import STRETCHES, Edge, measure_edge
+from astronav.vision.horizon_lines import candidate_ups, working_factor
+from astronav.vision.plate import Plate
+from ephemeris.vectors import Array, separation_rad, unit
+
+SOURCE = "sea horizon"
+ARCMIN = 1 / NM_PER_RAD
+ROUGHNESS_RAD = 0.35 * ARCMIN  # what waves and the lens's own ripples do to a true horizon
+LEAST_SHARE = 0.45  # of the horizon's length in the picture
+RIVAL_SHARE = 0.25
+SUNKEN_SHARE = 0.1
+WORST_SIGMA_RAD = 2.5 * ARCMIN
+WIDEST_BLUR_RAD = 9 * ARCMIN
+LEAST_SPAN_RAD = np.radians(6)
+EDGE_BIAS_PX = 0.2  # a camera's tone curve and sharpening shift the whole edge
+ABNORMAL_DIP_RAD = 0.5 * ARCMIN  # all round the horizon
+LOCAL_DIP_RAD = 0.3 * ARCMIN  # on one bearing
+HEIGHT_SHARE_OF_DIP = 0.05  # a tenth of the height of eye
+
+
+class NoHorizonError(Exception):
+    """The message says why."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A horizon fitted to an edge."""
+
+    up: Array
+    edge: Edge  # the points on it
+    gain: Array  # how up moves with each point's altitude
+    errors: Array
+    pixel_rad: float
+    sunken: int  # points clearly below it
+
+    @property
+    def share(self) -> float:
+        return len(self.edge.pixels) / STRETCHES
+
+
+def _lens_doubt(plate: Plate, rays: Array, up: Array) -> tuple[Array, Array]:
+    """What the lens fit's errors do to each point's altitude, and the angle of a pixel there."""
+    pixels, slopes = plate.linearised(rays @ plate.sky_to_camera)
+    steps = (plate.lens.unproject(pixels + step) - rays for step in np.eye(2))
+    rise = np.column_stack([step @ up for step in steps])
+    variances, axes = np.linalg.eigh(plate.covariance)
+    doubt = np.einsum("ni,nij->nj", rise, slopes) @ (axes * np.sqrt(np.maximum(variances, 0)))
+    return doubt, np.linalg.norm(rise, axis=1)
+
+
+def fit_line(plate: Plate, edge: Edge, up: Array, dip_rad: float) -> Line:
+    """Least squares in which the horizon may bend as far as the stars leave the lens in doubt."""
+    rays = plate.lens.unproject(edge.pixels)
+    doubt, pixel_rad = _lens_doubt(plate, rays, up)
+    sigma_rad = np.hypot(edge.sigma_px * pixel_rad, ROUGHNESS_RAD)
+    weights = np.ones(len(rays))
+    for slack in (12, 8, 5, 3, 2, 1.5, 1, 1, 1):  # close in on the longest straight part
+        height_rad, design = np.arcsin(rays @ up) + dip_rad, -rays @ across(up)
+        errors = np.hstack([np.diag(sigma_rad / np.sqrt(weights)), doubt])
+        precision = np.linalg.inv(errors @ errors.T)
+        gain = np.linalg.pinv(design.T @ precision @ design) @ design.T @ precision
+        left_rad = height_rad - design @ gain @ height_rad
+        left = (left_rad - doubt @ doubt.T @ precision @ left_rad) / sigma_rad
+        weights = np.maximum(1 - (left / (3.5 * slack)) ** 2, 1e-4) ** 2
+        gain, up = across(up) @ gain, unit(up + across(up) @ gain @ height_rad)
+    on_line = np.abs(left) < 3
+    return Line(up, edge[on_line], gain, gain @ errors, float(np.median(pixel_rad)), int(np.sum(left < -4)))
+
+
+def _traced(pixels: Array, plate: Plate, up: Array, dip_rad: float, trail_px: float) -> Line | None:
+    reach_px, line = 4.5 * working_factor(pixels) + trail_px, None
+    for _ in range(2):  # the second time, the strip is centred on the edge
+        edge = measure_edge(pixels, plate.lens, up, dip_rad, max(reach_px, 10))
+        if edge is None or len(edge.pixels) < RIVAL_SHARE * STRETCHES:
+            return None
+        line = fit_line(plate, edge, up, dip_rad)
+        up = line.up
+    return line if line and line.share >= RIVAL_SHARE else None
+
+
+def _under_the_stars(plate: Plate, up: Array, dip_rad: float) -> bool:
+    """One stray point is forgiven: a glint may have been taken for a star."""
+    altitudes_rad = np.arcsin(plate.lens.unproject(plate.matches.pixels) @ up)
+    return bool(np.sum(altitudes_rad < -dip_rad) <= len(altitudes_rad) // 30)
+
+
+def _objection(line: Line, plate: Plate, trail_px: float) -> str | None:
+    ends = plate.lens.unproject(line.edge.pixels[[0, len(line.edge.pixels) // 2]])
+    if line.share < LEAST_SHARE or 2 * separation_rad(*ends) < LEAST_SPAN_RAD:
+        return "too little of the skyline is straight; it may be land or cloud"
+    if line.sunken > SUNKEN_SHARE * STRETCHES:
+        return "the sky shows below parts of the skyline, so it may be a low coast or a cloud bank"
+    if (line.edge.width_px - trail_px / 3) * line.pixel_rad > max(WIDEST_BLUR_RAD, 2 * line.pixel_rad):
+        return "the edge is too soft; it may be haze or a cloud bank"
+    if np.median(line.edge.sigma_px) * line.pixel_rad > WORST_SIGMA_RAD:
+        return "the edge is too faint to tell from a skyline"
+    return None
+
+
+def find_horizon(pixels: Array, plate: Plate, dip_rad: float, trail_px: float = 0.0) -> Line:
+    ups = [up for up in candidate_ups(pixels, plate.lens, dip_rad) if _under_the_stars(plate, up, dip_rad)]
+    lines = [line for up in ups if (line := _traced(pixels, plate, up, dip_rad, trail_px))]
+    if not lines:
+        raise NoHorizonError("no long, straight edge lies below the stars")
+    best = max(lines, key=lambda line: line.share)
+    if objection := _objection(best, plate, trail_px):
+        raise NoHorizonError(objection)
+    for line in lines:
+        apart_rad = separation_rad(line.up, best.up)
+        if apart_rad > 3 * best.pixel_rad and (line.share >= LEAST_SHARE or apart_rad < np.radians(1)):
+            raise NoHorizonError("there are two straight edges; one may be a rail, surf or a cloud bank")
+    return best
+
+
+def vertical_of(line: Line, dip_rad: float) -> Vertical:
+    lift = line.gain.sum(axis=1, keepdims=True)  # when the whole horizon is misplaced
+    return Vertical(
+        SOURCE,
+        line.up,
+        errors={"horizon": line.errors, "dip": lift * LOCAL_DIP_RAD},
+        shared_errors={
+            "horizon": lift * EDGE_BIAS_PX * line.pixel_rad,
+            "dip": lift * np.hypot(ABNORMAL_DIP_RAD, HEIGHT_SHARE_OF_DIP * dip_rad),
+        },
+    )

@@ -1,0 +1,83 @@
+"""Name the stars, knowing nothing of the place, the pointing or the lens."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from astronav.frames import best_rotation
+from astronav.lens import Lens
+from astronav.vision.centroid import measure
+from astronav.vision.detect import Spots
+from astronav.vision.lens_priors import Priors, lens_priors
+from astronav.vision.match import Stars, grow, pair_up
+from astronav.vision.pattern_table import pattern_table
+from astronav.vision.patterns import Hypothesis, propose
+from astronav.vision.plate import UNKNOWNS, Plate, fit_plate
+from astronav.vision.scale import Scale, scale_from_pairs
+from astronav.vision.search import attempts
+from astronav.vision.verify import LEAST_LOG_ODDS, log_odds
+from ephemeris.catalogue import mean_directions
+from ephemeris.vectors import Array
+
+SEARCH_BUDGET_S = 3.0  # of this thread's processor time, so a busy machine gives the same answers
+MOST_SPOTS = 400
+SPOTS_TO_VERIFY = 120
+
+
+@dataclass(frozen=True)
+class Identified:
+    plate: Plate
+    spots: Spots
+    scale: Scale
+    priors: Priors
+    log_odds: float
+    trail_px: float = 0.0
+
+
+def catalogue_stars(year: int) -> Stars:
+    directions = mean_directions(year)
+    return Stars(np.arange(len(directions)), directions)
+
+
+def _tested(hypothesis: Hypothesis, guess: Lens, spots: Spots, stars: Stars, calibrated: Lens | None) -> Identified | None:
+    """Scale from star pairs, then the lens, then our own match against the catalogue."""
+    order = np.argsort(hypothesis.spots)
+    rivals_per_px2 = (hypothesis.spots[order] + 5) / (guess.width * guess.height)
+    matches = pair_up(spots, hypothesis.spots[order], stars[hypothesis.star_rows[order]], rivals_per_px2)
+    scale = scale_from_pairs(guess, matches.pixels, matches.directions)
+    lens = replace(guess, focal_px=scale.focal_px, mirrored=guess.mirrored != hypothesis.mirrored)
+    priors = lens_priors(lens, calibrated if calibrated and calibrated.mirrored == lens.mirrored else None)
+    sky_to_camera = best_rotation(matches.directions, lens.unproject(matches.pixels))
+    rough = Plate(lens, sky_to_camera, matches, np.eye(UNKNOWNS), 1.0, 0.004 * lens.corner_px)
+    spots = spots[: max(SPOTS_TO_VERIFY, matches.spots.max() + 1)]
+    plate = grow(fit_plate(rough, matches, priors), spots, stars, priors)
+    if plate is None:
+        return None
+    return Identified(plate, spots, scale, priors, log_odds(plate, spots, stars))
+
+
+def _sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> Identified:
+    """Now that the stars' size is known, centre them properly and take in the fainter ones."""
+    spots, trail_px = measure(pixels, spots, found.plate.matches.spots)
+    matches = found.plate.matches
+    matches = replace(matches, pixels=spots.pixels[matches.spots], sigma_px=spots.sigma_px[matches.spots])
+    plate = replace(found.plate, noise_floor_px=max(found.plate.noise_floor_px, 0.3))
+    plate = grow(replace(plate, matches=matches), spots, stars, found.priors)
+    return replace(found, plate=plate, spots=spots, trail_px=trail_px) if plate else found
+
+
+def identify(pixels: Array, spots: Spots, year: int, focal_px: float | None = None, calibrated: Lens | None = None) -> Identified | None:
+    height, width = pixels.shape
+    hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
+    stars, spots = catalogue_stars(year), spots[:MOST_SPOTS]
+    pattern_table()  # building it must not come out of the budget
+    deadline_s = time.thread_time() + SEARCH_BUDGET_S
+    for attempt in attempts(width, height, hints):
+        if time.thread_time() > deadline_s:
+            break
+        if hypothesis := propose(attempt, spots.pixels):
+            found = _tested(hypothesis, attempt.lens, spots, stars, calibrated)
+            if found and found.log_odds >= LEAST_LOG_ODDS:
+                return _sharpened(found, pixels, spots, stars)
+    return None

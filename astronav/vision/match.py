@@ -1,0 +1,95 @@
+"""Pair detections with catalogue stars, growing outward as far as the lens can be predicted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from astronav.vision.detect import Spots
+from astronav.vision.lens_priors import Priors
+from astronav.vision.plate import Matches, Plate, fit_plate
+from ephemeris.vectors import Array
+
+GATE_SIGMA = 4.0
+MOST_CHANCE = 0.15  # of a wrong point as bright and as near as the one taken
+LEAST_MATCHES = 5
+LEAST_MATCHED_SHARE = 0.08
+CANDIDATES = 4
+CLUMP_RADIUS = 0.06  # as a share of half the diagonal
+
+
+@dataclass(frozen=True)
+class Stars:
+    """Catalogue stars, brightest first, with their directions in any one frame."""
+
+    rows: Array
+    directions: Array
+
+    def __getitem__(self, chosen: Array | slice) -> "Stars":
+        return Stars(self.rows[chosen], self.directions[chosen])
+
+
+def in_view(plate: Plate, stars: Stars, most: int, margin_px: float = 0.0) -> Stars:
+    """The brightest stars that land in the picture."""
+    near = np.flatnonzero(stars.directions @ plate.sky_to_camera[2] > np.cos(plate.lens.reach_rad * 1.15))
+    near = near[: 4 * most]
+    return stars[near[plate.lens.sees(stars.directions[near] @ plate.sky_to_camera.T, margin_px)][:most]]
+
+
+def pair_up(spots: Spots, chosen: Array, stars: Stars, rivals_per_px2: Array) -> Matches:
+    return Matches(chosen, stars.rows, spots.pixels[chosen], stars.directions, spots.sigma_px[chosen], rivals_per_px2)
+
+
+def _distances(plate: Plate, spots: Spots, stars: Stars) -> tuple[Array, Array, Array]:
+    """For each star: its nearest detections, their squared distances in σ, and the area of one σ."""
+    predicted, slopes = plate.linearised(stars.directions)
+    near = KDTree(spots.pixels).query(predicted, np.arange(min(CANDIDATES, len(spots))) + 1)[1]
+    doubt = (slopes @ plate.covariance @ slopes.swapaxes(1, 2))[:, None]
+    noise = plate.sigma_px(spots.sigma_px[near]) ** 2
+    xx, xy, yy = doubt[..., 0, 0] + noise, doubt[..., 0, 1], doubt[..., 1, 1] + noise
+    x, y = np.moveaxis(spots.pixels[near] - predicted[:, None], -1, 0)
+    determinant = np.maximum(xx * yy - xy**2, 1e-12)
+    return near, (yy * x * x - 2 * xy * x * y + xx * y * y) / determinant, np.pi * np.sqrt(determinant)
+
+
+def _rivals_per_px2(plate: Plate, spots: Spots, near: Array) -> Array:
+    """The density of points as bright as each candidate or its star: overall, or close by if that is more."""
+    rank = np.maximum(near, np.arange(len(near))[:, None])
+    radius_px = CLUMP_RADIUS * plate.lens.corner_px
+    neighbours = KDTree(spots.pixels).query(spots.pixels, 9, distance_upper_bound=radius_px)[1][:, 2:]
+    close_by = np.sum(neighbours[near] < np.minimum(rank, len(spots))[..., None], axis=-1) / (np.pi * radius_px**2)
+    return np.asarray(np.maximum((rank + 5) / (plate.lens.width * plate.lens.height), close_by))
+
+
+def _down_to_the_limit(matched: Array, by_chance: Array) -> Array:
+    """Past the photo's limiting magnitude, matches thin out to what chance gives: stop there."""
+    gain = np.where(by_chance < MOST_CHANCE, matched - LEAST_MATCHED_SHARE - 2 * by_chance, matched)
+    return np.flatnonzero(matched[: np.argmax(np.cumsum(gain)) + 1])
+
+
+def match(plate: Plate, spots: Spots, stars: Stars) -> Matches:
+    """Only pairs that chance would seldom make, each star and each detection once."""
+    stars = in_view(plate, stars, min(2 * len(spots) + 20, len(spots) + 150))
+    if not len(stars.rows):
+        return Matches(*[np.zeros(0, int)] * 6)
+    near, distance, area_px2 = _distances(plate, spots, stars)
+    rivals_per_px2 = _rivals_per_px2(plate, spots, near)
+    chance = np.where(distance < GATE_SIGMA**2, area_px2 * np.maximum(distance, 6) * rivals_per_px2, np.inf)
+    chosen = _down_to_the_limit(chance.min(axis=1) < MOST_CHANCE, 6 * area_px2[:, 0] * rivals_per_px2[:, 0])
+    best = np.argmin(chance, axis=1)
+    first_claims = np.unique(near[chosen, best[chosen]], return_index=True)[1]  # the brighter star wins
+    chosen = np.sort(chosen[first_claims])
+    return pair_up(spots, near[chosen, best[chosen]], stars[chosen], rivals_per_px2[chosen, best[chosen]])
+
+
+def grow(plate: Plate, spots: Spots, stars: Stars, priors: Priors, most_rounds: int = 12) -> Plate | None:
+    """Match and fit in turn until no more stars join. None if they melt away instead."""
+    for _ in range(most_rounds):
+        matches = match(plate, spots, stars)
+        if len(matches) < LEAST_MATCHES:
+            return None
+        joined = np.setdiff1d(matches.star_rows, plate.matches.star_rows).size
+        plate = fit_plate(plate, matches, priors, most_steps=3)
+        if joined <= len(matches) // 40:
+            break
+    return plate

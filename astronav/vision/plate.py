@@ -1,0 +1,126 @@
+"""A lens and its attitude, fitted to matched stars."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from astronav.frames import rotation
+from astronav.lens import TERM_COUNT, Lens
+from astronav.vision.lens_priors import Priors
+from ephemeris.vectors import Array
+
+UNKNOWNS = 3 + TERM_COUNT  # a small turn about the camera's axes, then the lens's terms
+STEP = 1e-7
+STUDENT_DOF = 5.0  # the tails that blends, glints and thin cloud give to centroid errors
+DETECTED_ODDS = 0.5  # that a star in view was detected at all
+NOISE_GAINS = np.array([0.7, 1.0, 1.4, 2.0])[:, None, None]
+NOISE_FLOORS_PX = np.geomspace(0.008, 12, 27)[:, None]
+
+
+@dataclass(frozen=True)
+class Matches:
+    spots: Array  # indices of the detections
+    star_rows: Array
+    pixels: Array
+    directions: Array
+    sigma_px: Array  # from the centroid alone
+    rivals_per_px2: Array  # how thick lie the wrong points that could have been taken instead
+
+    def __len__(self) -> int:
+        return len(self.spots)
+
+
+@dataclass(frozen=True)
+class Plate:
+    lens: Lens
+    sky_to_camera: Array
+    matches: Matches
+    covariance: Array
+    noise_gain: float  # a star's error is hypot(gain × its own σ, floor)
+    noise_floor_px: float
+
+    def sigma_px(self, own_sigma_px: Array) -> Array:
+        return np.asarray(np.hypot(self.noise_gain * own_sigma_px, self.noise_floor_px))
+
+    def linearised(self, directions: Array) -> tuple[Array, Array]:
+        """Pixels of sky directions, and their derivatives (n, 2, unknown)."""
+        steps = np.vstack([np.zeros(UNKNOWNS), STEP * np.eye(UNKNOWNS)])
+        rays = directions @ self.sky_to_camera.T
+        pixels = self.lens.project_variants(rays, steps[:, :3], self.lens.terms + steps[:, 3:])
+        return pixels[0], np.moveaxis(pixels[1:] - pixels[0], 0, -1) / STEP
+
+    @cached_property
+    def residuals_px(self) -> Array:
+        return np.asarray(self.matches.pixels - self.lens.project(self.matches.directions @ self.sky_to_camera.T))
+
+    @cached_property
+    def robust_sigma_px(self) -> Array:
+        """Each star's error, raised where its residual says that it is a bad one."""
+        sigma_px = self.sigma_px(self.matches.sigma_px)
+        return np.asarray(sigma_px / np.sqrt(_weights(self.residuals_px, sigma_px, self.matches)))
+
+
+def _star_density(squared_px2: Array, variance_px2: Array) -> Array:
+    """Student's distribution in two dimensions."""
+    falloff = (1 + squared_px2 / variance_px2 / STUDENT_DOF) ** (-STUDENT_DOF / 2 - 1)
+    return np.asarray(DETECTED_ODDS * falloff / (2 * np.pi * variance_px2))
+
+
+def _weights(residuals_px: Array, sigma_px: Array, matches: Matches) -> Array:
+    """Student's weight, times the probability that the pair is not chance."""
+    squared_px2 = np.sum(residuals_px**2, axis=1)
+    density = _star_density(squared_px2, sigma_px**2)
+    student = np.minimum((STUDENT_DOF + 2) / (STUDENT_DOF + squared_px2 / sigma_px**2), 1)
+    return np.asarray(np.maximum(student * density / (density + matches.rivals_per_px2), 1e-9))
+
+
+def _posterior(design: Array, observed: Array, terms: Array, priors: Priors) -> tuple[Array, Array]:
+    """The mean and covariance of the step, over all priors, for a whitened linear problem."""
+    free_turn = np.ones((len(priors.means), 3))
+    sigmas, means = np.hstack([free_turn, priors.sigmas]), np.hstack([0 * free_turn, priors.means - terms])
+    normal, pull = design.T @ design, design.T @ observed
+    precision = normal * sigmas[:, :, None] * sigmas[:, None] + np.eye(UNKNOWNS)
+    covariance = np.linalg.inv(precision) * sigmas[:, :, None] * sigmas[:, None]
+    steps = np.einsum("mij,mj->mi", covariance, pull + means / sigmas**2)
+    misfit = np.sum((observed - steps @ design.T) ** 2, axis=1) + np.sum(((steps - means) / sigmas) ** 2, axis=1)
+    evidence = priors.log_odds - (misfit + np.linalg.slogdet(precision)[1]) / 2
+    weights = np.exp(evidence - evidence.max())
+    weights /= weights.sum()
+    step = weights @ steps
+    return step, np.tensordot(weights, covariance, 1) + (steps - step).T * weights @ (steps - step)
+
+
+def _noise(residuals_px: Array, freedom: Array, matches: Matches) -> tuple[float, float]:
+    """The likeliest gain and floor. `freedom` is the share of each residual that the fit could not absorb."""
+    variance = (NOISE_GAINS * matches.sigma_px) ** 2 + NOISE_FLOORS_PX**2
+    cost = -np.log(_star_density(np.sum(residuals_px**2, axis=1) / freedom, variance) + matches.rivals_per_px2)
+    caution = 0.7 * np.log(variance).mean(axis=-1)  # few stars fit well by luck
+    gain, floor = np.unravel_index(np.argmin(cost @ freedom - caution), cost.shape[:2])
+    return float(NOISE_GAINS[gain, 0, 0]), float(NOISE_FLOORS_PX[floor, 0])
+
+
+def _improved(plate: Plate, priors: Priors) -> tuple[Plate, float]:
+    """One reweighted Gauss-Newton step, and how many σ it moved the stars."""
+    predicted, slopes = plate.linearised(plate.matches.directions)
+    residuals_px, sigma_px = plate.matches.pixels - predicted, plate.sigma_px(plate.matches.sigma_px)
+    left_px = residuals_px
+    for _ in range(2):  # weights from the residuals after the step: before it, good stars may look bad
+        scale = (np.sqrt(_weights(left_px, sigma_px, plate.matches)) / sigma_px)[:, None]
+        design = (slopes * scale[..., None]).reshape(-1, UNKNOWNS)
+        step, covariance = _posterior(design, (residuals_px * scale).ravel(), plate.lens.terms, priors)
+        left_px = residuals_px - slopes @ step
+    leverage = np.sum(design @ covariance * design, axis=1).reshape(-1, 2).mean(axis=1)
+    gain, floor_px = _noise(left_px, np.clip(1 - leverage, 0.05, 1), plate.matches)
+    lens = plate.lens.with_terms(plate.lens.terms + step[3:])
+    moved = max(np.sqrt(np.mean((design @ step) ** 2)), abs(np.log(np.mean(sigma_px) / np.mean(np.hypot(gain * plate.matches.sigma_px, floor_px)))))
+    return Plate(lens, rotation(step[:3]) @ plate.sky_to_camera, plate.matches, covariance, gain, floor_px), float(moved)
+
+
+def fit_plate(start: Plate, matches: Matches, priors: Priors, most_steps: int = 6) -> Plate:
+    plate = replace(start, matches=matches)
+    for _ in range(most_steps):
+        plate, moved = _improved(plate, priors)
+        if moved < 0.2:
+            break
+    return plate

@@ -1,0 +1,37 @@
+"""Step 1 of the method: the focal length from pairs of identified stars."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astronav.lens import Lens
+from ephemeris.vectors import Array, separation_rad
+
+MOST_STARS = 20
+
+
+@dataclass(frozen=True)
+class Scale:
+    focal_px: float
+    spread_px: float  # the pairs' median departure from it: noise, and distortion
+    pair_count: int
+
+
+def _rays(offsets_px: Array, focal_px: Array, fisheye: float) -> Array:
+    radius_px = np.maximum(np.linalg.norm(offsets_px, axis=1), 1e-9)
+    flat = radius_px / focal_px * (1 - fisheye)
+    angle = np.arctan(flat) + np.arcsin(np.clip(radius_px / focal_px * fisheye / np.hypot(1, flat), -1, 1))
+    return np.column_stack([offsets_px * (np.sin(angle) / radius_px)[:, None], np.cos(angle)])
+
+
+def scale_from_pairs(guess: Lens, pixels: Array, directions: Array) -> Scale:
+    """Each pair gives the focal length at which its two rays have the catalogue's separation."""
+    first, second = np.triu_indices(min(len(pixels), MOST_STARS), 1)
+    offsets_px = pixels - guess.centre
+    wanted_rad = np.maximum(separation_rad(directions[first], directions[second]), 1e-9)
+    focal_px = np.full(len(first), guess.focal_px)
+    for _ in range(10):  # separation goes nearly as 1 / focal length, so this converges quickly
+        rays = (_rays(offsets_px[end], focal_px, guess.fisheye) for end in (first, second))
+        focal_px *= np.clip(separation_rad(*rays) / wanted_rad, 0.5, 2)
+    consensus_px = float(np.median(focal_px))
+    return Scale(consensus_px, float(np.median(np.abs(focal_px - consensus_px))), len(first))

@@ -1,0 +1,46 @@
+"""The order in which to guess at the lens: every guess briefly before any at length."""
+
+from collections.abc import Iterator
+from math import radians
+
+from astronav.lens import EQUIDISTANT, Lens
+from astronav.vision.patterns import Attempt
+
+# Fields along the longer side, the commonest first. Steps narrow as perspective comes to matter.
+PINHOLE_FIELDS_DEG = (68, 60, 76, 50, 38, 26, 17, 11, 85, 95, 105, 116)
+FISHEYE_FIELDS_DEG = (90, 110, 130, 155, 180, 210, 245, 290)  # a circle in a wider frame counts the frame
+PARTS = ((-0.45, -0.4), (0.45, -0.4), (0.0, -0.5), (-0.45, 0.4), (0.45, 0.4))
+
+
+def _guesses(width: int, height: int) -> list[tuple[Lens, float]]:
+    """Each lens, with how far the focal length may be from it."""
+    pinholes = [(Lens.spanning(width, height, field), 0.12 if field > 55 else 0.28) for field in PINHOLE_FIELDS_DEG]
+    focals_px = [max(width, height) / radians(field) for field in FISHEYE_FIELDS_DEG]
+    return pinholes + [(Lens(width, height, focal_px, EQUIDISTANT), 0.13) for focal_px in focals_px]
+
+
+def _middle_reach(lens: Lens) -> float:
+    """A wrong guess bends the middle of the picture least."""
+    return min(0.55, 0.6 * lens.focal_px / lens.corner_px)
+
+
+def attempts(width: int, height: int, hints: list[Lens]) -> Iterator[Attempt]:
+    guesses = _guesses(width, height)
+    for hint in hints:
+        yield Attempt(hint, 10)
+        yield Attempt(hint, 14, reach=_middle_reach(hint))
+    for lens, slack in guesses:
+        yield Attempt(lens, 10, focal_slack=slack, reach=_middle_reach(lens))
+        yield Attempt(lens, 10, focal_slack=slack)
+    for hint in hints:
+        yield Attempt(hint, 14, tolerance=0.004)
+        yield from (Attempt(hint, 16, tolerance=0.003, reach=0.45, centre=part) for part in PARTS)
+        yield Attempt(hint, 30)
+    for lens, slack in guesses:
+        yield Attempt(lens, 18, focal_slack=slack, reach=_middle_reach(lens))
+    for lens, slack in guesses:
+        yield from (Attempt(lens, 11, 0.003, slack, reach=0.42, centre=part) for part in PARTS)
+    for lens, slack in guesses:
+        yield Attempt(lens, 11, 0.005, slack)
+    for lens, slack in guesses:
+        yield Attempt(lens, 24, focal_slack=slack)
