@@ -15,7 +15,7 @@ from astronav.tilt_checks import checked_tilt
 from astronav.vision import horizon
 from astronav.vision.identify import Identified, catalogue_stars
 from astronav.vision.match import Stars, grow, in_view
-from astronav.vision.planets import find_planets, without
+from astronav.vision.planets import find_planets
 from astronav.vision.plate import Plate, fit_plate
 from ephemeris.atmosphere import dip_rad, refract, unrefract
 from ephemeris.instant import Instant
@@ -23,7 +23,7 @@ from ephemeris.places import PLANETS, place_of, star_directions, with_diurnal_ab
 from ephemeris.vectors import Array
 
 REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
-TRAIL_SHARE = 0.03  # of a trail's length: its light's centre against the camera's attitude, in every star alike
+TRAIL_SHARE = 0.012  # of a trail's length: its light's centre against the camera's attitude, in every star alike
 UNMODELLED_SHARE = 0.2  # of the stars' scatter, which may be the lens's own and so not average out
 
 
@@ -59,7 +59,7 @@ def through_the_air(observation: Observation, up: Array) -> Observation:
     shift = best_rotation(matches.directions, plate.matches.directions)
     start = replace(plate, sky_to_camera=plate.sky_to_camera @ shift, noise_floor_px=max(plate.noise_floor_px, 0.2))
     plate = fit_plate(start, matches, found.priors, most_steps=3)
-    plate = grow(plate, without(found.spots, observation.planets), stars, found.priors) or plate
+    plate = grow(plate, found.spots.hiding(list(observation.planets.values())), stars, found.priors) or plate
     line = observation.line and horizon.fit_line(plate, observation.line.edge, observation.line.up, _dip_rad(shot))
     return replace(observation, found=replace(found, plate=plate), line=line, zenith=zenith)
 
@@ -100,8 +100,10 @@ def observe(photo: Photo, shot: Shot, calibration: Calibration | None, lens: Len
 def _attitude_errors(found: Identified) -> Errors:
     plate = found.plate
     unmodelled_rad = UNMODELLED_SHARE * plate.noise_floor_px / plate.lens.focal_px
-    stars = np.linalg.cholesky(plate.covariance[:3, :3] + unmodelled_rad**2 * np.eye(3))
-    return {"stars": stars, "trails": np.eye(3) * TRAIL_SHARE * found.trail_px / plate.lens.focal_px}
+    jackknife = plate.influence()[1][:, :3]  # it shows a fit that hangs on a few stars
+    stars = np.linalg.cholesky(plate.covariance[:3, :3] + jackknife.T @ jackknife / 2 + unmodelled_rad**2 * np.eye(3))
+    arms_px = np.array([plate.lens.focal_px, plate.lens.focal_px, plate.lens.corner_px / 2])
+    return {"stars": stars, "trails": np.diag(TRAIL_SHARE * found.trail_px / arms_px)}
 
 
 def _sigma_rad(plate: Plate) -> Array:

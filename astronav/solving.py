@@ -12,7 +12,7 @@ from astronav.results import Planet, Solution, Star, StarField
 from astronav.vision.detect import Spots, detect
 from astronav.vision.diagnose import why_unsolved
 from astronav.vision.identify import Identified, identify
-from astronav.vision.impostors import hot_pixels, sift
+from astronav.vision.impostors import sift
 from astronav.vision.planets import find_planets
 from ephemeris.catalogue import catalogue, name_of
 from ephemeris.instant import FIRST_TIME, LAST_TIME, Instant
@@ -39,7 +39,7 @@ def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identi
     spots = sift(photo.pixels, detect(photo.pixels))
     found = identify(photo.pixels, spots, year, photo.metadata.focal_px, calibrated)
     if found is None:
-        reason = why_unsolved(photo.pixels, spots, hot_pixels(photo.pixels, spots), photo.metadata.exposure_s)
+        reason = why_unsolved(photo.pixels, spots, photo.metadata.exposure_s)
         raise UnsolvedError(f"{photo.name}: {reason}", spots)
     return found
 

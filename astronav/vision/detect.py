@@ -3,7 +3,7 @@
 Foliage, rock and buildings raise their own local noise, and so rank their own points low.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import cv2
@@ -31,12 +31,19 @@ class Spots:
     snr: Array
     clutter: Array  # how rough its surroundings are; plain sky is 1
     sigma_px: Array  # of its position
+    unevenness: Array  # the same for a much wider ring, which sees spars and cloud
 
     def __len__(self) -> int:
         return len(self.pixels)
 
     def __getitem__(self, chosen: Array | slice) -> Self:
         return type(self)(*(getattr(self, column.name)[chosen] for column in fields(self)))
+
+    def hiding(self, chosen: Array | list[int]) -> Self:
+        """The same list, with these moved out of any star's reach."""
+        pixels = self.pixels.copy()
+        pixels[chosen] = -1e6
+        return replace(self, pixels=pixels)
 
 
 def _around(image: Array, x: Array, y: Array, offsets: Array) -> Array:
@@ -95,6 +102,7 @@ def _level_spots(smooth: Array, response: Array, scale_px: int, floor: float) ->
         snr=snr,
         clutter=np.maximum(np.maximum(noise / (1.5 * np.median(noise_map)), roughness), 1),
         sigma_px=scale_px * np.hypot(0.15, 2 / snr),
+        unevenness=np.ones(len(x)),
     )
     return spots[(ridge < 0.45 * height) & (slope < 0.4 * height) & (flux > 0)]
 
@@ -112,17 +120,35 @@ def _merged(levels: list[Spots]) -> Spots:
     return spots[keep]
 
 
+def _unevenness(coarse: Array, scale_px: int, points: Array) -> Array:
+    """How much a wide ring departs from a plane, against what is usual in this picture."""
+    x, y = np.round((points + 0.5) / scale_px - 0.5).astype(int).T
+    ring = _around(coarse, x, y, np.round(1.5 * RING))
+    ordered = np.sort(ring[:, :8] + ring[:, 8:])
+    spread = ordered[:, -2] - ordered[:, 1]
+    return np.asarray(np.maximum(spread / (3 * np.percentile(spread, 30) + 1e-3 * float(np.ptp(coarse)) + 1e-12), 1))
+
+
+def open_sky_order(spots: Spots) -> Array:
+    """A second opinion on rank, for a deck: it distrusts large blobs and anything near a spar or a cloud."""
+    size = spots.scale_px / spots.scale_px.min()
+    return np.argsort(-spots.height * np.minimum(size, 16 / size) / (spots.clutter * spots.unevenness) ** 3, kind="stable")
+
+
 def detect(pixels: Array) -> Spots:
     """Every star-like point, the likeliest bright star first."""
     scale_px = factor_for(pixels, WORKING_PX)
     image = binned(pixels, scale_px).astype(np.float32)
     floor = 0.15 if pixels.dtype.kind == "u" else 1e-6  # a sky with no noise still has rounding
-    levels = []
+    levels, smoothed = [], []
     while len(levels) < LEVELS and min(image.shape) >= 16:
         image = image[: image.shape[0] // 2 * 2, : image.shape[1] // 2 * 2]
         smooth, halved = cv2.GaussianBlur(image, (7, 7), 1.0), binned(image, 2)
         ground = cv2.resize(cv2.GaussianBlur(halved, (9, 9), 1.4), image.shape[::-1])
         levels.append(_level_spots(smooth, cv2.subtract(smooth, ground, ground), scale_px, floor))
+        smoothed.append((smooth, scale_px))
         image, scale_px = halved, scale_px * 2
     spots = _merged(levels)
-    return spots[np.argsort(-spots.flux / spots.clutter**3 * np.minimum(spots.snr / 12, 1) ** 3)]
+    if len(spots):
+        spots = replace(spots, unevenness=_unevenness(*smoothed[:3][-1], spots.pixels))
+    return spots[np.argsort(-spots.flux / spots.clutter**3 / spots.unevenness * np.minimum(spots.snr / 12, 1) ** 3)]

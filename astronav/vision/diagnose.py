@@ -19,8 +19,8 @@ def _brightness(pixels: Array) -> float:
     return float(np.percentile(small, 75) / full_scale)
 
 
-def why_unsolved(pixels: Array, spots: Spots, hot: Array, exposure_s: float) -> str:
-    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & ~hot]
+def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
+    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5)]
     brightness = _brightness(pixels)
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
     daylight = brightness > BRIGHT_SKY and (0 < exposure_s < 0.02 or brightness > 0.55)

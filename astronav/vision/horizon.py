@@ -86,12 +86,6 @@ def _traced(pixels: Array, plate: Plate, up: Array, dip_rad: float, trail_px: fl
     return line if line and line.share >= RIVAL_SHARE else None
 
 
-def _under_the_stars(plate: Plate, up: Array, dip_rad: float) -> bool:
-    """One stray point is forgiven: a glint may have been taken for a star."""
-    altitudes_rad = np.arcsin(plate.lens.unproject(plate.matches.pixels) @ up)
-    return bool(np.sum(altitudes_rad < -dip_rad) <= len(altitudes_rad) // 30)
-
-
 def _objection(line: Line, plate: Plate, trail_px: float) -> str | None:
     ends = plate.lens.unproject(line.edge.pixels[[0, len(line.edge.pixels) // 2]])
     if line.share < LEAST_SHARE or 2 * separation_rad(*ends) < LEAST_SPAN_RAD:
@@ -106,7 +100,7 @@ def _objection(line: Line, plate: Plate, trail_px: float) -> str | None:
 
 
 def find_horizon(pixels: Array, plate: Plate, dip_rad: float, trail_px: float = 0.0) -> Line:
-    ups = [up for up in candidate_ups(pixels, plate.lens, dip_rad) if _under_the_stars(plate, up, dip_rad)]
+    ups = candidate_ups(pixels, plate.lens, plate.lens.unproject(plate.matches.pixels), dip_rad)
     lines = [line for up in ups if (line := _traced(pixels, plate, up, dip_rad, trail_px))]
     if not lines:
         raise NoHorizonError("no long, straight edge lies below the stars")

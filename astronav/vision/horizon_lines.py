@@ -8,7 +8,8 @@ from astronav.vision.light import binned, factor_for, unbinned
 from ephemeris.vectors import Array, unit
 
 WORKING_PX = 5e5
-MOST_EDGELS = 3000
+MOST_EDGELS = 8000
+EDGEL_SLACK_RAD = 0.2  # how well one edgel knows its direction
 TRIALS = 300
 MOST_LINES = 5
 LEAST_SHARE_OF_SIDE = 0.12
@@ -26,10 +27,18 @@ def _edgels(pixels: Array) -> tuple[Array, Array]:
         small = np.sqrt(small - small.min())  # evens out the noise, as gamma does
     smooth = cv2.GaussianBlur(cv2.medianBlur(small, 5), (0, 0), 1.5)  # the median removes stars and wires
     slopes = np.dstack(np.gradient(smooth)[::-1])
+    slopes -= cv2.blur(slopes, (31, 31))  # skyglow and vignetting
     typical = max(float(np.median(np.abs(slopes[::4, ::4]))), 1e-4 * float(np.ptp(smooth)), 1e-12)
     scaled = np.clip(slopes * (10 / typical), -2e4, 2e4).astype(np.int16)
     y, x = np.nonzero(cv2.Canny(scaled[..., 0].copy(), scaled[..., 1].copy(), 45, 70, L2gradient=True))
-    return unbinned(np.column_stack([x, y]), factor), unit(slopes[y, x])
+    strongest = np.argsort(-np.linalg.norm(slopes[y, x], axis=1))[:MOST_EDGELS]
+    y, x = y[strongest], x[strongest]
+    return unbinned(np.column_stack([x, y]), factor), unit(slopes[y, x]).astype(float)
+
+
+def under_the_stars(ups: Array, star_rays: Array, dip_rad: float) -> Array:
+    """A stray point or two is forgiven: a glint may have been taken for a star."""
+    return np.asarray(np.sum(ups @ star_rays.T < -np.sin(dip_rad), axis=-1) <= 1 + len(star_rays) // 30)
 
 
 def _up_through(first: Array, second: Array, bright: Array, dip_rad: float) -> Array:
@@ -39,8 +48,9 @@ def _up_through(first: Array, second: Array, bright: Array, dip_rad: float) -> A
     return unit(normal - 2 * np.sin(dip_rad) * middle / np.sum(middle**2, axis=-1, keepdims=True))
 
 
-def _trials(rays: Array, bright: Array, dip_rad: float, rng: np.random.Generator) -> Array:
+def _trials(rays: Array, bright: Array, dip_rad: float) -> Array:
     """Each joins an edgel to a distant one that it points at."""
+    rng = np.random.default_rng(0)
     anchors = rng.integers(len(rays), size=TRIALS)
     cosine = rays[anchors] @ rays.T
     aligned = (bright[anchors] @ bright.T > 0.97) & (np.abs(bright[anchors] @ rays.T) < 0.1 * np.abs(1 - cosine) ** 0.5)
@@ -49,18 +59,19 @@ def _trials(rays: Array, bright: Array, dip_rad: float, rng: np.random.Generator
     return _up_through(rays[anchors[good]], rays[partners[good]], bright[anchors[good]], dip_rad)
 
 
-def candidate_ups(pixels: Array, lens: Lens, dip_rad: float) -> list[Array]:
+def candidate_ups(pixels: Array, lens: Lens, star_rays: Array, dip_rad: float) -> list[Array]:
     """The up that each long edge would mean, the longest first. The brighter side is taken as sky."""
-    points, gradients = _edgels(pixels)
-    if len(points) < 20:
-        return []
-    rng, factor = np.random.default_rng(0), working_factor(pixels)
-    chosen = rng.permutation(len(points))[:MOST_EDGELS]
-    least = LEAST_SHARE_OF_SIDE * min(pixels.shape) / factor * len(chosen) / len(points)
-    rays = lens.unproject(points[chosen])
-    bright = lens.unproject(points[chosen] + gradients[chosen]) - rays + 1e-12
+    (points, gradients), factor = _edgels(pixels), working_factor(pixels)
+    rays = lens.unproject(points)
+    bright = lens.unproject(points + gradients) - rays + 1e-12
     tolerance_rad, bright = 1.2 * factor * np.linalg.norm(bright, axis=1), unit(bright)
-    ups = _trials(rays, bright, dip_rad, rng)
+    likely = under_the_stars(bright, star_rays, EDGEL_SLACK_RAD)
+    rays, bright, tolerance_rad = rays[likely], bright[likely], tolerance_rad[likely]
+    least = LEAST_SHARE_OF_SIDE * min(pixels.shape) / factor
+    if len(rays) < least:
+        return []
+    ups = _trials(rays, bright, dip_rad)
+    ups = ups[under_the_stars(ups, star_rays, dip_rad)]
     off = np.abs(ups @ rays.T + np.sin(dip_rad)) / tolerance_rad + 9 * (ups @ bright.T < 0.9)
     found: list[Array] = []
     support = np.maximum(1 - off**2, 0)

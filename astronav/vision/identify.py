@@ -1,6 +1,8 @@
 """Name the stars, knowing nothing of the place, the pointing or the lens."""
 
 import time
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +12,9 @@ from astronav.lens import Lens
 from astronav.vision.centroid import measure
 from astronav.vision.detect import Spots
 from astronav.vision.lens_priors import Priors, lens_priors
-from astronav.vision.match import Stars, grow, pair_up
+from astronav.vision.match import LEAST_MATCHES, Stars, grow, pair_up
 from astronav.vision.pattern_table import pattern_table
-from astronav.vision.patterns import Hypothesis, propose
+from astronav.vision.patterns import LEAST_POINTS, Attempt, Hypothesis, propose
 from astronav.vision.plate import UNKNOWNS, Plate, fit_plate
 from astronav.vision.scale import Scale, scale_from_pairs
 from astronav.vision.search import attempts
@@ -23,6 +25,10 @@ from ephemeris.vectors import Array
 SEARCH_BUDGET_S = 3.0  # of this thread's processor time, so a busy machine gives the same answers
 MOST_SPOTS = 400
 SPOTS_TO_VERIFY = 120
+LONE_LEVERAGE = 0.55
+AMPLE_LOG_ODDS = 80.0
+SETTLED_LOG_ODDS = 20.0  # below this the sky is right, but another start may find more of it
+SECOND_OPINIONS = 25
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,23 @@ def _tested(hypothesis: Hypothesis, guess: Lens, spots: Spots, stars: Stars, cal
     plate = grow(fit_plate(rough, matches, priors), spots, stars, priors)
     if plate is None:
         return None
-    return Identified(plate, spots, scale, priors, log_odds(plate, spots, stars))
+    return _unsnagged(Identified(plate, spots, scale, priors, log_odds(plate, spots, stars)), stars)
+
+
+def _unsnagged(found: Identified, stars: Stars) -> Identified:
+    """One false match far from the rest bends the lens to itself. See whether the odds rise without such."""
+    for _ in range(3):
+        matches = found.plate.matches
+        lone = found.plate.influence()[0][:, 1] > LONE_LEVERAGE
+        if found.log_odds > AMPLE_LOG_ODDS or not lone.any() or np.sum(~lone) < LEAST_MATCHES:
+            break
+        start = fit_plate(found.plate, matches[~lone], found.priors)
+        plate = grow(start, found.spots.hiding(matches.spots[lone]), stars, found.priors)
+        plate = plate and grow(plate, found.spots, stars, found.priors)
+        if plate is None or (odds := log_odds(plate, found.spots, stars)) < found.log_odds + 1:
+            break
+        found = replace(found, plate=plate, log_odds=odds)
+    return found
 
 
 def _sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> Identified:
@@ -64,20 +86,32 @@ def _sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> 
     matches = replace(matches, pixels=spots.pixels[matches.spots], sigma_px=spots.sigma_px[matches.spots])
     plate = replace(found.plate, noise_floor_px=max(found.plate.noise_floor_px, 0.3))
     plate = grow(replace(plate, matches=matches), spots, stars, found.priors)
-    return replace(found, plate=plate, spots=spots, trail_px=trail_px) if plate else found
+    if plate is None:
+        return found
+    odds = found.log_odds if found.log_odds > AMPLE_LOG_ODDS else log_odds(plate, spots, stars)
+    return replace(found, plate=plate, spots=spots, trail_px=trail_px, log_odds=odds)
+
+
+def _within_budget(plan: Iterable[Attempt]) -> Iterator[Attempt]:
+    pattern_table()  # building it must not come out of the budget
+    deadline_s = time.thread_time() + SEARCH_BUDGET_S
+    return takewhile(lambda _: time.thread_time() < deadline_s, plan)
 
 
 def identify(pixels: Array, spots: Spots, year: int, focal_px: float | None = None, calibrated: Lens | None = None) -> Identified | None:
     height, width = pixels.shape
     hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
     stars, spots = catalogue_stars(year), spots[:MOST_SPOTS]
-    pattern_table()  # building it must not come out of the budget
-    deadline_s = time.thread_time() + SEARCH_BUDGET_S
-    for attempt in attempts(width, height, hints):
-        if time.thread_time() > deadline_s:
+    if len(spots) < LEAST_POINTS:
+        return None
+    best: Identified | None = None
+    tries_left = SECOND_OPINIONS
+    for attempt in _within_budget(attempts(width, height, hints)):
+        hypothesis = propose(attempt, spots)
+        found = hypothesis and _tested(hypothesis, attempt.lens, spots, stars, calibrated)
+        if found and found.log_odds >= (best.log_odds if best else LEAST_LOG_ODDS):
+            best = found
+        tries_left -= best is not None
+        if best and (best.log_odds > SETTLED_LOG_ODDS or not tries_left):
             break
-        if hypothesis := propose(attempt, spots.pixels):
-            found = _tested(hypothesis, attempt.lens, spots, stars, calibrated)
-            if found and found.log_odds >= LEAST_LOG_ODDS:
-                return _sharpened(found, pixels, spots, stars)
-    return None
+    return best and _unsnagged(_sharpened(best, pixels, spots, stars), stars)

@@ -1,5 +1,8 @@
 """Points of light that are not stars, and can be told so before any star is named."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from astronav.vision.detect import Spots
@@ -41,5 +44,7 @@ def flashes(spots: Spots) -> Array:
 
 def sift(pixels: Array, spots: Spots) -> Spots:
     """Move hot pixels and strobes to the end, where they make no patterns but can still be matched."""
-    spots = spots[np.argsort(hot_pixels(pixels, spots), kind="stable")]
-    return spots[np.argsort(flashes(spots), kind="stable")]
+    for is_impostor in (partial(hot_pixels, pixels), flashes):
+        found = is_impostor(spots)
+        spots = replace(spots, clutter=np.where(found, np.inf, spots.clutter))[np.argsort(found, kind="stable")]
+    return spots

@@ -7,6 +7,7 @@ import numpy as np
 
 from astronav.frames import best_rotation
 from astronav.lens import Lens
+from astronav.vision.detect import Spots, open_sky_order
 from astronav.vision.pattern_table import pattern_table
 from ephemeris.vectors import Array
 
@@ -25,6 +26,7 @@ class Attempt:
     focal_slack: float = 0.15
     reach: float = 1.0  # the part's radius, as a share of half the diagonal
     centre: tuple[float, float] = (0.0, 0.0)  # from -1 to 1 across and down the picture
+    open_sky: bool = False  # rank the points by `open_sky_order`
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,10 @@ def _as_pinhole(attempt: Attempt, pixels: Array) -> tuple[Array, Array]:
     return chosen, rays[chosen, :2] / rays[chosen, 2:]
 
 
-def propose(attempt: Attempt, pixels: Array) -> Hypothesis | None:
-    """`pixels` are in order of brightness. The work is bounded by count, so every machine answers alike."""
-    chosen, points = _as_pinhole(attempt, pixels)
+def propose(attempt: Attempt, spots: Spots) -> Hypothesis | None:
+    """The work is bounded by count, so every machine answers alike."""
+    order = open_sky_order(spots) if attempt.open_sky else np.arange(len(spots))
+    chosen, points = _as_pinhole(attempt, spots.pixels[order])
     if len(chosen) < LEAST_POINTS:
         return None
     half_width, half_height = np.maximum(np.abs(points).max(axis=0), np.abs(points).max() / 2)
@@ -67,4 +70,4 @@ def propose(attempt: Attempt, pixels: Array) -> Hypothesis | None:
     )
     if not hasattr(answer, "matched_centroids"):
         return None
-    return Hypothesis(chosen[answer.matched_centroids], answer.matched_catalog_ids, answer.parity_flip)
+    return Hypothesis(order[chosen][answer.matched_centroids], answer.matched_catalog_ids, answer.parity_flip)

@@ -1,7 +1,5 @@
 """Give the planets their names, so that none is matched with a star behind it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from astronav.vision.detect import Spots
@@ -18,10 +16,3 @@ def find_planets(plate: Plate, spots: Spots, directions: dict[str, Array]) -> di
     reach_rad = max(SEARCH_RAD, 2 / plate.lens.focal_px)
     near = {name: rays @ direction > np.cos(reach_rad) for name, direction in directions.items()}
     return {name: int(np.argmax(close)) for name, close in near.items() if close.any()}
-
-
-def without(spots: Spots, planets: dict[str, int]) -> Spots:
-    """The same list, with those detections moved out of any star's reach."""
-    pixels = spots.pixels.copy()
-    pixels[list(planets.values())] = -1e6
-    return replace(spots, pixels=pixels)

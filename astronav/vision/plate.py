@@ -1,6 +1,6 @@
 """A lens and its attitude, fitted to matched stars."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,9 @@ class Matches:
 
     def __len__(self) -> int:
         return len(self.spots)
+
+    def __getitem__(self, chosen: Array) -> "Matches":
+        return Matches(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,15 @@ class Plate:
         """Each star's error, raised where its residual says that it is a bad one."""
         sigma_px = self.sigma_px(self.matches.sigma_px)
         return np.asarray(sigma_px / np.sqrt(_weights(self.residuals_px, sigma_px, self.matches)))
+
+    def influence(self) -> tuple[Array, Array]:
+        """Each star's two leverages, from 0 to 1, and how far the unknowns would move without it."""
+        slopes, weights = self.linearised(self.matches.directions)[1], self.robust_sigma_px[:, None, None] ** -2
+        gain = slopes @ self.covariance * weights
+        hat = gain @ slopes.swapaxes(1, 2)
+        leverage = np.clip(np.linalg.eigvalsh(hat), 0, 0.98)
+        held_out_px = self.residuals_px / (1 - leverage.mean(axis=1, keepdims=True))
+        return leverage, np.einsum("nij,ni->nj", gain, held_out_px)
 
 
 def _star_density(squared_px2: Array, variance_px2: Array) -> Array:

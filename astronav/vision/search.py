@@ -24,23 +24,28 @@ def _middle_reach(lens: Lens) -> float:
     return min(0.55, 0.6 * lens.focal_px / lens.corner_px)
 
 
+def _at_length(lens: Lens, slack: float) -> Iterator[Attempt]:
+    yield Attempt(lens, 14, 0.004, slack, open_sky=True)
+    yield from (Attempt(lens, 14, 0.004, slack, reach=0.5, centre=part, open_sky=True) for part in PARTS)
+    yield Attempt(lens, 26, 0.0025, slack)
+
+
 def attempts(width: int, height: int, hints: list[Lens]) -> Iterator[Attempt]:
     guesses = _guesses(width, height)
     for hint in hints:
         yield Attempt(hint, 10)
         yield Attempt(hint, 14, reach=_middle_reach(hint))
+        yield Attempt(hint, 12, 0.003, open_sky=True)
     for lens, slack in guesses:
         yield Attempt(lens, 10, focal_slack=slack, reach=_middle_reach(lens))
-        yield Attempt(lens, 10, focal_slack=slack)
+        yield Attempt(lens, 10, focal_slack=slack, open_sky=True)
     for hint in hints:
-        yield Attempt(hint, 14, tolerance=0.004)
-        yield from (Attempt(hint, 16, tolerance=0.003, reach=0.45, centre=part) for part in PARTS)
-        yield Attempt(hint, 30)
+        yield from _at_length(hint, 0.08)
     for lens, slack in guesses:
-        yield Attempt(lens, 18, focal_slack=slack, reach=_middle_reach(lens))
+        yield Attempt(lens, 16, focal_slack=slack, reach=_middle_reach(lens))
     for lens, slack in guesses:
-        yield from (Attempt(lens, 11, 0.003, slack, reach=0.42, centre=part) for part in PARTS)
+        yield from (Attempt(lens, 10, 0.003, slack, reach=0.45, centre=part, open_sky=True) for part in PARTS)
     for lens, slack in guesses:
-        yield Attempt(lens, 11, 0.005, slack)
+        yield Attempt(lens, 10, 0.005, slack)
     for lens, slack in guesses:
-        yield Attempt(lens, 24, focal_slack=slack)
+        yield from _at_length(lens, slack)

@@ -18,10 +18,7 @@ NEIGHBOURHOOD = 0.08  # likewise; a cluster matches any clump of lights
 
 def _held_out_density(plate: Plate) -> Array:
     """The probability density of each star's position, as predicted by all the others."""
-    slopes = plate.linearised(plate.matches.directions)[1]
-    variance = plate.robust_sigma_px**2
-    leverage = np.einsum("nij,nij->n", slopes @ plate.covariance, slopes) / (2 * variance)
-    freedom = np.clip(1 - leverage, 0.01, 1)
+    variance, freedom = plate.robust_sigma_px**2, 1 - plate.influence()[0].mean(axis=1)
     variance = np.maximum(variance, (LEAST_SIGMA * plate.lens.corner_px) ** 2) / freedom
     squared = np.sum(plate.residuals_px**2, axis=1) / freedom**2
     return np.asarray(np.exp(-squared / (2 * variance)) / (2 * np.pi * variance))
