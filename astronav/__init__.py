@@ -14,7 +14,18 @@ if TYPE_CHECKING:
     from astronav.results import Ellipse, Fix, Solution
 
 __version__ = "0.1.0"
-__all__ = ["AstronavError", "Ellipse", "Fix", "InputError", "NoFixError", "Solution", "fix", "sights", "solve", "to_dict"]
+__all__ = [
+    "AstronavError",
+    "Ellipse",
+    "Fix",
+    "InputError",
+    "NoFixError",
+    "Solution",
+    "fix",
+    "sights",
+    "solve",
+    "to_dict",
+]
 
 _HOMES = {
     **dict.fromkeys(("fix", "sights", "solve"), "api"),

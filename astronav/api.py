@@ -85,15 +85,25 @@ def fix(
     `imu` is a path, or a mapping with an IMU file's keys, or one of either for each photo. The other
     arguments are the flags of `astronav fix`. Raises InputError or NoFixError.
     """
-    (sources, imus), (when, offset), run = _listed(photos, imu), _time_and_offset(time, utc_offset), _run(course_deg, speed_kn)
+    (sources, imus), (when, offset), run = (
+        _listed(photos, imu),
+        _time_and_offset(time, utc_offset),
+        _run(course_deg, speed_kn),
+    )
     height_m = None if height_of_eye_m is None else _quantity("height_of_eye_m", height_of_eye_m)
     flags = Flags(when if len(sources) == 1 else None, offset, height_m, steady)
-    observations, unsolved = gather(sources, imus, flags, None if calibration is None else read_calibration(Path(calibration)))
+    observations, unsolved = gather(
+        sources, imus, flags, None if calibration is None else read_calibration(Path(calibration))
+    )
     outcome = position(observations, when or max(each.shot.time for each in observations), run)
     if when is None and outcome.set_aside:  # the last photo may have been the one with the wrong time
         again = position(outcome.observations, max(each.shot.time for each in outcome.observations), run)
         outcome = replace(again, set_aside=outcome.set_aside + again.set_aside)
-    carried = [f"each photo keeps its own time; the position is carried to {utc_text(when)}"] if when and not flags.time else []
+    carried = (
+        [f"each photo keeps its own time; the position is carried to {utc_text(when)}"]
+        if when and not flags.time
+        else []
+    )
     return describe(outcome, unsolved, carried)
 
 
@@ -107,9 +117,15 @@ def learn_calibration(
     speed_kn: float | None,
 ) -> tuple[Calibration, list[str]]:  # fmt: skip
     """For the calibrate command; not public."""
-    (sources, imus), (when, offset), zenith = _listed(photos, imu), _time_and_offset(time, utc_offset), _zenith("--at", at)
+    (sources, imus), (when, offset), zenith = (
+        _listed(photos, imu),
+        _time_and_offset(time, utc_offset),
+        _zenith("--at", at),
+    )
     run = _run(course_deg, speed_kn) or Run(0, 0)
-    observations, unsolved = gather(sources, imus, Flags(when if len(sources) == 1 else None, offset, steady=True), known=zenith)
+    observations, unsolved = gather(
+        sources, imus, Flags(when if len(sources) == 1 else None, offset, steady=True), known=zenith
+    )
     return learn(observations, unsolved, zenith, when or max(each.shot.time for each in observations), run)
 
 
@@ -143,5 +159,7 @@ def sights(
     with naming(path):
         result = fix_from_sights(taken, sextant, when or max(each.time for each in taken), run, near)
     if height_of_eye_m is None and not artificial_horizon:
-        return replace(result, warnings=(*result.warnings, "no --height-of-eye was given, so no dip is applied (3′ at 3 m)"))
+        return replace(
+            result, warnings=(*result.warnings, "no --height-of-eye was given, so no dip is applied (3′ at 3 m)")
+        )
     return result

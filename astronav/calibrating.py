@@ -59,7 +59,9 @@ def _checked(calibration: Calibration, from_phone: bool) -> tuple[Calibration, l
     size_deg = float(np.degrees(np.linalg.norm(calibration.imu_to_camera_rad)))
     check = "Check --at, the time and its zone, and the tilt's axes"
     if size_deg > LARGEST_DEG:
-        raise NoFixError(f"the tilt is {size_deg:.0f}° from what the stars say, too much for a mounting error. {check}.")
+        raise NoFixError(
+            f"the tilt is {size_deg:.0f}° from what the stars say, too much for a mounting error. {check}."
+        )
     warnings = ["the phone is taken to have lain still; a hand-held one cannot be calibrated"] if from_phone else []
     if from_phone and size_deg > PHONE_MOVED_DEG:
         wider = calibration.covariance_rad2 + np.radians(max(phone.HAND_SIGMA_DEG, size_deg / 2)) ** 2 * np.eye(3)
@@ -70,11 +72,15 @@ def _checked(calibration: Calibration, from_phone: bool) -> tuple[Calibration, l
     return calibration, warnings
 
 
-def learn(observations: Sequence[Observation], unsolved: Sequence[SetAside], zenith: Array, time: datetime, run: Run) -> tuple[Calibration, list[str]]:
+def learn(
+    observations: Sequence[Observation], unsolved: Sequence[SetAside], zenith: Array, time: datetime, run: Run
+) -> tuple[Calibration, list[str]]:
     """The calibration, and its warnings."""
     _check_one_camera(observations)
     prior = _prior(observations, time)
-    outcome = position([replace(each, shot=replace(each.shot, calibration=prior)) for each in observations], time, run, zenith)
+    outcome = position(
+        [replace(each, shot=replace(each.shot, calibration=prior)) for each in observations], time, run, zenith
+    )
     fit, shot = outcome.combined.fit, outcome.observations[0].shot
     ((key, factor),) = bias_of(shot, [shot]).factors.items()
     turn_rad = rotation_vector_rad(rotation(factor @ fit.draws[key]) @ rotation(prior.imu_to_camera_rad))
@@ -83,6 +89,8 @@ def learn(observations: Sequence[Observation], unsolved: Sequence[SetAside], zen
     if screen.chance(fit) < screen.SCATTER_CHANCE:
         covariance *= fit.chi_squared / max(fit.freedom - 2, 1)
         warnings.append("the photos disagree by more than their stated errors, so the calibration is less sure")
-    learnt = replace(prior, imu_to_camera_rad=turn_rad, covariance_rad2=covariance, photo_count=len(outcome.observations))
+    learnt = replace(
+        prior, imu_to_camera_rad=turn_rad, covariance_rad2=covariance, photo_count=len(outcome.observations)
+    )
     learnt, more = _checked(learnt, _tilt(outcome.observations[0]).source == shot.metadata.gravity_source)
     return learnt, warnings + more

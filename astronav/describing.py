@@ -79,7 +79,9 @@ def _general_warnings(outcome: Outcome, budget: dict[str, Array]) -> list[str]:
     if _headings_too_alike(outcome, budget):
         warnings.append(HEADINGS_ALIKE)
     if combined.run is None and span_s > UNSTATED_RUN_WARNING_S:
-        warnings.append(f"the photos span {span_s / 60:.0f} minutes. Give --course and --speed, or --speed 0 if at rest")
+        warnings.append(
+            f"the photos span {span_s / 60:.0f} minutes. Give --course and --speed, or --speed 0 if at rest"
+        )
     if not all(each.instant.rotation.tabulated for each in observations):
         warnings.append("the date is outside the Earth-rotation table, so the ellipse is widened east and west")
     if screen.chance(combined.fit) < screen.SCATTER_CHANCE:
@@ -108,5 +110,9 @@ def describe(outcome: Outcome, unsolved: Sequence[SetAside], warnings: Sequence[
         photos.append(_photo_result(observation, workings[-1], zenith))
     set_aside = (*unsolved, *outcome.set_aside)
     said = [*warnings, *photo_warnings(outcome.observations, set_aside), *_general_warnings(outcome, budget)]
-    advice = "Spread the photos' headings right round the compass." if HEADINGS_ALIKE in said else ADVICE[lines[0].source]
-    return Fix(combined.time, *position_deg(combined.zenith), ellipse, tuple(said), advice, lines, tuple(photos), (), set_aside)
+    advice = (
+        "Spread the photos' headings right round the compass." if HEADINGS_ALIKE in said else ADVICE[lines[0].source]
+    )
+    return Fix(
+        combined.time, *position_deg(combined.zenith), ellipse, tuple(said), advice, lines, tuple(photos), (), set_aside
+    )

@@ -64,7 +64,9 @@ def _readings(photos: Sequence[PhotoSource], imus: Sequence[ImuSource], flags: F
     return [_over(shared, _beside(photo, flags)) for photo in photos]
 
 
-def _observe(source: PhotoSource, name: str, reading: Reading, flags: Flags, calibration: Calibration | None, known: Array | None) -> Observation:
+def _observe(
+    source: PhotoSource, name: str, reading: Reading, flags: Flags, calibration: Calibration | None, known: Array | None
+) -> Observation:
     learning = known is not None
     photo = read_photo(source, name)
     shot = make_shot(photo, reading, flags)
@@ -77,7 +79,9 @@ def _observe(source: PhotoSource, name: str, reading: Reading, flags: Flags, cal
     observation = observe(photo, shot, calibration, lens, learning)
     if known is None:
         return first_look(observation)
-    return through_the_air(observation, observation.found.plate.sky_to_camera @ (known @ observation.instant.date_to_earth))
+    return through_the_air(
+        observation, observation.found.plate.sky_to_camera @ (known @ observation.instant.date_to_earth)
+    )
 
 
 def _check_distinct(observations: Sequence[Observation]) -> None:

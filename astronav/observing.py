@@ -85,7 +85,9 @@ def _with_horizon(observation: Observation, pixels: Array) -> Observation:
         return warned(observation, f"no sea horizon was found ({reason}), so the tilt is used instead")
 
 
-def observe(photo: Photo, shot: Shot, calibration: Calibration | None, lens: Lens | None, learning: bool) -> Observation:
+def observe(
+    photo: Photo, shot: Shot, calibration: Calibration | None, lens: Lens | None, learning: bool
+) -> Observation:
     """`lens` is the calibrated one, turned to suit this photo. `learning` marks a calibration run."""
     instant = Instant(shot.time)
     found, stars = _of_date(recognise(photo, shot.time.year, lens), instant)
@@ -112,7 +114,7 @@ def _sigma_rad(plate: Plate) -> Array:
 
 def sighting_of(observation: Observation, bias: Bias) -> Sighting:
     """Call it after `through_the_air`."""
-    shot, plate, stars, zenith = observation.shot, observation.found.plate, observation.stars, observation.zenith
+    shot, plate, stars, zenith = (observation.shot, observation.found.plate, observation.stars, observation.zenith)
     assert zenith is not None
     seen = plate.lens.unproject(plate.matches.pixels)
     rays = unrefract(seen, plate.sky_to_camera @ zenith, shot.air)
@@ -122,4 +124,6 @@ def sighting_of(observation: Observation, bias: Bias) -> Sighting:
         verticals.append(horizon.vertical_of(observation.line, _dip_rad(shot)))
     refraction_rad = rotation_vector_rad(best_rotation(rays, seen))[:, None] * REFRACTION_SHARE[shot.air_known]
     errors = _attitude_errors(observation.found)
-    return Sighting(shot, observation.instant, rays, directions, _sigma_rad(plate), errors, refraction_rad, tuple(verticals), bias)
+    return Sighting(
+        shot, observation.instant, rays, directions, _sigma_rad(plate), errors, refraction_rad, tuple(verticals), bias
+    )

@@ -28,7 +28,9 @@ class Outcome:
     set_aside: list[SetAside]
 
 
-def _combine(observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None = None) -> Combined:
+def _combine(
+    observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None = None
+) -> Combined:
     shots = [each.shot for each in observations]
     return combine([sighting_of(each, bias_of(each.shot, shots)) for each in observations], time, run, known)
 
@@ -76,7 +78,9 @@ def settle(observations: Sequence[Observation], time: datetime, run: Run | None,
     return Outcome(before, combined, [])
 
 
-def _odd_one_out(observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None) -> int | None:
+def _odd_one_out(
+    observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None
+) -> int | None:
     combined = _combine(observations, time, run, known)
     suspects = screen.suspects(combined.measurements, combined.fit)
     suspects.pop(-1, None)  # the known position of a calibration
@@ -98,11 +102,15 @@ def _farthest(observations: Sequence[Observation], apart_nm: Sequence[np.floatin
     return int(np.argmax(apart_nm))
 
 
-def position(observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None = None) -> Outcome:
+def position(
+    observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None = None
+) -> Outcome:
     """Set aside each photo that disagrees with the rest, and settle those that remain."""
     kept, set_aside = list(observations), []
     while len(kept) > 1 and (odd := _odd_one_out(kept, time, run, known)) is not None:
-        set_aside.append(SetAside(kept.pop(odd).shot.name, "it disagrees with the other photos. Check its time and tilt."))
+        set_aside.append(
+            SetAside(kept.pop(odd).shot.name, "it disagrees with the other photos. Check its time and tilt.")
+        )
         if len(set_aside) >= len(kept):
             raise NoFixError("too many of the photos disagree with each other. Check their times and tilts.")
     return replace(settle(kept, time, run, known), set_aside=set_aside)

@@ -77,7 +77,9 @@ def _from_log(log: ImuLog, metadata: Metadata, time: datetime, own_time: bool) -
     return log_vertical(log, at_s, metadata.exposure_s, float(sync_sigma_s))
 
 
-def _tilt(photo: Photo, reading: Reading, flags: Flags, time: datetime, own_time: bool) -> tuple[Vertical | None, phone.Hold | None]:
+def _tilt(
+    photo: Photo, reading: Reading, flags: Flags, time: datetime, own_time: bool
+) -> tuple[Vertical | None, phone.Hold | None]:
     metadata = photo.metadata
     if reading.up is not None:
         return _from_reading(reading, reading.up), None
@@ -113,7 +115,9 @@ def _tilt_warnings(tilt: Vertical | None, reading: Reading) -> list[str]:
     if tilt and tilt.source.endswith("accelerometer only"):
         warnings.append("the log has no gyro, or too little, round the exposure, so waves cannot be averaged out")
     if tilt and tilt.source.startswith("Android"):
-        warnings.append("the Android app's angles have not been checked on a real photo; some versions count them otherwise")
+        warnings.append(
+            "the Android app's angles have not been checked on a real photo; some versions count them otherwise"
+        )
     return warnings
 
 

@@ -49,10 +49,22 @@ def star_field(found: Identified, planets: dict[str, int]) -> StarField:
     apart_rad = separation_rad(plate.lens.unproject(matches.pixels), matches.directions @ plate.sky_to_camera.T)
     good = np.linalg.norm(plate.residuals_px, axis=1) < STRAY_SIGMAS * plate.sigma_px(matches.sigma_px)
     good &= ~np.isin(matches.spots, list(planets.values()))
-    hip, magnitude = catalogue().hip[matches.star_rows].tolist(), catalogue().magnitude[matches.star_rows].tolist()
-    pixels, residuals, arcsec = matches.pixels.tolist(), plate.residuals_px.tolist(), (np.degrees(apart_rad) * 3600).tolist()
+    hip, magnitude = (catalogue().hip[matches.star_rows].tolist(), catalogue().magnitude[matches.star_rows].tolist())
+    pixels, residuals, arcsec = (
+        matches.pixels.tolist(),
+        plate.residuals_px.tolist(),
+        (np.degrees(apart_rad) * 3600).tolist(),
+    )
     stars = [
-        Star(hip[n], name_of(matches.star_rows[n]), magnitude[n], pixels[n][0], pixels[n][1], tuple(residuals[n]), arcsec[n])
+        Star(
+            hip[n],
+            name_of(matches.star_rows[n]),
+            magnitude[n],
+            pixels[n][0],
+            pixels[n][1],
+            tuple(residuals[n]),
+            arcsec[n],
+        )
         for n in np.flatnonzero(good)
     ]
     return StarField(

@@ -38,7 +38,9 @@ def _truth(value: object) -> bool:
 
 
 def _lens(fields: object) -> Lens:
-    width, height, focal_px = (_field(fields, key, lambda value: parse_number(value, 1, 1e7)) for key in ("width_px", "height_px", "focal_px"))
+    width, height, focal_px = (
+        _field(fields, key, lambda value: parse_number(value, 1, 1e7)) for key in ("width_px", "height_px", "focal_px")
+    )
     return Lens(
         int(width),
         int(height),

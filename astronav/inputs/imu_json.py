@@ -68,7 +68,9 @@ def _sample_row(sample: object) -> list[float]:
 
 def _sample_table(samples: list[Any]) -> Array:
     try:  # an hour's log is usually all plain numbers
-        table = np.array([(each["t"], *each["accel"], *each["gyro"]) for each in samples if len(each["accel"]) == len(each) == 3])
+        table = np.array(
+            [(each["t"], *each["accel"], *each["gyro"]) for each in samples if len(each["accel"]) == len(each) == 3]
+        )
         if table.dtype.kind in "if" and table.shape == (len(samples), 7) and np.isfinite(table).all():
             return table.astype(float)
     except (TypeError, KeyError, ValueError):

@@ -59,7 +59,11 @@ def _on_the_clock(stream: Array, starts: Array) -> Array:
 
 
 def read_export(members: Mapping[str, Member]) -> ImuLog:
-    accels = [each for each in _streams(members, ACCELERATION) if np.median(np.linalg.norm(each[:, 1:], axis=1)) > LEAST_GRAVITY]
+    accels = [
+        each
+        for each in _streams(members, ACCELERATION)
+        if np.median(np.linalg.norm(each[:, 1:], axis=1)) > LEAST_GRAVITY
+    ]
     if not accels:
         raise InputError(
             'this phyphox recording has no gravity in it, as with "Linear Acceleration" (without g). '

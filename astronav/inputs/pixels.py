@@ -13,8 +13,7 @@ SMALLEST_SIDE_PX = 32
 def check_dimensions(width: int, height: int) -> None:
     if width * height > LIMIT_MEGAPIXELS * 1e6:
         raise InputError(
-            f"{width} × {height} is over the limit of {LIMIT_MEGAPIXELS} megapixels. "
-            "Scale it down without cropping."
+            f"{width} × {height} is over the limit of {LIMIT_MEGAPIXELS} megapixels. Scale it down without cropping."
         )
     if min(width, height) < SMALLEST_SIDE_PX:
         raise InputError(f"{width} × {height} pixels is too small to show stars. Use the original photo.")

@@ -60,7 +60,9 @@ def _with_gravity(streams: Streams) -> Array:
 def _log(streams: Streams, metadata: Mapping[str, Any]) -> ImuLog:
     accel, platform = _with_gravity(streams), str(metadata.get("platform", "")).lower()
     if platform not in ("ios", "android"):
-        raise InputError("Metadata is missing or names no platform, and iOS and Android differ in sign. Give the whole export.")
+        raise InputError(
+            "Metadata is missing or names no platform, and iOS and Android differ in sign. Give the whole export."
+        )
     if platform == "ios" and str(metadata.get("standardisation")).lower() != "true":
         accel[:, 1:] *= -1
     gyro = streams("gyroscope")

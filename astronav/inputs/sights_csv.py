@@ -40,7 +40,9 @@ def _limb(text: str, body: str) -> str:
     if body not in RADIUS_KM and text.lower() in BLANKS:
         return "centre"
     if _letters(text) not in LIMBS:
-        raise InputError(f"{shown(text)} for {body} should be lower, upper or centre.{suggestion(text, LIMBS.values())}")
+        raise InputError(
+            f"{shown(text)} for {body} should be lower, upper or centre.{suggestion(text, LIMBS.values())}"
+        )
     return LIMBS[_letters(text)]
 
 

@@ -30,17 +30,23 @@ class Table:
         try:
             rows = [(self.header_line + reader.line_num, [cell.strip() for cell in row]) for row in reader]
         except csv.Error as error:
-            raise InputError(f"line {self.header_line + reader.line_num}: {error}. Look for an unclosed quote.") from None
+            raise InputError(
+                f"line {self.header_line + reader.line_num}: {error}. Look for an unclosed quote."
+            ) from None
         return [(line, row) for line, row in rows if any(row) and row[0][:1] != "#" and _names(row) != self.names]
 
     def numbers(self, columns: Sequence[int]) -> Array:
         body = self.body if self.delimiter == "," else self.body.replace(",", ".")
         try:
             if body.strip():
-                return _complete(np.loadtxt(io.StringIO(body), delimiter=self.delimiter, usecols=columns, ndmin=2, quotechar='"'))
+                return _complete(
+                    np.loadtxt(io.StringIO(body), delimiter=self.delimiter, usecols=columns, ndmin=2, quotechar='"')
+                )
         except ValueError:
             pass  # the slow way forgives more, and can name the line
-        return _complete(np.reshape([self._row_numbers(line, row, columns) for line, row in self.rows()], (-1, len(columns))))
+        return _complete(
+            np.reshape([self._row_numbers(line, row, columns) for line, row in self.rows()], (-1, len(columns)))
+        )
 
     def _row_numbers(self, line: int, row: list[str], columns: Sequence[int]) -> list[float]:
         cells = [row[column] if column < len(row) else "" for column in columns]

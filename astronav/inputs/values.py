@@ -166,5 +166,14 @@ def parse_position(value: object) -> tuple[float, float]:
     """Latitude and longitude: 36.12,-41.57 or 36°07.4'N 041°34.1'W, or a pair of numbers."""
     halves = [str(part) for part in value] if isinstance(value, tuple | list) else _halves(str(value))
     if len(halves) != 2:
-        raise InputError(f"{shown(value)} is not a position. Write 36.123,-41.568 or \"36 07.4N, 41 34.1W\".")
+        raise InputError(f'{shown(value)} is not a position. Write 36.123,-41.568 or "36 07.4N, 41 34.1W".')
     return parse_coordinate(halves[0], "NS", 90), parse_coordinate(halves[1], "EW", 180)
+
+
+def parse_right_ascension(text: str) -> float:
+    """In degrees. An h or a colon marks hours; a plain number or a ° marks degrees."""
+    if re.search(r"[hH:]", text):
+        return 15 * parse_number(parse_angle(re.sub("[hH]", ":", text)), 0, 24)
+    if re.fullmatch(r"\s*\d+\s+\d[\d\s.]*", text):
+        raise InputError(f"{shown(text)} may be hours or degrees. Write 6h45m09s or 101.29.")
+    return parse_number(parse_angle(text), 0, 360)

@@ -67,7 +67,9 @@ def _entry(instant: Instant, body: str, zenith: Array | None) -> Entry:
     place = place_of(instant, body)
     ra_deg, dec_deg = np.degrees(to_angles(place.direction)).tolist()
     sd_arcmin, hp_arcmin = (np.degrees([place.semi_diameter_rad, place.horizontal_parallax_rad]) * 60).tolist()
-    bearing = (None, None) if zenith is None else azimuth_altitude_deg(refract(_local(instant, body, zenith), UP, Air()))
+    bearing = (
+        (None, None) if zenith is None else azimuth_altitude_deg(refract(_local(instant, body, zenith), UP, Air()))
+    )
     gha_deg = float(np.degrees(instant.sidereal_rad) - ra_deg) % 360
     return Entry(body, gha_deg, -ra_deg % 360, dec_deg, sd_arcmin or None, hp_arcmin or None, bearing[1], bearing[0])
 
@@ -92,10 +94,21 @@ def best_aim(instant: Instant, zenith: Array) -> Aim:
 def almanac_page(instant: Instant, zenith: Array | None = None) -> Page:
     entries = [_entry(instant, body, zenith) for body in (*RADIUS_KM, *PLANETS, *NAVIGATIONAL)]
     entries.insert(len(RADIUS_KM) + len(PLANETS), Entry("Aries", float(np.degrees(instant.sidereal_rad))))
-    heading = instant.utc, instant.rotation.ut1_minus_utc_s, equation_of_time_rad(instant) * 720 / np.pi, tuple(entries)
+    heading = (
+        instant.utc,
+        instant.rotation.ut1_minus_utc_s,
+        equation_of_time_rad(instant) * 720 / np.pi,
+        tuple(entries),
+    )
     if zenith is None:
         return Page(*heading)
     twilights = tuple(Twilight(*span) for span in next_twilights(instant, *position_deg(zenith))[:2])
     dark = azimuth_altitude_deg(_local(instant, "Sun", zenith))[1] < DARK_DEG
-    when = instant if dark else Instant(twilights[0].start + (twilights[0].end - twilights[0].start) / 2) if twilights else None
+    when = (
+        instant
+        if dark
+        else Instant(twilights[0].start + (twilights[0].end - twilights[0].start) / 2)
+        if twilights
+        else None
+    )
     return Page(*heading, position_deg(zenith), twilights, when and best_aim(when, zenith))

@@ -97,7 +97,9 @@ def _measurements(
     return found
 
 
-def _bias_moved_nm(sightings: Sequence[Sighting], before: dict[SharedKey, Array], after: dict[SharedKey, Array]) -> float:
+def _bias_moved_nm(
+    sightings: Sequence[Sighting], before: dict[SharedKey, Array], after: dict[SharedKey, Array]
+) -> float:
     moves = (each.bias.unknown_rad(after) - each.bias.unknown_rad(before) for each in sightings)
     return NM_PER_RAD * max(float(np.linalg.norm(move)) for move in moves)
 
@@ -106,7 +108,9 @@ def combine(sightings: Sequence[Sighting], time: datetime, run: Run | None, know
     """The position at `time`. With a `known` zenith the position is held there, and the bias is what is learnt."""
     draws: dict[SharedKey, Array] = {}
     workings = [[_work(each, vertical, draws) for vertical in each.verticals] for each in sightings]
-    starts = [sailed(row[-1].zenith, run, _hours(each.shot.time, time)) for each, row in zip(sightings, workings, strict=True)]
+    starts = [
+        sailed(row[-1].zenith, run, _hours(each.shot.time, time)) for each, row in zip(sightings, workings, strict=True)
+    ]
     zenith = unit(np.median(starts, axis=0) + 1e-9) if known is None else known
     for _ in range(MOST_ROUNDS):  # a bias of a degree is not quite linear, so take it out and go round again
         measurements = _measurements(sightings, workings, zenith, time, run, draws)

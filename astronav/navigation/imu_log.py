@@ -95,7 +95,9 @@ def _gyro_variance(seconds: Array, rates: Array) -> Array:
     usual_s = np.median(steps_s)
     noise = 1.4826 * np.median(np.abs(np.diff(rates, 3, axis=0))) / np.sqrt(20)
     sway = np.std(_steady_slopes(seconds, rates), axis=0).max()  # angular acceleration; waves turn it at 1 rad/s
-    growth = (noise * steps_s) ** 2 + LEAST_WALK_RAD**2 * steps_s + (sway * np.maximum(steps_s - usual_s, 0) ** 3 / 40) ** 2
+    growth = (
+        (noise * steps_s) ** 2 + LEAST_WALK_RAD**2 * steps_s + (sway * np.maximum(steps_s - usual_s, 0) ** 3 / 40) ** 2
+    )
     total = np.append(0, np.cumsum(growth))
     return np.asarray(np.abs(total - np.interp(0, seconds, total)))
 
@@ -113,7 +115,9 @@ def _at(moments_s: Array, seconds: Array, values: Array) -> Array:
 
 def _series(window: Window, rates: Array, attitudes: Rotation, up: Array) -> swell.Series:
     seconds = window.seconds
-    edges_s = seconds[0] + np.ptp(seconds) % 1 * (abs(seconds[-1]) < abs(seconds[0])) + np.arange(int(np.ptp(seconds)) + 1)
+    edges_s = (
+        seconds[0] + np.ptp(seconds) % 1 * (abs(seconds[-1]) < abs(seconds[0])) + np.arange(int(np.ptp(seconds)) + 1)
+    )
     middles_s = edges_s[1:] - 0.5
     tilt_rad = attitudes.apply(window.accel) @ across(up) / G
     covered_s = np.append(0, np.cumsum(np.minimum(np.diff(seconds), max(0.25, 2 * np.median(np.diff(seconds))))))

@@ -57,7 +57,9 @@ class Lines:
             ("deflection of the vertical", ""): toward * DEFLECTION_NM,
             ("run", ""): toward * self.hours(sight) * (run_sigma_kn(self.run) if self.run else 0),
         }
-        return Measurement(owner, np.array([line.intercept_nm]), toward @ slope, {"sextant": np.array([[self.sigma_arcmin]])}, shared)
+        return Measurement(
+            owner, np.array([line.intercept_nm]), toward @ slope, {"sextant": np.array([[self.sigma_arcmin]])}, shared
+        )
 
     def measurements(self, zenith: Array) -> list[Measurement]:
         return [self._measurement(owner, sight, zenith) for owner, sight in self.sights.items()]

@@ -84,7 +84,10 @@ def crossings(first: Corrected, second: Corrected) -> list[Array]:
     normal = np.cross(*centres)
     if np.linalg.norm(normal) < 1e-6:
         return []
-    sines = [np.sin(np.radians(each.airless_deg) + each.place.horizontal_parallax_rad * np.cos(np.radians(each.airless_deg))) for each in (first, second)]
+    sines = [
+        np.sin(np.radians(each.airless_deg) + each.place.horizontal_parallax_rad * np.cos(np.radians(each.airless_deg)))
+        for each in (first, second)
+    ]
     in_plane = np.linalg.pinv(centres) @ sines
     aside = normal / np.linalg.norm(normal) * np.sqrt(max(1 - in_plane @ in_plane, 1e-4))
     return [point / np.linalg.norm(point) for point in (in_plane + aside, in_plane - aside)]

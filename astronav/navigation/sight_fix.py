@@ -78,7 +78,9 @@ def _explain_discord(lines: Lines, meeting: Meeting) -> tuple[Meeting, list[str]
     # Three sights fit any common error; a blunder in one would look the same, so the ellipse must cover both.
     measurements = lines.measurements(free.zenith)
     fit = replace(meeting.fit, step_nm=np.zeros(2))
-    return Meeting(free.zenith, measurements, fit, True), [f"{warning}. One bad sight would look the same, so the ellipse is widened"]
+    return Meeting(free.zenith, measurements, fit, True), [
+        f"{warning}. One bad sight would look the same, so the ellipse is widened"
+    ]
 
 
 def _widest_cut_deg(meeting: Meeting) -> float:
@@ -99,7 +101,7 @@ def _cautions(lines: Lines, zenith: Array, dr: Array | None) -> list[str]:
 
 def _sight_results(everything: Lines, used: Lines, zenith: Array, dr: Array | None) -> tuple[SightResult, ...]:
     def result(owner: int, each: Corrected) -> SightResult:
-        at_fix, assumed = everything.reduced(each, zenith), everything.reduced(each, zenith if dr is None else dr)
+        at_fix, assumed = (everything.reduced(each, zenith), everything.reduced(each, zenith if dr is None else dr))
         ra_rad, dec_rad = to_angles(each.place.direction)
         return SightResult(
             each.sight.body, each.sight.time, each.sight.altitude_deg, assumed.ho_deg, assumed.hc_deg, assumed.zn_deg,
@@ -118,7 +120,9 @@ def _lone_line(lines: Lines, dr: Array | None) -> tuple[Meeting, dict[str, Array
     toward = meeting.measurements[0].design[0]
     along = np.array([toward[1], -toward[0]])
     bow_nm = DR_SIGMA_NM**2 * np.tan(np.radians(min(lines.sights[0].airless_deg, 89.5))) / 3438  # it is a circle
-    return meeting, meeting.fit.budget | {"DR": DR_SIGMA_NM**2 * np.outer(along, along) + bow_nm**2 * np.outer(toward, toward)}
+    return meeting, meeting.fit.budget | {
+        "DR": DR_SIGMA_NM**2 * np.outer(along, along) + bow_nm**2 * np.outer(toward, toward)
+    }
 
 
 def _crossed_lines(lines: Lines, dr: Array | None) -> tuple[Lines, Meeting, dict[str, Array], list[str]]:
@@ -130,13 +134,17 @@ def _crossed_lines(lines: Lines, dr: Array | None) -> tuple[Lines, Meeting, dict
     if (extra := screen.disagreement(meeting.measurements, meeting.fit)) is not None:
         budget["disagreement"] = extra
         if ellipse_95(extra).semi_major_nm > HOPELESS_NM:
-            raise NoFixError("the sights disagree by degrees. Check each body's name, time and altitude, or add a sight.")
+            raise NoFixError(
+                "the sights disagree by degrees. Check each body's name, time and altitude, or add a sight."
+            )
     if (cut_deg := _widest_cut_deg(meeting)) < POOR_CUT_DEG:
         warnings.append(f"poor cut: the lines cross at only {cut_deg:.0f}°. Add a body at right angles to these")
     return lines, meeting, budget, warnings
 
 
-def fix_from_sights(sights: Sequence[Sight], sextant: Sextant, time: datetime, run: Run | None, dr: Array | None) -> Fix:
+def fix_from_sights(
+    sights: Sequence[Sight], sextant: Sextant, time: datetime, run: Run | None, dr: Array | None
+) -> Fix:
     """`dr` holds at `time`."""
     everything = Lines({n: correct(sight, sextant) for n, sight in enumerate(sights)}, time, run, sextant.sigma_arcmin)
     if lone := len(sights) == 1:
@@ -153,4 +161,6 @@ def fix_from_sights(sights: Sequence[Sight], sextant: Sextant, time: datetime, r
     warnings = [each.warning for each in set_aside] + warnings + _cautions(lines, meeting.zenith, dr)
     ellipse, shares = ellipse_95(np.sum(list(budget.values()), axis=0)), budget_lines(budget)
     advice = ADVICE[shares[0].source]
-    return Fix(time, *position_deg(meeting.zenith), ellipse, tuple(warnings), advice, shares, (), results, set_aside, lone)
+    return Fix(
+        time, *position_deg(meeting.zenith), ellipse, tuple(warnings), advice, shares, (), results, set_aside, lone
+    )

@@ -53,6 +53,13 @@ def measure(pixels: Array, spots: Spots, stars: Array) -> tuple[Spots, float]:
     found, sigma_px = _settle(patches, spots.pixels, windows, flat)
     rough_px = np.hypot(3 * spots.sigma_px, trail_px / 3)
     edge_px = np.minimum(found, np.array(pixels.shape[::-1]) - 1 - found).min(axis=1)
-    good = (np.linalg.norm(found - spots.pixels, axis=1) < 0.6 * radii_px) & (sigma_px < rough_px) & (edge_px > 0.8 * radii_px)
-    centres, sigma_px = np.where(good[:, None], found, spots.pixels), np.where(good, np.hypot(sigma_px, 0.003 + TRAIL_ERROR * trail_lengths_px(shapes)), rough_px)
+    good = (
+        (np.linalg.norm(found - spots.pixels, axis=1) < 0.6 * radii_px)
+        & (sigma_px < rough_px)
+        & (edge_px > 0.8 * radii_px)
+    )
+    centres, sigma_px = (
+        np.where(good[:, None], found, spots.pixels),
+        np.where(good, np.hypot(sigma_px, 0.003 + TRAIL_ERROR * trail_lengths_px(shapes)), rough_px),
+    )
     return replace(spots, pixels=centres, sigma_px=sigma_px), trail_px

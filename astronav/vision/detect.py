@@ -132,7 +132,9 @@ def _unevenness(coarse: Array, scale_px: int, points: Array) -> Array:
 def open_sky_order(spots: Spots) -> Array:
     """A second opinion on rank, for a deck: it distrusts large blobs and anything near a spar or a cloud."""
     size = spots.scale_px / spots.scale_px.min()
-    return np.argsort(-spots.height * np.minimum(size, 16 / size) / (spots.clutter * spots.unevenness) ** 3, kind="stable")
+    return np.argsort(
+        -spots.height * np.minimum(size, 16 / size) / (spots.clutter * spots.unevenness) ** 3, kind="stable"
+    )
 
 
 def detect(pixels: Array) -> Spots:

@@ -47,7 +47,7 @@ def _outlines(patches: Patches, peak_px: float) -> tuple[Array, Array]:
     smooth = cv2.GaussianBlur(patches.light.reshape(-1, side), (0, 0), SMOOTHING_CELLS).reshape(count, -1)
     near = np.flatnonzero(patches.powers()[:, [3, 6]].sum(axis=1) <= max(peak_px, patches.cell_px) ** 2)
     tops = near[np.argmax(smooth[:, near], axis=1)]
-    peaks, noise = np.maximum(smooth[np.arange(count), tops], 1e-12), 1.48 * np.median(np.abs(smooth[:, ::3]), axis=1)
+    peaks, noise = (np.maximum(smooth[np.arange(count), tops], 1e-12), 1.48 * np.median(np.abs(smooth[:, ::3]), axis=1))
     level = np.minimum(np.maximum(OUTLINE_SHARE * peaks, OUTLINE_SIGMA * noise), 0.6 * peaks)
     lit = (smooth > level[:, None]).reshape(count, side, side)
     lit[:, 0] = False  # keeps one patch from joining the next

@@ -2,8 +2,8 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from itertools import takewhile
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -46,7 +46,9 @@ def catalogue_stars(year: int) -> Stars:
     return Stars(np.arange(len(directions)), directions)
 
 
-def _tested(hypothesis: Hypothesis, guess: Lens, spots: Spots, stars: Stars, calibrated: Lens | None) -> Identified | None:
+def _tested(
+    hypothesis: Hypothesis, guess: Lens, spots: Spots, stars: Stars, calibrated: Lens | None
+) -> Identified | None:
     """Scale from star pairs, then the lens, then our own match against the catalogue."""
     order = np.argsort(hypothesis.spots)
     rivals_per_px2 = (hypothesis.spots[order] + 5) / (guess.width * guess.height)
@@ -98,7 +100,9 @@ def _within_budget(plan: Iterable[Attempt]) -> Iterator[Attempt]:
     return takewhile(lambda _: time.thread_time() < deadline_s, plan)
 
 
-def identify(pixels: Array, spots: Spots, year: int, focal_px: float | None = None, calibrated: Lens | None = None) -> Identified | None:
+def identify(
+    pixels: Array, spots: Spots, year: int, focal_px: float | None = None, calibrated: Lens | None = None
+) -> Identified | None:
     height, width = pixels.shape
     hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
     stars, spots = catalogue_stars(year), spots[:MOST_SPOTS]

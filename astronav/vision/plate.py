@@ -65,7 +65,7 @@ class Plate:
 
     def influence(self) -> tuple[Array, Array]:
         """Each star's two leverages, from 0 to 1, and how far the unknowns would move without it."""
-        slopes, weights = self.linearised(self.matches.directions)[1], self.robust_sigma_px[:, None, None] ** -2
+        slopes, weights = (self.linearised(self.matches.directions)[1], self.robust_sigma_px[:, None, None] ** -2)
         gain = slopes @ self.covariance * weights
         hat = gain @ slopes.swapaxes(1, 2)
         leverage = np.clip(np.linalg.eigvalsh(hat), 0, 0.98)
@@ -125,8 +125,13 @@ def _improved(plate: Plate, priors: Priors) -> tuple[Plate, float]:
     leverage = np.sum(design @ covariance * design, axis=1).reshape(-1, 2).mean(axis=1)
     gain, floor_px = _noise(left_px, np.clip(1 - leverage, 0.05, 1), plate.matches)
     lens = plate.lens.with_terms(plate.lens.terms + step[3:])
-    moved = max(np.sqrt(np.mean((design @ step) ** 2)), abs(np.log(np.mean(sigma_px) / np.mean(np.hypot(gain * plate.matches.sigma_px, floor_px)))))
-    return Plate(lens, rotation(step[:3]) @ plate.sky_to_camera, plate.matches, covariance, gain, floor_px), float(moved)
+    moved = max(
+        np.sqrt(np.mean((design @ step) ** 2)),
+        abs(np.log(np.mean(sigma_px) / np.mean(np.hypot(gain * plate.matches.sigma_px, floor_px)))),
+    )
+    return Plate(lens, rotation(step[:3]) @ plate.sky_to_camera, plate.matches, covariance, gain, floor_px), float(
+        moved
+    )
 
 
 def fit_plate(start: Plate, matches: Matches, priors: Priors, most_steps: int = 6) -> Plate:

@@ -1,0 +1,81 @@
+"""The command line: parse, run a command, and turn its errors into exit codes."""
+
+import argparse
+import io
+import logging
+import os
+import re
+import sys
+import textwrap
+from collections.abc import Sequence
+from typing import NoReturn
+
+from astronav import __version__
+from astronav.cli import almanac, bench, calibrate, completion, console, convert, fix, sights, simulate, solve
+from astronav.errors import InputError, NoFixError
+
+COMMANDS = (fix, solve, calibrate, sights, almanac, convert, simulate, bench, completion)
+BAD_INPUT, NO_FIX, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
+DESCRIPTION = "Your position from a photo of the night sky, the camera's tilt and the time. Offline."
+EPILOG = "Start with: astronav fix PHOTO\nExit codes: 0 a result, 2 unusable input, 3 no trustworthy result."
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.removeprefix('argument ').rstrip('.')}. See {self.prog} --help.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # Abbreviated flags would stop working whenever a new flag shared their start.
+    style = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    parser = Parser("astronav", description=DESCRIPTION, epilog=EPILOG, **style)  # type: ignore[arg-type]
+    parser.add_argument("--version", action="version", version=f"astronav {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        name, examples = (module.__name__.rpartition(".")[2], f"examples:\n{textwrap.indent(module.EXAMPLES, '  ')}")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, epilog=examples, **style)  # type: ignore[arg-type]
+        module.add_arguments(command)
+        command.set_defaults(run=module.run, parser=parser, commands=commands)
+    return parser
+
+
+def _with_negatives_attached(words: Sequence[str]) -> list[str]:
+    """argparse takes -05:00 and -33.9,18.4 for flags unless an equals sign joins them to theirs."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _prepare() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its threads only spin
+    os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a terminal without ° or × must not cost the fix
+    progress = logging.getLogger("astronav")
+    progress.handlers, progress.propagate = [logging.StreamHandler(sys.stderr)], False
+    progress.setLevel(logging.INFO)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    _prepare()
+    try:
+        arguments = build_parser().parse_args(_with_negatives_attached(sys.argv[1:] if words is None else words))
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        console.tell("Error:", str(error))
+        return BAD_INPUT
+    except NoFixError as error:
+        console.tell("No result:", str(error))
+        return NO_FIX
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        return BROKEN_PIPE
+    return 0

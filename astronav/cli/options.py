@@ -1,0 +1,145 @@
+"""Options that several commands share."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TypeVar
+
+from astronav.errors import InputError
+from astronav.inputs.files import naming
+from astronav.inputs.values import LIMITS, parse_number, parse_time
+
+Value = TypeVar("Value")
+POSITION_HELP = 'such as 36.12,-41.57 or "36 07.4N, 41 34.1W"'
+
+
+def checked(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """Let argparse put the flag's name on our message."""
+
+    def parse_for_argparse(text: str) -> Value:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse_for_argparse
+
+
+def number(low: float, high: float) -> Callable[[str], float]:
+    return checked(lambda text: parse_number(text, low, high))
+
+
+def quantity(key: str) -> Callable[[str], float]:
+    return number(*LIMITS[key])
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if parse_number(text, low, high) % 1:
+            raise InputError(f"{text} is not a whole number.")
+        return int(parse_number(text))
+
+    return checked(parse)
+
+
+def _size(text: str) -> tuple[int, int]:
+    sides = text.lower().replace("×", "x").split("x")
+    if len(sides) != 2:
+        raise InputError(f"{text!r} is not a size. Write it as 2016x1512.")
+    return int(parse_number(sides[0], 64, 16000)), int(parse_number(sides[1], 64, 16000))
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--course", type=quantity("course_deg"), metavar="DEG", help="true course over the ground")
+    parser.add_argument("--speed", type=quantity("speed_kn"), metavar="KN", help="speed over the ground; 0 if at rest")
+
+
+def add_height(parser: argparse.ArgumentParser, help_text: str) -> None:
+    parser.add_argument("--height-of-eye", type=quantity("height_of_eye_m"), metavar="M", help=help_text)
+
+
+def add_air(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--temperature", type=quantity("temperature_c"), default=10.0, metavar="C", help="default 10")
+    parser.add_argument("--pressure", type=quantity("pressure_hpa"), default=1010.0, metavar="HPA", help="default 1010")
+
+
+def add_photo_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--utc-offset", metavar="+HH:MM", help="the zone that the camera's clock was set to")
+    parser.add_argument("--calibration", type=Path, metavar="FILE", help="from astronav calibrate")
+    add_height(parser, "metres above the sea; look for the sea horizon")
+    parser.add_argument("--steady", action="store_true", help="the phone lay still, and was not in a hand")
+
+
+def add_photo_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("photos", nargs="+", type=Path, metavar="PHOTO")
+    parser.add_argument(
+        "--imu", action="append", type=Path, default=[], metavar="FILE",
+        help="IMU file, or Sensor Logger or phyphox export: one for each photo, or one for all (default: the .json beside each)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--time", metavar="ISO", help="the middle of the exposure; with several photos, when the position should hold"
+    )
+    add_photo_reading(parser)
+    add_run(parser)
+
+
+def add_simulated_camera(
+    parser: argparse.ArgumentParser, size: str, tilt_sigma_deg: float, time_sigma_s: float
+) -> None:
+    group, default = parser.add_argument_group("camera and instruments"), " (default %(default)s)"
+    group.add_argument("--size", type=checked(_size), default=size, metavar="WxH", help=f"in pixels{default}")
+    group.add_argument(
+        "--field",
+        type=number(1, 200),
+        default=68.0,
+        metavar="DEG",
+        help=f"along the longer side; a fisheye above 120{default}",
+    )
+    group.add_argument(
+        "--magnitude", type=number(0, 8.5), default=5.8, metavar="MAG", help=f"of the faintest star seen{default}"
+    )
+    group.add_argument(
+        "--trail", type=number(0, 200), default=0.0, metavar="PX", help=f"length of the stars' trails{default}"
+    )
+    group.add_argument(
+        "--tilt-sigma",
+        type=quantity("tilt_sigma_deg"),
+        default=tilt_sigma_deg,
+        metavar="DEG",
+        help=f"IMU noise, 1σ{default}",
+    )
+    group.add_argument(
+        "--tilt-bias", type=quantity("tilt_bias_deg"), default=0.0, metavar="DEG", help=f"IMU bias, 1σ{default}"
+    )
+    group.add_argument(
+        "--time-sigma",
+        type=quantity("time_sigma_s"),
+        default=time_sigma_s,
+        metavar="S",
+        help=f"clock error, 1σ{default}",
+    )
+    group.add_argument("--seed", type=whole(0, 2**32), default=1, help=f"for everything random{default}")
+
+
+def time_or_now(text: str | None) -> datetime:
+    with naming("--time"):
+        return parse_time(datetime.now(UTC).replace(microsecond=0) if text is None else text)
+
+
+def protect(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
+    """A slip of the shell must not write over a photo, or one output over another."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: this run already reads or writes that file. Give the output another name.")
+        taken.add(path.resolve())
+
+
+def photo_inputs(arguments: argparse.Namespace) -> list[Path | None]:
+    beside = [photo.with_suffix(".json") for photo in arguments.photos if photo.name]
+    return [*arguments.photos, *arguments.imu, *filter(Path.exists, beside), arguments.calibration]

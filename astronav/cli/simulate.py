@@ -1,0 +1,143 @@
+"""Render a photo with its IMU file and its truth, for a place and time or for an RA and Dec."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from astronav.cli import console, options
+from astronav.errors import InputError
+from astronav.inputs.values import parse_coordinate, parse_position, parse_right_ascension
+
+if TYPE_CHECKING:
+    from astronav.lens import Lens
+    from astronav.simulation.scene import Look, Scene
+    from ephemeris.vectors import Array
+
+EXAMPLES = """\
+astronav simulate -o night.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --azimuth 270 --altitude 40
+astronav simulate -o dusk.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --height-of-eye 3 --tilt-bias 0.7
+astronav simulate -o turn.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --turn 4 --tilt-bias 0.7
+astronav simulate -o deck.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --swell --trail 8 --clutter
+astronav simulate -o pole.png --ra 30 --dec 89 --rotation 20 --focal-length 25 --pixel-size 3.8 --binning 2"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="PHOTO", help="NAME.json and NAME.truth.json go beside it"
+    )
+    earth = parser.add_argument_group("from a place on Earth")
+    earth.add_argument("--at", type=options.checked(parse_position), metavar="LAT,LON", help=options.POSITION_HELP)
+    earth.add_argument("--time", metavar="ISO", help="default: now")
+    earth.add_argument("--azimuth", type=options.number(-360, 360), default=180.0, metavar="DEG", help="default 180")
+    earth.add_argument(
+        "--altitude",
+        type=options.quantity("altitude_deg"),
+        metavar="DEG",
+        help="default 45, or low enough for the horizon",
+    )
+    earth.add_argument("--roll", type=options.quantity("roll_deg"), default=0.0, metavar="DEG")
+    earth.add_argument(
+        "--turn", type=options.whole(1, 100), default=1, metavar="N", help="N photos round the compass, 30 s apart"
+    )
+    earth.add_argument("--swell", action="store_true", help="write a raw IMU log from a rolling deck")
+    options.add_height(parser, "put the sea horizon in view, from this height")
+    sky = parser.add_argument_group("from the catalogue, with no air and no IMU file")
+    sky.add_argument("--ra", type=options.checked(parse_right_ascension), help="degrees, or hours as 6h45m09s; J2000")
+    sky.add_argument("--dec", type=options.checked(lambda text: parse_coordinate(text, "NS", 90)), metavar="DEG")
+    sky.add_argument(
+        "--rotation",
+        type=options.number(-360, 360),
+        default=0.0,
+        metavar="DEG",
+        help="of the picture's top, east of north",
+    )
+    optics = parser.add_argument_group("lens and weather")
+    optics.add_argument(
+        "--focal-length", type=options.number(0.5, 1e5), metavar="MM", help="with --pixel-size, in place of --field"
+    )
+    optics.add_argument("--pixel-size", type=options.number(0.1, 100), metavar="MICRONS")
+    optics.add_argument(
+        "--binning", type=options.whole(1, 16), default=1, metavar="N", help="--size is the picture's, after binning"
+    )
+    optics.add_argument(
+        "--barrel",
+        type=options.number(-0.15, 0.15),
+        default=0.0,
+        metavar="SHARE",
+        help="distortion at the corner, such as -0.03",
+    )
+    optics.add_argument("--cloud", type=options.number(0, 1), default=0.0, metavar="SHARE")
+    optics.add_argument("--clutter", action="store_true", help="rigging with glints, an aircraft and hot pixels")
+    options.add_simulated_camera(parser, "2016x1512", tilt_sigma_deg=0.0, time_sigma_s=0.0)
+
+
+def _lens(arguments: argparse.Namespace) -> "Lens":
+    from dataclasses import replace
+
+    from astronav.simulation.scene import lens_for
+
+    lens = lens_for(arguments.size[0], arguments.size[1], arguments.field, arguments.barrel)
+    if arguments.focal_length is None and arguments.pixel_size is None and arguments.binning == 1:
+        return lens
+    if arguments.focal_length is None or arguments.pixel_size is None:
+        raise InputError("the scale needs both --focal-length and --pixel-size. Give both, or --field alone.")
+    return replace(
+        lens, focal_px=1000 * arguments.focal_length / (arguments.pixel_size * arguments.binning), fisheye=0.0
+    )
+
+
+def _scene(arguments: argparse.Namespace, lens: "Lens", look: "Look") -> "Scene":
+    from astronav.simulation.scene import Instruments, Scene, horizon_altitude_deg
+
+    usual_deg = 45.0 if arguments.height_of_eye is None else horizon_altitude_deg(lens)
+    return Scene(
+        arguments.at[0], arguments.at[1], options.time_or_now(arguments.time), lens, arguments.azimuth,
+        usual_deg if arguments.altitude is None else arguments.altitude, arguments.roll, look,
+        Instruments(arguments.tilt_sigma, arguments.tilt_bias, arguments.time_sigma, arguments.swell),
+        arguments.height_of_eye, photo_count=arguments.turn,
+    )  # fmt: skip
+
+
+def _save(path: Path, pixels: "Array", documents: dict[str, Any]) -> None:
+    from astronav.outputs import annotate, as_json, atomic
+
+    atomic.write_file(path, annotate.encode(pixels, path.suffix, quality=85))
+    for suffix, document in documents.items():
+        atomic.write_file(path.with_suffix(suffix), as_json.json_text(document))
+    console.show([" ".join(str(path.with_suffix(suffix)) for suffix in (path.suffix, *documents))])
+
+
+def _from_earth(scene: "Scene", path: Path, seed: int) -> None:
+    from astronav.simulation.shoot import shoot, sun_altitude_deg
+
+    if (sun_deg := sun_altitude_deg(scene)) > 0:
+        raise InputError(
+            f"--time: the Sun is then {sun_deg:.0f}° up at that place. astronav almanac --at gives the twilights."
+        )
+    for number, exposure in enumerate(shoot(scene, seed), 1):
+        named = path.with_stem(f"{path.stem}-{number}") if scene.photo_count > 1 else path
+        _save(named, exposure.pixels, {".json": exposure.imu, ".truth.json": exposure.truth})
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if [value is not None for value in (arguments.at, arguments.ra, arguments.dec)] not in (
+        [True, False, False],
+        [False, True, True],
+    ):
+        raise InputError("give either --at, or --ra and --dec.")
+    import numpy as np
+
+    from astronav.outputs.annotate import check_suffix
+    from astronav.simulation.render import render_field
+    from astronav.simulation.scene import Look
+
+    check_suffix(arguments.output)
+    lens, look = (
+        _lens(arguments),
+        Look(arguments.magnitude, trail_px=arguments.trail, cloud=arguments.cloud, clutter=arguments.clutter),
+    )
+    if arguments.at is not None:
+        return _from_earth(_scene(arguments, lens, look), arguments.output, arguments.seed)
+    pointing = {"ra_deg": arguments.ra, "dec_deg": arguments.dec, "rotation_deg": arguments.rotation}
+    pixels = render_field(np.random.default_rng(arguments.seed), lens, look=look, **pointing)
+    return _save(arguments.output, pixels, {".truth.json": {"rendered": True, **pointing, "focal_px": lens.focal_px}})

@@ -1,0 +1,37 @@
+"""The calibration file, and what is said of it."""
+
+import numpy as np
+
+from astronav.frames import NM_PER_RAD
+from astronav.inputs.calibration import FORMAT, VERSION
+from astronav.notation import miles_text
+from astronav.outputs.as_json import json_text, lens_dict
+from astronav.outputs.text import lens_text
+from astronav.records import Calibration
+
+
+def calibration_text(calibration: Calibration) -> str:
+    return json_text(
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "made": calibration.made,
+            "photos": calibration.photo_count,
+            "camera": {"model": calibration.camera.model, "lens": calibration.camera.lens_name},
+            "imu_to_camera_deg": np.degrees(calibration.imu_to_camera_rad),
+            "covariance_deg2": calibration.covariance_rad2 * np.degrees(1) ** 2,
+            "lens": lens_dict(calibration.lens),
+        }
+    )
+
+
+def calibration_summary(calibration: Calibration) -> list[str]:
+    size_nm = float(np.linalg.norm(calibration.imu_to_camera_rad)) * NM_PER_RAD
+    _, across_nm, about_nm = np.sqrt(np.abs(np.linalg.eigvalsh(calibration.covariance_rad2))) * NM_PER_RAD
+    lines = [
+        f"Rotation     {size_nm / 60:.3f}° from IMU to camera, worth {miles_text(size_nm)} nm; known to {across_nm:.1f}' (1σ)",
+        f"Lens         {lens_text(calibration.lens)}",
+    ]
+    if about_nm > 2 * across_nm:
+        lines.append("To improve   It is best at this tilt. For a camera that moves, add photos at other tilts.")
+    return lines

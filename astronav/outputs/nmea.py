@@ -1,0 +1,71 @@
+"""NMEA 0183: RMC, GGA and GST, from an integrated navigation system (IN) and marked as estimated."""
+
+import math
+import socket
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+import pynmea2
+
+from astronav.errors import InputError
+from astronav.navigation.uncertainty import SIGMAS_FOR_95
+from astronav.notation import degrees_minutes
+from astronav.results import Fix
+
+TALKER = "IN"
+METRES_PER_NM = 1852.0
+ESTIMATED_MODE, ESTIMATED_QUALITY = "E", "6"
+SOURCES = "12"  # a placeholder: gpsd drops a position whose GGA counts no satellites
+
+
+def _coordinate(angle_deg: float, width: int, letters: str) -> tuple[str, str]:
+    degrees, minutes = degrees_minutes(angle_deg, places=4)
+    return f"{degrees:0{width}d}{minutes:07.4f}", letters[angle_deg < 0]
+
+
+def _errors(fix: Fix) -> list[str]:
+    """GST's fields after the time: 1σ, in metres."""
+    ellipse = fix.ellipse_95
+    major_m, minor_m = (nm * METRES_PER_NM / SIGMAS_FOR_95 for nm in (ellipse.semi_major_nm, ellipse.semi_minor_nm))
+    cosine, sine = math.cos(math.radians(ellipse.bearing_deg)), math.sin(math.radians(ellipse.bearing_deg))
+    north_m, east_m = (math.hypot(major_m * cosine, minor_m * sine), math.hypot(major_m * sine, minor_m * cosine))
+    return ["", *(f"{value:.1f}" for value in (major_m, minor_m, ellipse.bearing_deg, north_m, east_m)), ""]
+
+
+def sentences(fix: Fix) -> str:
+    if fix.line_only:
+        raise InputError("no NMEA was sent: a line of position is not a fix.")
+    when = fix.time + timedelta(milliseconds=5)
+    time = f"{when:%H%M%S}.{when.microsecond // 10_000:02d}"
+    place = (*_coordinate(fix.latitude_deg, 2, "NS"), *_coordinate(fix.longitude_deg, 3, "EW"))
+    burst = [
+        pynmea2.RMC(TALKER, "RMC", (time, "A", *place, "", "", f"{when:%d%m%y}", "", "", ESTIMATED_MODE)),
+        pynmea2.GGA(TALKER, "GGA", (time, *place, ESTIMATED_QUALITY, SOURCES, "", "", "M", "", "M", "", "")),
+        pynmea2.GST(TALKER, "GST", (time, *_errors(fix))),
+    ]
+    return "".join(f"{sentence}\r\n" for sentence in burst)
+
+
+def udp_address(target: str) -> tuple[str, int] | None:
+    """None for a file's name."""
+    if "://" not in target:
+        return None
+    try:
+        parts = urlsplit(target)
+        if parts.scheme == "udp" and parts.hostname and parts.port:
+            return parts.hostname, parts.port
+    except ValueError:
+        pass
+    raise InputError(
+        f"--nmea: {target!r} is not an address. Write it as udp://HOST:PORT, such as udp://127.0.0.1:10110."
+    )
+
+
+def send(text: str, address: tuple[str, int]) -> None:
+    try:
+        family, kind, _, _, resolved = min(socket.getaddrinfo(*address, type=socket.SOCK_DGRAM))  # IPv4 first
+        with socket.socket(family, kind) as link:
+            link.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)  # boats' networks often listen that way
+            link.sendto(text.encode(), resolved)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"NMEA was not sent to {address[0]}:{address[1]} ({error}). Check the address.") from None

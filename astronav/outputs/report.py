@@ -1,0 +1,62 @@
+"""One self-contained HTML page."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import jinja2
+import numpy as np
+
+from astronav import __version__, notation
+from astronav.outputs import annotate, chart, text
+from astronav.outputs.working import working_steps
+from astronav.results import Fix, PhotoResult, StarField
+from ephemeris.vectors import Array
+
+PICTURE_PX = 1200
+LABEL_SIZE = 1 / 42  # of the picture's width
+
+
+@dataclass(frozen=True)
+class Figure:
+    photo: PhotoResult
+    picture_base64: str
+    labels: list[chart.Label]
+    residuals: list[tuple[float, float]]  # in a circle of radius 100
+    residual_reach_px: float
+
+
+def _spaced_labels(field: StarField) -> list[chart.Label]:
+    """The brighter star's name wins where two would overlap."""
+    size, kept = LABEL_SIZE * field.lens.width, list[chart.Label]()
+    for name, x, y in annotate.labels(field):
+        if all(abs(y - other.y) > 1.2 * size or abs(x - other.x) > 6 * size for other in kept):
+            kept.append(chart.Label(name, x, y, "end" if x > field.lens.width - 9 * size else "start"))
+    return kept
+
+
+def _figure(photo: PhotoResult, pixels: Array) -> Figure:
+    residuals_px = np.array([star.residual_px for star in photo.star_field.stars])
+    reach_px = float(f"{max(1.3 * np.percentile(np.linalg.norm(residuals_px, axis=1), 95), 0.01):.1g}")
+    jpeg = annotate.encode(annotate.preview(pixels, PICTURE_PX), ".jpg", quality=70)
+    residuals = [(x, y) for x, y in np.clip(100 * residuals_px / reach_px, -108, 108).round(1).tolist()]
+    return Figure(photo, base64.b64encode(jpeg).decode(), _spaced_labels(photo.star_field), residuals, reach_px)
+
+
+def report_html(fix: Fix, pixels_of: Callable[[str], Array]) -> str:
+    """`pixels_of` reads a photo by its name, so that only one is in memory at a time."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("astronav.outputs"), autoescape=True, undefined=jinja2.StrictUndefined,
+        trim_blocks=True, lstrip_blocks=True,
+    )  # fmt: skip
+    return templates.get_template("report.html").render(
+        fix=fix,
+        close_up=chart.close_up(fix),
+        globe=chart.hemisphere(fix),
+        figures=[_figure(photo, pixels_of(photo.photo)) for photo in fix.photos],
+        label_size=LABEL_SIZE,
+        say=notation,
+        text=text,
+        working_steps=working_steps,
+        version=__version__,
+    )

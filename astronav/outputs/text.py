@@ -1,0 +1,147 @@
+"""Fixes and solutions as lines that a navigator reads at a glance."""
+
+import textwrap
+
+import numpy as np
+
+from astronav import notation as say
+from astronav.lens import Lens
+from astronav.results import CompassCheck, Ellipse, Fix, PhotoResult, Solution, StarField
+
+LABEL_WIDTH = 13
+NAMES_SHOWN = 6
+
+
+def labelled(label: str, text: str) -> str:
+    return textwrap.fill(
+        text,
+        100,
+        initial_indent=label.ljust(LABEL_WIDTH),
+        subsequent_indent=" " * LABEL_WIDTH,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def ellipse_text(ellipse: Ellipse) -> str:
+    major, minor = say.miles_text(ellipse.semi_major_nm), say.miles_text(ellipse.semi_minor_nm)
+    return f"±{major} × ±{minor} nm" + (
+        f", long axis {round(ellipse.bearing_deg) % 180:03d}°T" if major != minor else ""
+    )
+
+
+def lens_text(lens: Lens) -> str:
+    across_deg, down_deg = lens.field_deg()
+    return f"{across_deg:.1f}° × {down_deg:.1f}°, focal length {lens.focal_px:.1f} px" + ", mirrored" * lens.mirrored
+
+
+def median_residual_arcsec(field: StarField) -> float:
+    return float(np.median([star.residual_arcsec for star in field.stars]))
+
+
+def stars_text(field: StarField) -> str:
+    names = [star.name for star in field.stars if star.name] or [f"HIP {star.hip}" for star in field.stars]
+    planets = f"; also {', '.join(planet.name for planet in field.planets)}" if field.planets else ""
+    return f'{len(field.stars)}, fitting to {median_residual_arcsec(field):.0f}": {", ".join(names[:NAMES_SHOWN])}{planets}'
+
+
+def compass_text(check: CompassCheck) -> str:
+    text = f"reads {say.bearing_text(check.reading_deg)}{'M' if check.magnetic else 'T'}, error {say.east_west_text(check.error_deg)}"
+    if not check.magnetic:
+        return text
+    if check.variation_deg is None or check.deviation_deg is None:
+        return f"{text} (no magnetic model covers this date)"
+    return f"{text}: variation {say.east_west_text(check.variation_deg)}, deviation {say.east_west_text(check.deviation_deg)}"
+
+
+def photo_facts(photo: PhotoResult) -> list[tuple[str, str]]:
+    facts = [
+        ("Taken", f"{say.utc_text(photo.time)} (from {photo.time_source})"),
+        (
+            "Camera",
+            f"bearing {say.bearing_text(photo.azimuth_deg)}T, altitude {photo.altitude_deg:.2f}°, roll {photo.roll_deg:+.2f}°",
+        ),
+        ("Vertical", photo.vertical_source),
+        ("Stars", stars_text(photo.star_field)),
+    ]
+    if photo.compass:
+        facts.append(("Compass", compass_text(photo.compass)))
+    if photo.gps:
+        where = say.position_text(photo.gps.latitude_deg, photo.gps.longitude_deg)
+        facts.append(("GPS tag", f"{where}, {say.miles_text(photo.gps.distance_nm)} nm from the fix (not used)"))
+    return facts
+
+
+def sight_rows(fix: Fix) -> list[list[str]]:
+    """A header, then a row for each sight."""
+    rows = [["Body", "UTC", "Hs", "GHA", "Dec", "Ho", "Hc", "Zn", "Intercept", ""]]
+    for sight in fix.sights:
+        places = say.circle_text(sight.gha_deg), say.latitude_text(sight.dec_deg)
+        hs, ho, hc = map(say.altitude_text, (sight.hs_deg, sight.ho_deg, sight.hc_deg))
+        intercept = f"{abs(sight.intercept_nm):.1f}' {'toward' if sight.intercept_nm >= 0 else 'away'}"
+        note = "" if sight.used else "set aside"
+        rows.append(
+            [
+                sight.body,
+                f"{sight.time:%d %H:%M:%S}",
+                hs,
+                *places,
+                ho,
+                hc,
+                say.bearing_text(sight.zn_deg),
+                intercept,
+                note,
+            ]
+        )
+    return rows
+
+
+def columns(rows: list[list[str]], right_from: int = 99) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    cells = (
+        (cell.rjust(widths[n]) if n >= right_from else cell.ljust(widths[n]) for n, cell in enumerate(row))
+        for row in rows
+    )
+    return ["  ".join(row).rstrip() for row in cells]
+
+
+def headline(fix: Fix) -> str:
+    where = say.position_text(fix.latitude_deg, fix.longitude_deg)
+    if not fix.line_only:
+        return where
+    along_deg = round(fix.ellipse_95.bearing_deg) % 180
+    return f"Line of position {along_deg:03d}°-{along_deg + 180}°T through {where}"
+
+
+def fix_lines(fix: Fix) -> list[str]:
+    lines = [
+        f"{headline(fix)}   ({fix.latitude_deg:.5f}, {fix.longitude_deg:.5f})",
+        labelled("Time", say.utc_text(fix.time)),
+        labelled("95% ellipse", ellipse_text(fix.ellipse_95)),
+        labelled(
+            "Error from", ", ".join(f"{line.source} {line.share:.0%}" for line in fix.budget if line.share >= 0.01)
+        ),
+        labelled("To improve", fix.advice),
+    ]
+    for photo in fix.photos:
+        lines += ["", photo.photo, *(labelled(f"  {label}", text) for label, text in photo_facts(photo))]
+    if fix.sights:
+        lines += [
+            "",
+            *columns(sight_rows(fix)),
+            "Hc, Zn and intercept are from the DR if one was given, else from the fix.",
+        ]
+    return lines
+
+
+def sky_text(ra_deg: float, dec_deg: float) -> str:
+    return f"RA {say.clock_text(ra_deg / 15)}  Dec {say.latitude_text(dec_deg)}   ({ra_deg:.5f}, {dec_deg:+.5f})"
+
+
+def solution_lines(solution: Solution) -> list[str]:
+    return [
+        f"{sky_text(solution.ra_deg, solution.dec_deg)}, ICRS",
+        labelled("Rotation", f"the top is {solution.rotation_deg:.2f}° east of north"),
+        labelled("Lens", lens_text(solution.star_field.lens)),
+        labelled("Stars", stars_text(solution.star_field)),
+    ]

@@ -1,0 +1,33 @@
+"""The working, step by step, for --explain and the report."""
+
+from astronav import notation as say
+from astronav.outputs.text import columns, labelled, lens_text, median_residual_arcsec
+from astronav.results import Fix, PhotoResult
+
+
+def working_steps(photo: PhotoResult) -> list[tuple[str, str]]:
+    field, steps = photo.star_field, photo.steps
+    star = field.stars[0].name or f"HIP {field.stars[0].hip}"
+    hour_angle, star_ra, sun_ra = (
+        say.clock_text(deg / 15) for deg in (steps.hour_angle_deg, steps.star_ra_deg, steps.sun_ra_deg)
+    )
+    apparent, mean, ut1 = map(say.clock_text, (steps.apparent_time_h, steps.mean_time_h, steps.ut1_h))
+    return [
+        ("Identify", f"{len(field.stars)} stars match Hipparcos, at odds of 10^{field.log10_odds:.0f} to 1 against chance."),
+        ("Scale", f"{field.pair_count} star pairs agree on a focal length of {field.pair_focal_px:.1f} px."),
+        ("Lens", f'Fitted with distortion: {lens_text(field.lens)}. Median residual {median_residual_arcsec(field):.1f}".'),
+        ("Vertical", f"The {steps.vertical} gives each star's altitude h, less refraction, and its azimuth A but for one offset."),
+        ("Latitude", f"Least squares on sin δ = sin φ sin h + cos φ cos h cos A: φ = {say.latitude_text(steps.latitude_deg)}, azimuth offset {steps.azimuth_offset_deg:.3f}°."),
+        ("Local time", f"12h + hour angle + star's RA - Sun's RA. For {star}: 12h + {hour_angle} + {star_ra} - {sun_ra}. Over all stars, local apparent time is {apparent}."),
+        ("Mean time", f"Less the equation of time, {steps.equation_of_time_min:+.2f} min: {mean}."),
+        ("Longitude", f"Less UT1, {ut1}: {say.longitude_text(steps.longitude_deg)}."),
+    ]  # fmt: skip
+
+
+def explain_lines(fix: Fix) -> list[str]:
+    lines = []
+    for photo in fix.photos:
+        lines += ["", f"Working for {photo.photo}"]
+        lines += [labelled(f"{n} {label}", text) for n, (label, text) in enumerate(working_steps(photo), 1)]
+    rows = [[line.source, f"{say.miles_text(line.semi_major_nm)} nm", f"{line.share:.1%}"] for line in fix.budget]
+    return [*lines, "", *columns([["Error budget", "95% alone", "Share"], *rows], right_from=1)]

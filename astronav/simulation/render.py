@@ -1,0 +1,104 @@
+"""Render the sky, from a place on Earth or straight from the catalogue."""
+
+import cv2
+import numpy as np
+
+from astronav.frames import FORWARD, local_axes, local_to_camera, rotation, zenith_at
+from astronav.lens import Lens
+from astronav.simulation import paint
+from astronav.simulation.scene import Look, Scene
+from ephemeris.atmosphere import altitude_rad, dip_rad, refract
+from ephemeris.catalogue import catalogue, mean_directions
+from ephemeris.instant import Instant
+from ephemeris.places import from_surface, place_of, star_directions, with_diurnal_aberration
+from ephemeris.vectors import Array, unit
+
+PLANET_MAGNITUDES = {"Venus": -4.0, "Mars": 0.5, "Jupiter": -2.2, "Saturn": 0.6}  # typical ones
+EXTINCTION_PER_AIRMASS = 0.2
+SEA_SHARE = 0.5  # of the sky's brightness
+GRID_PX = 8
+CATALOGUE_YEAR = 2025
+
+
+def _starlight(rng: np.random.Generator, lens: Lens, rays: Array, magnitudes: Array, look: Look) -> Array:
+    canvas = np.zeros((lens.height, lens.width), np.float32)
+    seen = lens.sees(rays, margin_px=20) & (magnitudes < look.limiting_magnitude + 1)
+    moments = np.linspace(-0.5, 0.5, 1 + int(look.trail_px))[:, None] * (look.trail_px >= 1)
+    sweep, swerve = unit(rng.normal(size=(2, 3)) * [1, 1, 0.5]) * look.trail_px / lens.focal_px
+    turns_rad = moments * sweep + 0.3 * (moments**2 - np.mean(moments**2)) * swerve
+    tracks_px = lens.project_variants(rays[seen], turns_rad, np.tile(lens.terms, (len(moments), 1)))
+    peaks = (
+        5 * paint.NOISE * 10 ** (0.4 * (look.limiting_magnitude - magnitudes[seen] + rng.normal(0, 0.2, seen.sum())))
+    )
+    for track_px, peak in zip(tracks_px.swapaxes(0, 1), peaks, strict=True):
+        paint.add_light(canvas, track_px, peak, look.blur_px)
+    return canvas
+
+
+def _weathered(rng: np.random.Generator, stars: Array, glow: Array | float, look: Look) -> Array:
+    if not look.cloud:
+        return stars + glow
+    cloud = paint.cloud_opacity(rng, stars.shape, look.cloud)
+    return np.asarray(stars * (1 - cloud) + glow * (1 + cloud))
+
+
+def _finished(rng: np.random.Generator, canvas: Array, look: Look) -> Array:
+    if look.clutter:
+        paint.add_clutter(rng, canvas)
+    return paint.develop(rng, canvas)
+
+
+def _altitudes_rad(lens: Lens, up: Array) -> tuple[Array, Array]:
+    """Of every pixel, and how fast that changes from pixel to pixel. It is smooth, so a coarse grid serves."""
+    steps = [(np.arange(-1, side // GRID_PX + 2) + 0.5) * GRID_PX - 0.5 for side in (lens.width, lens.height)]
+    grid = np.stack(np.meshgrid(*steps), axis=-1)
+    coarse = altitude_rad(lens.unproject(grid.reshape(-1, 2)), up).reshape(grid.shape[:2])
+    slope = np.hypot(*np.gradient(coarse, GRID_PX)) + 1e-9
+    inner = np.s_[GRID_PX : GRID_PX + lens.height, GRID_PX : GRID_PX + lens.width]
+    altitudes, slopes = (
+        cv2.resize(part.astype(np.float32), None, fx=GRID_PX, fy=GRID_PX)[inner] for part in (coarse, slope)
+    )
+    return altitudes, slopes
+
+
+def _local_sky(scene: Scene, earth_to_camera: Array, zenith: Array) -> tuple[Array, Array]:
+    """Refracted rays and dimmed magnitudes of the stars and planets."""
+    instant, up = Instant(scene.time), earth_to_camera @ zenith
+    date_to_camera = earth_to_camera @ instant.date_to_earth
+    rough = mean_directions(scene.time.year) @ (date_to_camera @ instant.icrs_to_date)[2]
+    near = (rough > np.cos(scene.lens.reach_rad + 0.03)) & (
+        catalogue().magnitude < max(scene.look.limiting_magnitude + 1, 4)
+    )
+    rows = np.union1d(np.flatnonzero(near), [0, 1])
+    planets = [from_surface(instant, place_of(instant, name), zenith).direction for name in PLANET_MAGNITUDES]
+    directions = with_diurnal_aberration(
+        np.vstack([star_directions(instant, rows), planets]), zenith @ instant.date_to_earth
+    )
+    rays = refract(directions @ date_to_camera.T, up, scene.air)
+    airmass = 1 / np.hypot(np.maximum(rays @ up, 0), 0.03)
+    return rays, np.append(catalogue().magnitude[rows], list(PLANET_MAGNITUDES.values())) + EXTINCTION_PER_AIRMASS * (
+        airmass - 1
+    )
+
+
+def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
+    """One 8-bit photo. The Sun and Moon are not drawn."""
+    zenith = zenith_at(scene.latitude_deg, scene.longitude_deg)
+    earth_to_camera = local_to_camera(scene.azimuth_deg, scene.altitude_deg, scene.roll_deg) @ local_axes(zenith)
+    stars = _starlight(rng, scene.lens, *_local_sky(scene, earth_to_camera, zenith), scene.look)
+    altitudes, slopes = _altitudes_rad(scene.lens, earth_to_camera @ zenith)
+    glow = paint.SKY_LEVEL * (1 + 0.06 / (0.06 + altitudes**2))
+    horizon_rad = np.radians(scene.abnormal_dip_arcmin / 60) - dip_rad(scene.height_of_eye_m or 0)
+    softness_px = np.hypot(scene.look.blur_px, scene.look.trail_px / 4)
+    sky = 0.5 + 0.5 * np.tanh((altitudes - np.float32(horizon_rad)) / (slopes * np.float32(1.2 * softness_px)))
+    return _finished(rng, _weathered(rng, stars, glow, scene.look) * sky + glow * SEA_SHARE * (1 - sky), scene.look)
+
+
+def render_field(
+    rng: np.random.Generator, lens: Lens, ra_deg: float, dec_deg: float, rotation_deg: float, look: Look
+) -> Array:
+    """Catalogue places with no air. `rotation_deg` is the position angle of the picture's top."""
+    east, north, centre = local_axes(zenith_at(dec_deg, ra_deg))
+    icrs_to_camera = rotation(FORWARD * np.radians(rotation_deg)) @ np.array([-east, -north, centre])
+    stars = _starlight(rng, lens, mean_directions(CATALOGUE_YEAR) @ icrs_to_camera.T, catalogue().magnitude, look)
+    return _finished(rng, _weathered(rng, stars, paint.SKY_LEVEL, look), look)

@@ -1,0 +1,56 @@
+"""What to render: the place, the camera, the weather and the instruments."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from astronav.lens import EQUIDISTANT, Lens
+from ephemeris.atmosphere import Air
+
+WIDEST_RECTILINEAR_DEG = 120.0
+
+
+@dataclass(frozen=True)
+class Look:
+    limiting_magnitude: float = 5.8  # such a star peaks at five times the sky's noise
+    blur_px: float = 1.2
+    trail_px: float = 0.0
+    cloud: float = 0.0  # the share of the picture
+    clutter: bool = False  # rigging with glints, an aircraft and hot pixels
+
+
+@dataclass(frozen=True)
+class Instruments:
+    """Each error is drawn at the size given, and the IMU file states that size."""
+
+    tilt_sigma_deg: float = 0.0
+    tilt_bias_deg: float = 0.0
+    time_sigma_s: float = 0.0
+    swell: bool = False  # a raw log from a rolling deck, in place of one reading
+
+
+@dataclass(frozen=True)
+class Scene:
+    latitude_deg: float
+    longitude_deg: float
+    time: datetime
+    lens: Lens
+    azimuth_deg: float = 180.0
+    altitude_deg: float = 45.0
+    roll_deg: float = 0.0
+    look: Look = Look()
+    instruments: Instruments = Instruments()
+    height_of_eye_m: float | None = None
+    abnormal_dip_arcmin: float = 0.0
+    photo_count: int = 1  # taken while turning once round on the spot
+    air: Air = field(default_factory=Air)
+
+
+def lens_for(width: int, height: int, field_deg: float, barrel: float = 0.0) -> Lens:
+    """Fields beyond any ordinary lens's are a fisheye's."""
+    ideal = Lens.spanning(width, height, field_deg, EQUIDISTANT * (field_deg > WIDEST_RECTILINEAR_DEG))
+    return Lens(width, height, ideal.focal_px, ideal.fisheye, radial=(barrel, -barrel / 4, 0, 0, 0))
+
+
+def horizon_altitude_deg(lens: Lens) -> float:
+    """How high to aim so that the horizon lies across the lower part of the picture."""
+    return min(0.32 * lens.field_deg()[1], 25.0)

@@ -1,0 +1,116 @@
+"""Seeded Monte Carlo over rendered skies, one thing varied at a time."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from astronav.api import fix
+from astronav.outputs.annotate import encode
+from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
+from astronav.simulation.scoring import Trial, trial
+from astronav.simulation.shoot import shoot, sun_altitude_deg
+
+FIRST_NIGHT = datetime(2022, 1, 1, tzinfo=UTC)
+NIGHTS = 1400
+BIAS_TO_BEAT_DEG = 0.5
+ABNORMAL_DIP_ARCMIN = 0.5
+SWEEPS: dict[str, tuple[str, tuple[Any, ...]]] = {
+    "tilt": ("tilt_sigma_deg", (0.0, 0.1, 0.5)),
+    "clock": ("time_sigma_s", (1.0, 4.0, 15.0)),
+    "field": ("field_deg", (25.0, 100.0, 160.0)),
+    "magnitude": ("limiting_magnitude", (3.5, 4.5, 6.5)),
+    "trail": ("trail_px", (5.0, 10.0, 20.0)),
+    "latitude": ("latitude_deg", (0.0, 60.0, 89.0)),
+    "vertical": ("vertical", ("tilt", "horizon", "turn", "swell")),
+}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The user's camera and IMU."""
+
+    width: int
+    height: int
+    field_deg: float
+    limiting_magnitude: float
+    trail_px: float
+    tilt_sigma_deg: float
+    tilt_bias_deg: float
+    time_sigma_s: float
+    latitude_deg: float | None = None  # None: anywhere
+    vertical: str = "tilt"
+
+
+@dataclass(frozen=True)
+class Case:
+    setup: Setup
+    seed: tuple[int, int]
+
+
+def settings(base: Setup, sweeps: list[str]) -> list[tuple[str, Any, Setup]]:
+    """The base, then each sweep's values. Sources of the vertical are compared on an IMU that has a bias."""
+    rows: list[tuple[str, Any, Setup]] = [("base", "", base)]
+    for sweep in sweeps:
+        name, values = SWEEPS[sweep]
+        for value in values:
+            setup = replace(base, **{name: value})
+            if sweep == "vertical" and value != "swell":  # a log averages out waves, and does nothing for a bias
+                setup = replace(setup, tilt_bias_deg=base.tilt_bias_deg or BIAS_TO_BEAT_DEG)
+            rows.append((sweep, value, setup))
+    return rows
+
+
+def _night_scene(rng: np.random.Generator, setup: Setup) -> Scene:
+    lens = lens_for(setup.width, setup.height, setup.field_deg, barrel=rng.uniform(-0.03, 0.01))
+    while True:
+        anywhere_deg = float(np.degrees(np.arcsin(rng.uniform(-1, 1))))
+        latitude_deg = (
+            anywhere_deg if setup.latitude_deg is None else float(np.copysign(setup.latitude_deg, anywhere_deg))
+        )
+        scene = Scene(
+            latitude_deg,
+            rng.uniform(-180, 180),
+            FIRST_NIGHT + timedelta(seconds=int(rng.integers(NIGHTS * 86400))),
+            lens,
+        )
+        if sun_altitude_deg(scene) < -9:
+            return scene
+
+
+def _scene(rng: np.random.Generator, setup: Setup) -> Scene:
+    scene = replace(
+        _night_scene(rng, setup),
+        azimuth_deg=rng.uniform(0, 360),
+        altitude_deg=rng.uniform(35, 80),
+        roll_deg=rng.normal(0, 4),
+        look=Look(setup.limiting_magnitude, trail_px=setup.trail_px),
+        instruments=Instruments(
+            setup.tilt_sigma_deg, setup.tilt_bias_deg, setup.time_sigma_s, setup.vertical == "swell"
+        ),
+        photo_count=4 if setup.vertical == "turn" else 1,
+    )
+    if setup.vertical != "horizon":
+        return scene
+    return replace(
+        scene,
+        altitude_deg=horizon_altitude_deg(scene.lens),
+        height_of_eye_m=3.0,
+        abnormal_dip_arcmin=rng.normal(0, ABNORMAL_DIP_ARCMIN),
+    )
+
+
+def run_case(case: Case) -> Trial:
+    """Through JPEG files and the public API, as a user's photo goes."""
+    rng = np.random.default_rng(case.seed)
+    scene = _scene(rng, case.setup)
+    exposures = list(shoot(scene, int(rng.integers(2**32))))
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{number}.jpg") for number in range(len(exposures))]
+        for path, exposure in zip(paths, exposures, strict=True):
+            path.write_bytes(encode(exposure.pixels, ".jpg"))
+        imus = [exposure.imu for exposure in exposures]
+        return trial(str(case.seed), lambda: fix(paths, imus, speed_kn=0), (scene.latitude_deg, scene.longitude_deg))
