@@ -15,6 +15,7 @@ from astronav.results import Fix, GpsComparison, PhotoResult, SetAside, Steps
 from astronav.solving import star_field
 from astronav.vision import horizon
 from ephemeris.atmosphere import altitude_rad
+from ephemeris.catalogue import catalogue, name_of
 from ephemeris.places import place_of
 from ephemeris.vectors import Array
 
@@ -22,14 +23,15 @@ UNSTATED_RUN_WARNING_S = 300
 HEADINGS_ALIKE = "the photos' headings are too alike to cancel the IMU's bias. Spread them right round the compass"
 
 
-def _steps(vertical: str, working: Working) -> Steps:
+def _steps(vertical: str, star_row: int, working: Working) -> Steps:
     def hours(angle_rad: float) -> float:
         return angle_rad * 12 / np.pi % 24
 
     angles_rad = working.azimuth_offset, working.hour_angle, working.star_ra, working.sun_ra
     offset_deg, hour_angle_deg, star_ra_deg, sun_ra_deg = (np.degrees(angles_rad) % 360).tolist()
+    star = name_of(star_row) or f"HIP {catalogue().hip[star_row]}"
     return Steps(
-        vertical, float(np.degrees(working.latitude)), offset_deg, hour_angle_deg, star_ra_deg, sun_ra_deg,
+        vertical, float(np.degrees(working.latitude)), offset_deg, star, hour_angle_deg, star_ra_deg, sun_ra_deg,
         hours(working.apparent_time), working.equation_of_time * 720 / np.pi, hours(working.mean_time),
         hours(working.ut1), float(np.degrees(working.longitude)),
     )  # fmt: skip
@@ -51,9 +53,9 @@ def _photo_result(observation: Observation, working: Working, zenith: Array) -> 
         altitude_deg=altitude_deg,
         roll_deg=tilt_from_up(zenith @ working.camera_to_earth)[1],
         star_field=star_field(observation.found, observation.planets),
-        steps=_steps(sources[0], working),
+        steps=_steps(sources[0], observation.found.plate.matches.star_rows[0], working),
         horizon_px=line.edge.pixels if line else None,
-        compass=heading and compass.check_compass(heading, azimuth_deg, position_deg(zenith), shot.time),
+        compass=compass.check_compass(heading, azimuth_deg, position_deg(zenith), shot.time) if heading else None,
         gps=gps_deg and GpsComparison(*gps_deg, float(np.linalg.norm(offset_nm(zenith, zenith_at(*gps_deg))))),
     )
 

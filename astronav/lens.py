@@ -124,7 +124,7 @@ class Lens:
     def _radial_table(self) -> tuple[Array, Array]:
         ideal = np.linspace(0, 2.5, 4000)
         radii = ideal * _radial_gain(ideal[None] ** 2, self.terms[None])[0]
-        limit = 1.05 + np.hypot(*self.axis_rad) * self.focal_px / self.corner_px * 1.5
+        limit = 1.05 + abs(complex(*self.axis_rad)) * self.focal_px / self.corner_px * 1.5
         ends = (np.diff(radii) <= 0) | (radii[1:] > limit)
         count = int(np.argmax(ends)) + 2 if ends.any() else len(ideal)
         return ideal[:count], np.maximum.accumulate(radii[:count])

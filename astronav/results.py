@@ -98,6 +98,7 @@ class Steps:
     vertical: str
     latitude_deg: float
     azimuth_offset_deg: float
+    star: str  # the one whose hour angle and RA follow
     hour_angle_deg: float
     star_ra_deg: float
     sun_ra_deg: float

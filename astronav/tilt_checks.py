@@ -38,7 +38,8 @@ def calibrated_lens(shot: Shot, calibration: Calibration | None, width: int, hei
 def _calibration_misfit(shot: Shot, lens: Lens, calibration: Calibration) -> str | None:
     """Why the calibration is not this camera's, if it is not."""
     if not _same_camera(shot, calibration):
-        return f"the calibration is for another camera or lens ({calibration.camera.lens_name or calibration.camera.model})"
+        other = calibration.camera.lens_name or calibration.camera.model
+        return f"the calibration is for another camera or lens ({other})"
     expected = calibrated_lens(shot, calibration, lens.width, lens.height)
     if expected is None or expected.mirrored != lens.mirrored:
         return "the calibration is for another camera, or a picture of another shape"
@@ -65,7 +66,7 @@ def _with_crop(shot: Shot, plate: Plate) -> Shot:
     if shot.tilt is None or not shot.tilt.from_phone or shot.calibration is not None:
         return shot
     lens, zoom = plate.lens, plate.lens.focal_px / (shot.metadata.focal_px or plate.lens.focal_px)
-    axis_rad, axis_sigma_rad = np.hypot(*lens.axis_rad), np.sqrt(np.trace(plate.covariance[5:7, 5:7]))
+    axis_rad, axis_sigma_rad = abs(complex(*lens.axis_rad)), np.sqrt(np.trace(plate.covariance[5:7, 5:7]))
     if not (shot.metadata.odd_shape or zoom > CROPPED_FOCAL_RATIO or axis_rad > CROPPED_AXIS_RAD + 3 * axis_sigma_rad):
         return shot
     cut_rad = max(zoom - 1, 0) * lens.corner_px / lens.focal_px

@@ -22,6 +22,8 @@ EPILOG = "Start with: astronav fix PHOTO\nExit codes: 0 a result, 2 unusable inp
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if message.endswith("required: COMMAND"):
+            self.print_help(sys.stderr)
         raise InputError(f"{message.removeprefix('argument ').rstrip('.')}. See {self.prog} --help.")
 
 

@@ -79,7 +79,8 @@ def add_photo_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("photos", nargs="+", type=Path, metavar="PHOTO")
     parser.add_argument(
         "--imu", action="append", type=Path, default=[], metavar="FILE",
-        help="IMU file, or Sensor Logger or phyphox export: one for each photo, or one for all (default: the .json beside each)",
+        help="IMU file, or Sensor Logger or phyphox export: one for each photo, or one for all "
+        "(default: the .json beside each)",
     )  # fmt: skip
     parser.add_argument(
         "--time", metavar="ISO", help="the middle of the exposure; with several photos, when the position should hold"

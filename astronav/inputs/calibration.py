@@ -64,7 +64,8 @@ def _covariance_rad2(rows: object) -> Array:
 
 
 def _camera(fields: object) -> Camera:
-    return Camera(*(_field(fields, key, lambda value: str(value or "").strip()) for key in ("model", "lens")))
+    model, lens_name = (_field(fields, key, lambda value: str(value or "").strip()) for key in ("model", "lens"))
+    return Camera(model, lens_name)
 
 
 def read_calibration(path: Path) -> Calibration:

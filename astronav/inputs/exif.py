@@ -100,7 +100,7 @@ def _odd_shape(tags: Tags, width: int, height: int) -> bool:
 def _gps_deg(gps: Tags) -> tuple[float, float] | None:
     def degrees(value: int, letter: int, signs: dict[str, int]) -> float:
         parts = (float(part) / 60**place for place, part in enumerate(gps[value]))
-        return signs[_text(gps[letter]).upper()] * sum(parts)
+        return signs[_text(gps[letter]).upper()] * math.fsum(parts)
 
     with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
         latitude = degrees(GPS.GPSLatitude, GPS.GPSLatitudeRef, {"N": 1, "S": -1})

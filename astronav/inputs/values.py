@@ -140,7 +140,7 @@ def parse_angle(text: str) -> float:
     parts = [float(part.replace(",", ".")) for part in match.groups() if part]
     if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
         raise InputError(f"in {shown(text)}, minutes and seconds must be under 60 and follow a whole number.")
-    return (-1 if plain.startswith("-") else 1) * sum(part / 60**place for place, part in enumerate(parts))
+    return (-1 if plain.startswith("-") else 1) * math.fsum(part / 60**n for n, part in enumerate(parts))
 
 
 def parse_coordinate(text: str, letters: str, limit_deg: float) -> float:

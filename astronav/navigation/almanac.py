@@ -111,4 +111,4 @@ def almanac_page(instant: Instant, zenith: Array | None = None) -> Page:
         if twilights
         else None
     )
-    return Page(*heading, position_deg(zenith), twilights, when and best_aim(when, zenith))
+    return Page(*heading, position_deg(zenith), twilights, best_aim(when, zenith) if when else None)

@@ -87,7 +87,7 @@ def meet(lines: Lines, zenith: Array) -> Meeting:
 
 def _misfit(lines: Lines, zenith: Array) -> float:
     """Logarithmic, so that one wild sight does not hide the place where the others agree."""
-    return sum(np.log1p(abs(lines.reduced(each, zenith).intercept_nm) / 3) for each in lines.sights.values())
+    return float(np.log1p([abs(lines.reduced(each, zenith).intercept_nm) / 3 for each in lines.sights.values()]).sum())
 
 
 def starts(lines: Lines) -> list[Array]:

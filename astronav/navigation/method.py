@@ -71,8 +71,8 @@ def fit_latitude(altitude: Array, azimuth: Array, ra: Array, declination: Array,
 
     start = _first_guess(altitude, azimuth, declination)
     latitude, offset = least_squares(misfit, start, loss="huber", f_scale=ROBUST_SIGMAS, ftol=1e-7).x
-    offset, latitude = to_angles(from_angles(offset, latitude))  # the fit may have stepped over the pole
-    return float(latitude), float(offset % (2 * np.pi))
+    folded = to_angles(from_angles(offset, latitude))  # the fit may have stepped over the pole
+    return float(folded[1]), float(folded[0] % (2 * np.pi))
 
 
 def locate(rays: Array, up: Array, directions: Array, sigma_rad: Array, instant: Instant) -> Working:

@@ -102,11 +102,11 @@ def _cautions(lines: Lines, zenith: Array, dr: Array | None) -> list[str]:
 def _sight_results(everything: Lines, used: Lines, zenith: Array, dr: Array | None) -> tuple[SightResult, ...]:
     def result(owner: int, each: Corrected) -> SightResult:
         at_fix, assumed = (everything.reduced(each, zenith), everything.reduced(each, zenith if dr is None else dr))
-        ra_rad, dec_rad = to_angles(each.place.direction)
+        ra_deg, dec_deg = np.degrees(to_angles(each.place.direction)).tolist()
+        gha_deg = float(np.degrees(each.instant.sidereal_rad) - ra_deg) % 360
         return SightResult(
             each.sight.body, each.sight.time, each.sight.altitude_deg, assumed.ho_deg, assumed.hc_deg, assumed.zn_deg,
-            assumed.intercept_nm, float(np.degrees(each.instant.sidereal_rad - ra_rad) % 360), float(np.degrees(dec_rad)),
-            at_fix.intercept_nm, at_fix.zn_deg, owner in used.sights,
+            assumed.intercept_nm, gha_deg, dec_deg, at_fix.intercept_nm, at_fix.zn_deg, owner in used.sights,
         )  # fmt: skip
 
     return tuple(result(owner, each) for owner, each in everything.sights.items())

@@ -16,13 +16,15 @@ LEAST_LABELS = 12
 
 
 def preview(pixels: Array, long_side_px: int) -> Array:
-    """Eight bits, stretched so that the sky is dark grey and its stars show."""
+    """Eight bits, with the scene dimmed and its points of light lifted."""
     scale = long_side_px / max(pixels.shape)
     size = max(round(pixels.shape[1] * scale), 1), max(round(pixels.shape[0] * scale), 1)
     small = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR).astype(np.float32)
-    black, sky, white = np.percentile(small[::3, ::3], [0.5, 50, 99.9])
-    span = max(white - black, 3 * (sky - black), 1e-9)
-    return np.asarray(255 * np.clip((small - black) / span, 0, 1) ** 0.9, np.uint8)
+    black, white = np.percentile(small[::3, ::3], [0.5, 99.9])
+    scene = np.clip((small - black) / max(white - black, 1e-9), 0, 1)
+    points = cv2.GaussianBlur(scene, (0, 0), 0.8) - cv2.GaussianBlur(scene, (0, 0), 5)
+    grain = max(float(np.median(np.abs(points[::3, ::3]))), 0.002)
+    return np.asarray(255 * np.clip(0.45 * scene + np.maximum(points / grain - 4, 0) / 25, 0, 1), np.uint8)
 
 
 def labels(field: StarField) -> list[tuple[str, float, float]]:
@@ -56,8 +58,8 @@ def annotated(pixels: Array, field: StarField | None, rejected_px: Array) -> Arr
 
     for x, y in rejected_px:
         cv2.circle(canvas, at(x, y), 6, RED, 1, cv2.LINE_AA)
-    for point in (*field.stars, *field.planets) if field else ():
-        cv2.circle(canvas, at(point.x, point.y), 9, GREEN, 1, cv2.LINE_AA)
+    for x, y in [(each.x, each.y) for group in (field.stars, field.planets) for each in group] if field else ():
+        cv2.circle(canvas, at(x, y), 9, GREEN, 1, cv2.LINE_AA)
     for text, x, y in labels(field) if field else [(str(n), x, y) for n, (x, y) in enumerate(rejected_px[:30], 1)]:
         write(text, at(x, y, 9), YELLOW)
     matched = f"green: {len(field.stars)} stars" if field else "not solved"

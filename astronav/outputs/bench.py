@@ -41,7 +41,7 @@ def table_lines(rows: Sequence[Row]) -> list[str]:
         counts = [_cell(row["coverage"], ".0%"), str(row["wrong"]), _cell(row["median_s"], ".2f")]
         table.append(
             [
-                AXES.get(row["sweep"], row["sweep"]),
+                AXES.get(row["sweep"]) or row["sweep"],
                 _value(row),
                 str(row["cases"]),
                 f"{row['solve_rate']:.0%}",

@@ -29,7 +29,7 @@ def calibration_summary(calibration: Calibration) -> list[str]:
     size_nm = float(np.linalg.norm(calibration.imu_to_camera_rad)) * NM_PER_RAD
     _, across_nm, about_nm = np.sqrt(np.abs(np.linalg.eigvalsh(calibration.covariance_rad2))) * NM_PER_RAD
     lines = [
-        f"Rotation     {size_nm / 60:.3f}° from IMU to camera, worth {miles_text(size_nm)} nm; known to {across_nm:.1f}' (1σ)",
+        f"Rotation     {size_nm / 60:.3f}° from IMU to camera ({miles_text(size_nm)} nm), ±{across_nm:.1f}' (1σ)",
         f"Lens         {lens_text(calibration.lens)}",
     ]
     if about_nm > 2 * across_nm:

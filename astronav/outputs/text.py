@@ -42,25 +42,26 @@ def median_residual_arcsec(field: StarField) -> float:
 def stars_text(field: StarField) -> str:
     names = [star.name for star in field.stars if star.name] or [f"HIP {star.hip}" for star in field.stars]
     planets = f"; also {', '.join(planet.name for planet in field.planets)}" if field.planets else ""
-    return f'{len(field.stars)}, fitting to {median_residual_arcsec(field):.0f}": {", ".join(names[:NAMES_SHOWN])}{planets}'
+    fit = f'{len(field.stars)}, fitting to {median_residual_arcsec(field):.0f}"'
+    return f"{fit}: {', '.join(names[:NAMES_SHOWN])}{planets}"
 
 
 def compass_text(check: CompassCheck) -> str:
-    text = f"reads {say.bearing_text(check.reading_deg)}{'M' if check.magnetic else 'T'}, error {say.east_west_text(check.error_deg)}"
+    reading = say.bearing_text(check.reading_deg) + ("M" if check.magnetic else "T")
+    text = f"reads {reading}, error {say.east_west_text(check.error_deg)}"
     if not check.magnetic:
         return text
     if check.variation_deg is None or check.deviation_deg is None:
         return f"{text} (no magnetic model covers this date)"
-    return f"{text}: variation {say.east_west_text(check.variation_deg)}, deviation {say.east_west_text(check.deviation_deg)}"
+    variation, deviation = map(say.east_west_text, (check.variation_deg, check.deviation_deg))
+    return f"{text}: variation {variation}, deviation {deviation}"
 
 
 def photo_facts(photo: PhotoResult) -> list[tuple[str, str]]:
+    tilt = f"altitude {photo.altitude_deg:z.2f}°, roll {photo.roll_deg:+z.2f}°"
     facts = [
         ("Taken", f"{say.utc_text(photo.time)} (from {photo.time_source})"),
-        (
-            "Camera",
-            f"bearing {say.bearing_text(photo.azimuth_deg)}T, altitude {photo.altitude_deg:.2f}°, roll {photo.roll_deg:+.2f}°",
-        ),
+        ("Camera", f"bearing {say.bearing_text(photo.azimuth_deg)}T, {tilt}"),
         ("Vertical", photo.vertical_source),
         ("Stars", stars_text(photo.star_field)),
     ]

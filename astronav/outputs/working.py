@@ -2,26 +2,36 @@
 
 from astronav import notation as say
 from astronav.outputs.text import columns, labelled, lens_text, median_residual_arcsec
-from astronav.results import Fix, PhotoResult
+from astronav.results import Fix, PhotoResult, StarField, Steps
+
+
+def _star_steps(field: StarField) -> dict[str, str]:
+    residual_arcsec = median_residual_arcsec(field)
+    return {
+        "Identify": f"{len(field.stars)} stars match Hipparcos, at odds of 10^{field.log10_odds:.0f} against chance.",
+        "Scale": f"{field.pair_count} star pairs agree on a focal length of {field.pair_focal_px:.1f} px.",
+        "Lens": f'Fitted with distortion: {lens_text(field.lens)}. Median residual {residual_arcsec:.1f}".',
+    }
+
+
+def _position_steps(steps: Steps) -> dict[str, str]:
+    angles_deg = steps.hour_angle_deg, steps.star_ra_deg, steps.sun_ra_deg
+    hour_angle, star_ra, sun_ra = (say.clock_text(angle_deg / 15) for angle_deg in angles_deg)
+    apparent, mean, ut1 = map(say.clock_text, (steps.apparent_time_h, steps.mean_time_h, steps.ut1_h))
+    return {
+        "Vertical": f"The {steps.vertical} gives each star's altitude h, less refraction, "
+        "and its azimuth A but for one offset.",
+        "Latitude": "Least squares on sin δ = sin φ sin h + cos φ cos h cos A: "
+        f"φ = {say.latitude_text(steps.latitude_deg)}, azimuth offset {steps.azimuth_offset_deg:.3f}°.",
+        "Local time": f"12h + hour angle + star's RA - Sun's RA. For {steps.star}: "
+        f"12h + {hour_angle} + {star_ra} - {sun_ra}. Over all stars, local apparent time is {apparent}.",
+        "Mean time": f"Less the equation of time, {steps.equation_of_time_min:+.2f} min: {mean}.",
+        "Longitude": f"Less UT1, {ut1}: {say.longitude_text(steps.longitude_deg)}.",
+    }
 
 
 def working_steps(photo: PhotoResult) -> list[tuple[str, str]]:
-    field, steps = photo.star_field, photo.steps
-    star = field.stars[0].name or f"HIP {field.stars[0].hip}"
-    hour_angle, star_ra, sun_ra = (
-        say.clock_text(deg / 15) for deg in (steps.hour_angle_deg, steps.star_ra_deg, steps.sun_ra_deg)
-    )
-    apparent, mean, ut1 = map(say.clock_text, (steps.apparent_time_h, steps.mean_time_h, steps.ut1_h))
-    return [
-        ("Identify", f"{len(field.stars)} stars match Hipparcos, at odds of 10^{field.log10_odds:.0f} to 1 against chance."),
-        ("Scale", f"{field.pair_count} star pairs agree on a focal length of {field.pair_focal_px:.1f} px."),
-        ("Lens", f'Fitted with distortion: {lens_text(field.lens)}. Median residual {median_residual_arcsec(field):.1f}".'),
-        ("Vertical", f"The {steps.vertical} gives each star's altitude h, less refraction, and its azimuth A but for one offset."),
-        ("Latitude", f"Least squares on sin δ = sin φ sin h + cos φ cos h cos A: φ = {say.latitude_text(steps.latitude_deg)}, azimuth offset {steps.azimuth_offset_deg:.3f}°."),
-        ("Local time", f"12h + hour angle + star's RA - Sun's RA. For {star}: 12h + {hour_angle} + {star_ra} - {sun_ra}. Over all stars, local apparent time is {apparent}."),
-        ("Mean time", f"Less the equation of time, {steps.equation_of_time_min:+.2f} min: {mean}."),
-        ("Longitude", f"Less UT1, {ut1}: {say.longitude_text(steps.longitude_deg)}."),
-    ]  # fmt: skip
+    return list((_star_steps(photo.star_field) | _position_steps(photo.steps)).items())
 
 
 def explain_lines(fix: Fix) -> list[str]:

@@ -19,10 +19,10 @@ def add_light(canvas: Array, track_px: Array, peak: float, blur_px: float) -> No
 
 
 def cloud_opacity(rng: np.random.Generator, shape: tuple[int, ...], cover: float) -> Array:
-    lumps = cv2.GaussianBlur(rng.standard_normal((48, 64), np.float32), (0, 0), 3)
-    lumps += 0.1 * cv2.GaussianBlur(rng.standard_normal((48, 64), np.float32), (0, 0), 1)
+    broad, fine = (cv2.GaussianBlur(rng.standard_normal((48, 64), np.float32), (0, 0), size) for size in (3, 1))
+    lumps = cv2.addWeighted(broad, 1, fine, 0.1, 0)
     thickness = (lumps - np.quantile(lumps, 1 - cover)) / lumps.std()
-    return np.clip(cv2.resize(0.5 + 2.5 * thickness, shape[::-1], interpolation=cv2.INTER_CUBIC), 0, 1)
+    return np.asarray(np.clip(cv2.resize(0.5 + 2.5 * thickness, shape[::-1], interpolation=cv2.INTER_CUBIC), 0, 1))
 
 
 def add_clutter(rng: np.random.Generator, canvas: Array) -> None:

@@ -53,7 +53,7 @@ def trial(name: str, make_fix: Callable[[], Fix], truth_deg: tuple[float, float]
     except AstronavError as error:
         return Trial(name, time.perf_counter() - started_s, problem=str(error))
     seconds, ellipse, gps = time.perf_counter() - started_s, fix.ellipse_95, fix.photos[-1].gps
-    if (truth_deg := truth_deg or (gps and (gps.latitude_deg, gps.longitude_deg))) is None:
+    if (truth_deg := truth_deg or ((gps.latitude_deg, gps.longitude_deg) if gps else None)) is None:
         return Trial(
             name,
             seconds,

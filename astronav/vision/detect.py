@@ -142,7 +142,7 @@ def detect(pixels: Array) -> Spots:
     scale_px = factor_for(pixels, WORKING_PX)
     image = binned(pixels, scale_px).astype(np.float32)
     floor = 0.15 if pixels.dtype.kind == "u" else 1e-6  # a sky with no noise still has rounding
-    levels, smoothed = [], []
+    levels, smoothed = list[Spots](), []
     while len(levels) < LEVELS and min(image.shape) >= 16:
         image = image[: image.shape[0] // 2 * 2, : image.shape[1] // 2 * 2]
         smooth, halved = cv2.GaussianBlur(image, (7, 7), 1.0), binned(image, 2)

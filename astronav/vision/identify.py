@@ -86,8 +86,8 @@ def _sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> 
     spots, trail_px = measure(pixels, spots, found.plate.matches.spots)
     matches = found.plate.matches
     matches = replace(matches, pixels=spots.pixels[matches.spots], sigma_px=spots.sigma_px[matches.spots])
-    plate = replace(found.plate, noise_floor_px=max(found.plate.noise_floor_px, 0.3))
-    plate = grow(replace(plate, matches=matches), spots, stars, found.priors)
+    start = replace(found.plate, matches=matches, noise_floor_px=max(found.plate.noise_floor_px, 0.3))
+    plate = grow(start, spots, stars, found.priors)
     if plate is None:
         return found
     odds = found.log_odds if found.log_odds > AMPLE_LOG_ODDS else log_odds(plate, spots, stars)

@@ -29,7 +29,7 @@ def unbinned(points: Array, factor: int) -> Array:
 
 def factor_for(pixels: Array, most_px: float) -> int:
     """The least binning that leaves at most so many pixels."""
-    return min(int(np.ceil(np.sqrt(pixels.size / most_px))), max(min(pixels.shape) // 32, 1))
+    return int(min(np.ceil(np.sqrt(pixels.size / most_px)), max(min(pixels.shape) // 32, 1)))
 
 
 def sample(pixels: Array, x: Array, y: Array) -> Array:

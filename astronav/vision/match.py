@@ -43,7 +43,7 @@ def pair_up(spots: Spots, chosen: Array, stars: Stars, rivals_per_px2: Array) ->
 def _distances(plate: Plate, spots: Spots, stars: Stars) -> tuple[Array, Array, Array]:
     """For each star: its nearest detections, their squared distances in σ, and the area of one σ."""
     predicted, slopes = plate.linearised(stars.directions)
-    near = KDTree(spots.pixels).query(predicted, np.arange(min(CANDIDATES, len(spots))) + 1)[1]
+    near = np.asarray(KDTree(spots.pixels).query(predicted, CANDIDATES)[1])
     doubt = (slopes @ plate.covariance @ slopes.swapaxes(1, 2))[:, None]
     noise = plate.sigma_px(spots.sigma_px[near]) ** 2
     xx, xy, yy = doubt[..., 0, 0] + noise, doubt[..., 0, 1], doubt[..., 1, 1] + noise
@@ -56,7 +56,7 @@ def _rivals_per_px2(plate: Plate, spots: Spots, near: Array) -> Array:
     """The density of points as bright as each candidate or its star: overall, or close by if that is more."""
     rank = np.maximum(near, np.arange(len(near))[:, None])
     radius_px = CLUMP_RADIUS * plate.lens.corner_px
-    neighbours = KDTree(spots.pixels).query(spots.pixels, 9, distance_upper_bound=radius_px)[1][:, 2:]
+    neighbours = np.asarray(KDTree(spots.pixels).query(spots.pixels, 9, distance_upper_bound=radius_px)[1])[:, 2:]
     close_by = np.sum(neighbours[near] < np.minimum(rank, len(spots))[..., None], axis=-1) / (np.pi * radius_px**2)
     return np.asarray(np.maximum((rank + 5) / (plate.lens.width * plate.lens.height), close_by))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import comb
 
 import numpy as np
+from tetra3rs import SolveFailure
 
 from astronav.frames import best_rotation
 from astronav.lens import Lens
@@ -68,6 +69,6 @@ def propose(attempt: Attempt, spots: Spots) -> Hypothesis | None:
         max_patterns_checked=comb(min(attempt.depth, len(points)), 4),
         solve_timeout_ms=2000,
     )
-    if not hasattr(answer, "matched_centroids"):
+    if isinstance(answer, SolveFailure):
         return None
     return Hypothesis(order[chosen][answer.matched_centroids], answer.matched_catalog_ids, answer.parity_flip)
