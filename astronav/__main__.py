@@ -1,6 +1,6 @@
 """python -m astronav"""
 
-from astronav.cli.main import main
+from astronav.cli.main import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

@@ -80,7 +80,7 @@ class Lens:
     def project_variants(self, rays: Array, turns_rad: Array, terms: Array) -> Array:
         """Pixels (variant, ray, 2) for many small changes of attitude and lens in one pass."""
         to_optical = _camera_to_optical(terms)
-        seen = to_optical @ rotation(turns_rad) @ rays.T
+        seen = (to_optical @ rotation(turns_rad) if turns_rad.any() else to_optical) @ rays.T
         plane = _distort(_ideal(np.concatenate([seen, to_optical[..., 2:]], axis=-1), terms), terms)
         offset = (plane[:, :-1] - plane[:, -1:]) * self.corner_px
         return np.stack([-offset.real if self.mirrored else offset.real, offset.imag], axis=-1) + self.centre

@@ -19,10 +19,11 @@ from astronav.vision.planets import find_planets
 from astronav.vision.plate import Plate, fit_plate
 from ephemeris.atmosphere import dip_rad, refract, unrefract
 from ephemeris.instant import Instant
-from ephemeris.places import PLANETS, place_of, star_directions, with_diurnal_aberration
+from ephemeris.places import rough_planets, star_directions, with_diurnal_aberration
 from ephemeris.vectors import Array
 
 REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
+LOW_RAD = np.radians(15)
 TRAIL_SHARE = 0.012  # of a trail's length: its light's centre against the camera's attitude, in every star alike
 UNMODELLED_SHARE = 0.2  # of the stars' scatter, which may be the lens's own and so not average out
 
@@ -42,7 +43,7 @@ class Observation:
 
 def _of_date(found: Identified, instant: Instant) -> tuple[Identified, Stars]:
     plate = found.plate
-    rows = in_view(plate, catalogue_stars(instant.utc.year), len(found.spots) + 200, 0.02 * plate.lens.corner_px).rows
+    rows = in_view(plate, catalogue_stars(instant.utc.year), len(found.spots) + 100, 0.02 * plate.lens.corner_px).rows
     rows = np.union1d(rows, plate.matches.star_rows)
     plate = replace(plate, sky_to_camera=plate.sky_to_camera @ instant.icrs_to_date.T)
     plate = replace(plate, matches=replace(plate.matches, directions=plate.matches.directions @ instant.icrs_to_date.T))
@@ -52,14 +53,16 @@ def _of_date(found: Identified, instant: Instant) -> tuple[Identified, Stars]:
 def through_the_air(observation: Observation, up: Array) -> Observation:
     """Fit the lens again, to the stars as the air shows them when this way is up."""
     found, shot, plate = observation.found, observation.shot, observation.found.plate
-    zenith = up @ plate.sky_to_camera
+    zenith, planets = up @ plate.sky_to_camera, list(observation.planets.values())
     stars = observation.stars
     stars = Stars(stars.rows, refract(with_diurnal_aberration(stars.directions, zenith), zenith, shot.air))
     matches = replace(plate.matches, directions=stars.directions[np.searchsorted(stars.rows, plate.matches.star_rows)])
     shift = best_rotation(matches.directions, plate.matches.directions)
     start = replace(plate, sky_to_camera=plate.sky_to_camera @ shift, noise_floor_px=max(plate.noise_floor_px, 0.2))
     plate = fit_plate(start, matches, found.priors, most_steps=3)
-    plate = grow(plate, found.spots.hiding(list(observation.planets.values())), stars, found.priors) or plate
+    # Refraction is uneven enough to have cost matches only low in the sky.
+    if np.min(stars.directions @ zenith) < np.sin(LOW_RAD) or np.isin(matches.spots, planets).any():
+        plate = grow(plate, found.spots.hiding(planets), stars, found.priors) or plate
     line = observation.line and horizon.fit_line(plate, observation.line.edge, observation.line.up, _dip_rad(shot))
     return replace(observation, found=replace(found, plate=plate), line=line, zenith=zenith)
 
@@ -90,8 +93,9 @@ def observe(
 ) -> Observation:
     """`lens` is the calibrated one, turned to suit this photo. `learning` marks a calibration run."""
     instant = Instant(shot.time)
-    found, stars = _of_date(recognise(photo, shot.time.year, lens), instant)
-    planets = find_planets(found.plate, found.spots, {name: place_of(instant, name).direction for name in PLANETS})
+    found = recognise(photo, shot.time.year, lens)
+    planets = find_planets(found.plate, found.spots, rough_planets(instant))
+    found, stars = _of_date(found, instant)
     observation = Observation(shot, instant, found, stars, planets)
     if shot.height_of_eye_m is not None and not learning:
         observation = _with_horizon(observation, photo.pixels)

@@ -9,14 +9,14 @@ from astronav.frames import local_axes
 from astronav.lens import Lens
 from astronav.records import Photo
 from astronav.results import Planet, Solution, Star, StarField
-from astronav.vision.detect import Spots, detect
+from astronav.vision.detect import Spots
 from astronav.vision.diagnose import why_unsolved
 from astronav.vision.identify import Identified, identify
-from astronav.vision.impostors import sift
 from astronav.vision.planets import find_planets
-from ephemeris.catalogue import catalogue, name_of
+from ephemeris.catalogue import catalogue
 from ephemeris.instant import FIRST_TIME, LAST_TIME, Instant
-from ephemeris.places import PLANETS, place_of
+from ephemeris.names import NAME_BY_HIP
+from ephemeris.places import rough_planets
 from ephemeris.vectors import separation_rad, to_angles
 
 UNDATED_YEAR = 2025  # for proper motion, which moves few stars an arcsecond a year
@@ -36,11 +36,9 @@ class UnsolvedError(NoFixError):
 
 
 def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identified:
-    spots = sift(photo.pixels, detect(photo.pixels))
-    found = identify(photo.pixels, spots, year, photo.metadata.focal_px, calibrated)
-    if found is None:
-        reason = why_unsolved(photo.pixels, spots, photo.metadata.exposure_s)
-        raise UnsolvedError(f"{photo.name}: {reason}", spots)
+    found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated)
+    if isinstance(found, Spots):
+        raise UnsolvedError(f"{photo.name}: {why_unsolved(photo.pixels, found, photo.metadata.exposure_s)}", found)
     return found
 
 
@@ -58,7 +56,7 @@ def star_field(found: Identified, planets: dict[str, int]) -> StarField:
     stars = [
         Star(
             hip[n],
-            name_of(matches.star_rows[n]),
+            NAME_BY_HIP.get(hip[n]),
             magnitude[n],
             pixels[n][0],
             pixels[n][1],
@@ -88,7 +86,7 @@ def _dated(photo: Photo) -> Instant | None:
 def solve_photo(photo: Photo) -> Solution:
     instant = _dated(photo)
     found = recognise(photo, instant.utc.year if instant else UNDATED_YEAR)
-    directions = {name: place_of(instant, name).direction @ instant.icrs_to_date for name in PLANETS} if instant else {}
+    planets = find_planets(found.plate, found.spots, rough_planets(instant)) if instant else {}
     lens, icrs_to_camera = found.plate.lens, found.plate.sky_to_camera
     ra_deg, dec_deg = np.degrees(to_angles(icrs_to_camera[2]))
     east, north, _ = local_axes(icrs_to_camera[2]) @ -icrs_to_camera[1]
@@ -100,6 +98,6 @@ def solve_photo(photo: Photo) -> Solution:
         field_deg=lens.field_deg(),
         mirrored=lens.mirrored,
         warnings=(MIRRORED,) if lens.mirrored else (),
-        star_field=star_field(found, find_planets(found.plate, found.spots, directions)),
+        star_field=star_field(found, planets),
         icrs_to_camera=icrs_to_camera,
     )

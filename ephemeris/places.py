@@ -84,6 +84,12 @@ def place_of(instant: Instant, name: str) -> Place:
     return Place(instant.icrs_to_date @ seen_km / distance_km, distance_km, RADIUS_KM.get(name, 0.0))
 
 
+def rough_planets(instant: Instant) -> dict[str, Array]:
+    """ICRS directions without light time or aberration: good to a minute of arc, and quick."""
+    earth_km = _earth(instant).xyz.km
+    return {name: unit(kernel()[f"{name} barycenter"].at(instant.skyfield).xyz.km - earth_km) for name in PLANETS}
+
+
 def from_surface(instant: Instant, place: Place, zenith: Array) -> Place:
     """The place as seen at sea level on the WGS 84 ellipsoid. `zenith` is Earth-fixed."""
     if np.isinf(place.distance_km):

@@ -69,7 +69,7 @@ def in_process(photo: Path) -> str:
         centroids = tetra3rs.extract_centroids(floats, max_centroids=100).centroids
         return pattern_table().solve_from_centroids(centroids, fov_estimate_deg=field_deg, image_shape=floats.shape)
 
-    return side_by_side(lambda: astronav.fix(pixels, imu), theirs) + ("" if theirs() else " (tetra3rs did not solve it)")
+    return side_by_side(lambda: astronav.fix(pixels, imu), theirs) + ("" if theirs() else ", tetra3rs failing")
 
 
 def long_log(photo: Path, minutes: int) -> Path:

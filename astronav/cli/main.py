@@ -1,6 +1,7 @@
 """The command line: parse, run a command, and turn its errors into exit codes."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -61,6 +62,15 @@ def _prepare() -> None:
     progress = logging.getLogger("astronav")
     progress.handlers, progress.propagate = [logging.StreamHandler(sys.stderr)], False
     progress.setLevel(logging.INFO)
+
+
+def program() -> int:
+    """The command as a process of its own. Collecting garbage among the libraries' imports is a tenth of its time."""
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(words: Sequence[str] | None = None) -> int:

@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> None:
     try:
         solution = solve_photo(photo)
     except UnsolvedError as error:
-        console.warn(attempt(_draw, arguments.annotate, photo, None, error.spots.pixels[:400]))
+        console.warn(attempt(_draw, arguments.annotate, photo, None, error.spots.pixels))
         raise
     failures = attempt(_draw, arguments.annotate, photo, solution.star_field, solution.star_field.rejected_px)
     solution = replace(solution, warnings=(*solution.warnings, *failures, *attempt(_wcs, arguments.wcs, solution)))

@@ -19,6 +19,7 @@ THRESHOLD_SIGMA = 4.6
 NOISE_BLOCK_PX = 48
 PEAKS_PER_LEVEL = 2500
 RING = np.round(5.5 * np.exp(2j * np.pi * np.arange(16) / 16))
+SQUARE = np.array([complex(x, y) for x in range(-2, 3) for y in range(-2, 3)])
 DISC = np.array([complex(x, y) for x in range(-3, 4) for y in range(-3, 4) if x * x + y * y <= 10])
 
 
@@ -66,11 +67,14 @@ def _noise_map(response: Array, floor: float) -> Array:
 def _peaks(response: Array, noise_map: Array) -> tuple[Array, Array, Array]:
     """Column, row and local noise of the most significant local maxima."""
     height, width = response.shape
-    highest = cv2.max(cv2.dilate(response, np.ones((5, 5), np.uint8)), THRESHOLD_SIGMA * float(noise_map.min()))
-    y, x = np.divmod(np.flatnonzero(response >= highest), width)
+    y, x = np.divmod(np.flatnonzero(response > THRESHOLD_SIGMA * float(noise_map.min())), width)
     noise = noise_map[y * noise_map.shape[0] // height, x * noise_map.shape[1] // width]
     snr = response[y, x] / noise * ((x > 1) & (x < width - 2) & (y > 1) & (y < height - 2))
-    chosen = np.argsort(-snr)[: min(PEAKS_PER_LEVEL, int(np.sum(snr > THRESHOLD_SIGMA)))]
+    peaks, flat = np.flatnonzero(snr > THRESHOLD_SIGMA), response.ravel()
+    for steps in (SQUARE[np.abs(SQUARE) == 1], SQUARE):  # the four nearest first, which leaves few
+        at = y[peaks] * width + x[peaks]
+        peaks = peaks[flat[at] >= flat[at + (steps.imag * width + steps.real).astype(int)[:, None]].max(axis=0)]
+    chosen = peaks[np.argsort(-snr[peaks])[:PEAKS_PER_LEVEL]]
     return x[chosen], y[chosen], noise[chosen]
 
 
@@ -137,13 +141,13 @@ def open_sky_order(spots: Spots) -> Array:
     )
 
 
-def detect(pixels: Array) -> Spots:
-    """Every star-like point, the likeliest bright star first."""
-    scale_px = factor_for(pixels, WORKING_PX)
+def detect(pixels: Array, glance: bool = False) -> Spots:
+    """Every star-like point, the likeliest bright star first. A glance skips the finest, dearest level."""
+    scale_px = factor_for(pixels, WORKING_PX) * (2 if glance else 1)
     image = binned(pixels, scale_px).astype(np.float32)
     floor = 0.15 if pixels.dtype.kind == "u" else 1e-6  # a sky with no noise still has rounding
     levels, smoothed = list[Spots](), []
-    while len(levels) < LEVELS and min(image.shape) >= 16:
+    while len(levels) < LEVELS - glance and min(image.shape) >= 16:
         image = image[: image.shape[0] // 2 * 2, : image.shape[1] // 2 * 2]
         smooth, halved = cv2.GaussianBlur(image, (7, 7), 1.0), binned(image, 2)
         ground = cv2.resize(cv2.GaussianBlur(halved, (9, 9), 1.4), image.shape[::-1])
@@ -152,5 +156,5 @@ def detect(pixels: Array) -> Spots:
         image, scale_px = halved, scale_px * 2
     spots = _merged(levels)
     if len(spots):
-        spots = replace(spots, unevenness=_unevenness(*smoothed[:3][-1], spots.pixels))
+        spots = replace(spots, unevenness=_unevenness(*smoothed[: 3 - glance][-1], spots.pixels))
     return spots[np.argsort(-spots.flux / spots.clutter**3 / spots.unevenness * np.minimum(spots.snr / 12, 1) ** 3)]

@@ -3,14 +3,15 @@
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
 from astronav.frames import best_rotation
 from astronav.lens import Lens
 from astronav.vision.centroid import measure
-from astronav.vision.detect import Spots
+from astronav.vision.detect import Spots, detect
+from astronav.vision.impostors import sift
 from astronav.vision.lens_priors import Priors, lens_priors
 from astronav.vision.match import LEAST_MATCHES, Stars, grow, pair_up
 from astronav.vision.pattern_table import pattern_table
@@ -18,15 +19,16 @@ from astronav.vision.patterns import LEAST_POINTS, Attempt, Hypothesis, propose
 from astronav.vision.plate import UNKNOWNS, Plate, fit_plate
 from astronav.vision.scale import Scale, scale_from_pairs
 from astronav.vision.search import attempts
-from astronav.vision.verify import LEAST_LOG_ODDS, log_odds
+from astronav.vision.verify import AMPLE_LOG_ODDS, LEAST_LOG_ODDS, log_odds
 from ephemeris.catalogue import mean_directions
 from ephemeris.vectors import Array
 
 SEARCH_BUDGET_S = 3.0  # of this thread's processor time, so a busy machine gives the same answers
+GLANCE_FROM_PX = 8e6
+GLANCE_ATTEMPTS = 6
 MOST_SPOTS = 400
-SPOTS_TO_VERIFY = 120
+SPOTS_TO_VERIFY = 100
 LONE_LEVERAGE = 0.55
-AMPLE_LOG_ODDS = 80.0
 SETTLED_LOG_ODDS = 20.0  # below this the sky is right, but another start may find more of it
 SECOND_OPINIONS = 25
 
@@ -100,17 +102,10 @@ def _within_budget(plan: Iterable[Attempt]) -> Iterator[Attempt]:
     return takewhile(lambda _: time.thread_time() < deadline_s, plan)
 
 
-def identify(
-    pixels: Array, spots: Spots, year: int, focal_px: float | None = None, calibrated: Lens | None = None
-) -> Identified | None:
-    height, width = pixels.shape
-    hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
-    stars, spots = catalogue_stars(year), spots[:MOST_SPOTS]
-    if len(spots) < LEAST_POINTS:
-        return None
+def _search(spots: Spots, plan: Iterable[Attempt], stars: Stars, calibrated: Lens | None) -> Identified | None:
     best: Identified | None = None
     tries_left = SECOND_OPINIONS
-    for attempt in _within_budget(attempts(width, height, hints)):
+    for attempt in _within_budget(plan if len(spots) >= LEAST_POINTS else ()):
         hypothesis = propose(attempt, spots)
         found = hypothesis and _tested(hypothesis, attempt.lens, spots, stars, calibrated)
         if found and found.log_odds >= (best.log_odds if best else LEAST_LOG_ODDS):
@@ -118,4 +113,18 @@ def identify(
         tries_left -= best is not None
         if best and (best.log_odds > SETTLED_LOG_ODDS or not tries_left):
             break
-    return best and _unsnagged(_sharpened(best, pixels, spots, stars), stars)
+    return best
+
+
+def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens | None) -> Identified | Spots:
+    """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance."""
+    height, width = pixels.shape
+    hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
+    stars = catalogue_stars(year)
+    for glance in (True, False) if pixels.size > GLANCE_FROM_PX else (False,):
+        spots = sift(pixels, detect(pixels, glance))[: MOST_SPOTS // 2 if glance else MOST_SPOTS]
+        plan = islice(attempts(width, height, hints), GLANCE_ATTEMPTS if glance else None)
+        found = _search(spots, plan, stars, calibrated)
+        if found and (not glance or found.log_odds > AMPLE_LOG_ODDS):
+            return _unsnagged(_sharpened(found, pixels, spots, stars), stars)
+    return spots

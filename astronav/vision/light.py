@@ -12,7 +12,7 @@ MAD_TO_SIGMA = 1.4826
 
 def linear(pixels: Array) -> Array:
     """Proportional to light. Gamma would pull a lopsided star or an edge towards its dim side."""
-    return np.asarray(_SRGB_TO_LINEAR[pixels] if pixels.dtype == np.uint8 else pixels, np.float32)
+    return np.asarray(_SRGB_TO_LINEAR.take(pixels) if pixels.dtype == np.uint8 else pixels, np.float32)
 
 
 def binned(pixels: Array, factor: int) -> Array:
@@ -20,6 +20,8 @@ def binned(pixels: Array, factor: int) -> Array:
     height, width = pixels.shape[0] // factor, pixels.shape[1] // factor
     if factor == 1:
         return pixels
+    if factor > 2 and factor % 2 == 0:  # OpenCV halves much faster than it quarters
+        return binned(binned(pixels, 2), factor // 2)
     return cv2.resize(pixels[: height * factor, : width * factor], (width, height), interpolation=cv2.INTER_AREA)
 
 
@@ -34,4 +36,5 @@ def factor_for(pixels: Array, most_px: float) -> int:
 
 def sample(pixels: Array, x: Array, y: Array) -> Array:
     """Values at whole-number positions; the border repeats outward."""
-    return np.asarray(pixels[np.clip(y, 0, pixels.shape[0] - 1), np.clip(x, 0, pixels.shape[1] - 1)])
+    height, width = pixels.shape
+    return np.asarray(pixels.take(np.clip(y, 0, height - 1) * width + np.clip(x, 0, width - 1)))

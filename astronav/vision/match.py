@@ -14,6 +14,8 @@ GATE_SIGMA = 4.0
 MOST_CHANCE = 0.15  # of a wrong point as bright and as near as the one taken
 LEAST_MATCHES = 5
 LEAST_MATCHED_SHARE = 0.08
+MOST_ROUNDS = 12
+KNOWN_SHARE = 8e-4  # of half the diagonal: about two pixels in 12 MP
 CANDIDATES = 4
 CLUMP_RADIUS = 0.06  # as a share of half the diagonal
 
@@ -31,8 +33,8 @@ class Stars:
 
 def in_view(plate: Plate, stars: Stars, most: int, margin_px: float = 0.0) -> Stars:
     """The brightest stars that land in the picture."""
-    near = np.flatnonzero(stars.directions @ plate.sky_to_camera[2] > np.cos(plate.lens.reach_rad * 1.15))
-    near = near[: 4 * most]
+    near = np.flatnonzero(stars.directions @ plate.sky_to_camera[2] > np.cos(min(plate.lens.reach_rad * 1.1, np.pi)))
+    near = near[: 3 * most]
     return stars[near[plate.lens.sees(stars.directions[near] @ plate.sky_to_camera.T, margin_px)][:most]]
 
 
@@ -69,9 +71,6 @@ def _down_to_the_limit(matched: Array, by_chance: Array) -> Array:
 
 def match(plate: Plate, spots: Spots, stars: Stars) -> Matches:
     """Only pairs that chance would seldom make, each star and each detection once."""
-    stars = in_view(plate, stars, min(2 * len(spots) + 20, len(spots) + 150))
-    if not len(stars.rows):
-        return Matches(*[np.zeros(0, int)] * 6)
     near, distance, area_px2 = _distances(plate, spots, stars)
     rivals_per_px2 = _rivals_per_px2(plate, spots, near)
     chance = np.where(distance < GATE_SIGMA**2, area_px2 * np.maximum(distance, 6) * rivals_per_px2, np.inf)
@@ -82,14 +81,22 @@ def match(plate: Plate, spots: Spots, stars: Stars) -> Matches:
     return pair_up(spots, near[chosen, best[chosen]], stars[chosen], rivals_per_px2[chosen, best[chosen]])
 
 
-def grow(plate: Plate, spots: Spots, stars: Stars, priors: Priors, most_rounds: int = 12) -> Plate | None:
+def _known_everywhere(plate: Plate, stars: Stars) -> bool:
+    """Whether the fit already predicts the whole picture well, so that another round could reach no further."""
+    slopes = plate.linearised(stars.directions[:: 1 + len(stars.rows) // 40])[1]
+    doubt_px = np.sqrt(np.einsum("nij,nij->n", slopes @ plate.covariance, slopes))
+    return bool(doubt_px.max() < KNOWN_SHARE * plate.lens.corner_px)
+
+
+def grow(plate: Plate, spots: Spots, stars: Stars, priors: Priors) -> Plate | None:
     """Match and fit in turn until no more stars join. None if they melt away instead."""
-    for _ in range(most_rounds):
-        matches = match(plate, spots, stars)
-        if len(matches) < LEAST_MATCHES:
+    for _ in range(MOST_ROUNDS):
+        field = in_view(plate, stars, min(2 * len(spots) + 20, len(spots) + 60))
+        if len(field.rows) < LEAST_MATCHES or len(matches := match(plate, spots, field)) < LEAST_MATCHES:
             return None
         joined = np.setdiff1d(matches.star_rows, plate.matches.star_rows).size
+        last = joined <= len(matches) // 40 or _known_everywhere(plate, field)
         plate = fit_plate(plate, matches, priors, most_steps=3)
-        if joined <= len(matches) // 40:
+        if last:
             break
     return plate

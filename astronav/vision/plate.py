@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import softmax
 
 from astronav.frames import rotation
 from astronav.lens import TERM_COUNT, Lens
@@ -14,6 +15,9 @@ UNKNOWNS = 3 + TERM_COUNT  # a small turn about the camera's axes, then the lens
 STEP = 1e-7
 STUDENT_DOF = 5.0  # the tails that blends, glints and thin cloud give to centroid errors
 DETECTED_ODDS = 0.5  # that a star in view was detected at all
+NEGLIGIBLE_LOG_ODDS = 8.0
+STARS_FOR_NOISE = 120
+MOST_REWEIGHTINGS = 3
 NOISE_GAINS = np.array([0.7, 1.0, 1.4, 2.0])[:, None, None]
 NOISE_FLOORS_PX = np.geomspace(0.008, 12, 27)[:, None]
 
@@ -75,7 +79,7 @@ class Plate:
 
 def _star_density(squared_px2: Array, variance_px2: Array) -> Array:
     """Student's distribution in two dimensions."""
-    falloff = (1 + squared_px2 / variance_px2 / STUDENT_DOF) ** (-STUDENT_DOF / 2 - 1)
+    falloff = np.exp(np.log(1 + squared_px2 / (variance_px2 * STUDENT_DOF)) * (-STUDENT_DOF / 2 - 1))
     return np.asarray(DETECTED_ODDS * falloff / (2 * np.pi * variance_px2))
 
 
@@ -91,53 +95,56 @@ def _posterior(design: Array, observed: Array, terms: Array, priors: Priors) -> 
     """The mean and covariance of the step, over all priors, for a whitened linear problem."""
     free_turn = np.ones((len(priors.means), 3))
     sigmas, means = np.hstack([free_turn, priors.sigmas]), np.hstack([0 * free_turn, priors.means - terms])
-    normal, pull = design.T @ design, design.T @ observed
-    precision = normal * sigmas[:, :, None] * sigmas[:, None] + np.eye(UNKNOWNS)
-    covariance = np.linalg.inv(precision) * sigmas[:, :, None] * sigmas[:, None]
-    steps = np.einsum("mij,mj->mi", covariance, pull + means / sigmas**2)
-    misfit = np.sum((observed - steps @ design.T) ** 2, axis=1) + np.sum(((steps - means) / sigmas) ** 2, axis=1)
-    evidence = priors.log_odds - (misfit + np.linalg.slogdet(precision)[1]) / 2
-    weights = np.exp(evidence - evidence.max())
-    weights /= weights.sum()
-    step = weights @ steps
-    return step, np.tensordot(weights, covariance, 1) + (steps - step).T * weights @ (steps - step)
+    # With the observations as a last column, one Cholesky factor holds both the determinant and the misfit.
+    both, scales = np.column_stack([design, observed]), np.hstack([sigmas, free_turn[:, :1]])
+    system = both.T @ both * (scales[:, :, None] * scales[:, None]) + np.eye(UNKNOWNS + 1)
+    system[:, -1, :-1] += means / sigmas
+    system[:, -1, -1] += np.sum((means / sigmas) ** 2, axis=1) + 1e-12 * system[:, -1, -1]
+    diagonal = np.diagonal(np.linalg.cholesky(system), axis1=1, axis2=2)
+    evidence = priors.log_odds - diagonal[:, -1] ** 2 / 2 - np.log(diagonal[:, :-1]).sum(axis=1)
+    kept = evidence > evidence.max() - NEGLIGIBLE_LOG_ODDS
+    weights, sigmas, inverse = softmax(evidence[kept]), sigmas[kept], np.linalg.inv(system[kept, :-1, :-1])
+    steps = np.einsum("mij,mj->mi", inverse, system[kept, -1, :-1]) * sigmas
+    step, within = weights @ steps, np.einsum("m,mij->ij", weights, inverse * sigmas[:, :, None] * sigmas[:, None])
+    return step, within + (steps - step).T * weights @ (steps - step)
 
 
 def _noise(residuals_px: Array, freedom: Array, matches: Matches) -> tuple[float, float]:
     """The likeliest gain and floor. `freedom` is the share of each residual that the fit could not absorb."""
-    variance = (NOISE_GAINS * matches.sigma_px) ** 2 + NOISE_FLOORS_PX**2
-    cost = -np.log(_star_density(np.sum(residuals_px**2, axis=1) / freedom, variance) + matches.rivals_per_px2)
+    some = slice(None, None, 1 + len(matches) // STARS_FOR_NOISE)
+    squared_px2, freedom = np.sum(residuals_px[some] ** 2, axis=1) / freedom[some], freedom[some]
+    variance = (NOISE_GAINS * matches.sigma_px[some]) ** 2 + NOISE_FLOORS_PX**2
+    cost = -np.log(_star_density(squared_px2, variance) + matches.rivals_per_px2[some])
     caution = 0.7 * np.log(variance).mean(axis=-1)  # few stars fit well by luck
     gain, floor = np.unravel_index(np.argmin(cost @ freedom - caution), cost.shape[:2])
     return float(NOISE_GAINS[gain, 0, 0]), float(NOISE_FLOORS_PX[floor, 0])
 
 
-def _improved(plate: Plate, priors: Priors) -> tuple[Plate, float]:
-    """One reweighted Gauss-Newton step, and how many σ it moved the stars."""
-    predicted, slopes = plate.linearised(plate.matches.directions)
-    residuals_px, sigma_px = plate.matches.pixels - predicted, plate.sigma_px(plate.matches.sigma_px)
-    left_px = residuals_px
-    for _ in range(2):  # weights from the residuals after the step: before it, good stars may look bad
-        scale = (np.sqrt(_weights(left_px, sigma_px, plate.matches)) / sigma_px)[:, None]
+def _improved(plate: Plate, priors: Priors) -> tuple[Plate, bool]:
+    """One Gauss-Newton step, reweighted until noise and weights agree; and whether another is needed."""
+    matches, (predicted, slopes) = plate.matches, plate.linearised(plate.matches.directions)
+    left_px = residuals_px = matches.pixels - predicted
+    for _ in range(MOST_REWEIGHTINGS):
+        sigma_px, before_px = plate.sigma_px(matches.sigma_px), left_px
+        scale = (np.sqrt(_weights(left_px, sigma_px, matches)) / sigma_px)[:, None]
         design = (slopes * scale[..., None]).reshape(-1, UNKNOWNS)
         step, covariance = _posterior(design, (residuals_px * scale).ravel(), plate.lens.terms, priors)
         left_px = residuals_px - slopes @ step
-    leverage = np.sum(design @ covariance * design, axis=1).reshape(-1, 2).mean(axis=1)
-    gain, floor_px = _noise(left_px, np.clip(1 - leverage, 0.05, 1), plate.matches)
+        leverage = np.sum(design @ covariance * design, axis=1).reshape(-1, 2).mean(axis=1)
+        gain, floor_px = _noise(left_px, np.clip(1 - leverage, 0.05, 1), matches)
+        plate = replace(plate, covariance=covariance, noise_gain=gain, noise_floor_px=floor_px)
+        noise_change = np.abs(np.log(plate.sigma_px(matches.sigma_px) / sigma_px)).max()
+        if noise_change < 0.4 and np.mean(((left_px - before_px) * scale) ** 2) < 0.1:
+            break
     lens = plate.lens.with_terms(plate.lens.terms + step[3:])
-    moved = max(
-        np.sqrt(np.mean((design @ step) ** 2)),
-        abs(np.log(np.mean(sigma_px) / np.mean(np.hypot(gain * plate.matches.sigma_px, floor_px)))),
-    )
-    return Plate(lens, rotation(step[:3]) @ plate.sky_to_camera, plate.matches, covariance, gain, floor_px), float(
-        moved
-    )
+    plate = replace(plate, lens=lens, sky_to_camera=rotation(step[:3]) @ plate.sky_to_camera)
+    return plate, bool(np.mean(((plate.residuals_px - left_px) * scale) ** 2) > 0.01)
 
 
-def fit_plate(start: Plate, matches: Matches, priors: Priors, most_steps: int = 6) -> Plate:
+def fit_plate(start: Plate, matches: Matches, priors: Priors, most_steps: int = 5) -> Plate:
     plate = replace(start, matches=matches)
     for _ in range(most_steps):
-        plate, moved = _improved(plate, priors)
-        if moved < 0.2:
+        plate, curved = _improved(plate, priors)
+        if not curved:
             break
     return plate

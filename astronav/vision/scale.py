@@ -7,7 +7,7 @@ import numpy as np
 from astronav.lens import Lens
 from ephemeris.vectors import Array, separation_rad
 
-MOST_STARS = 20
+MOST_STARS = 16
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def scale_from_pairs(guess: Lens, pixels: Array, directions: Array) -> Scale:
     offsets_px = pixels - guess.centre
     wanted_rad = np.maximum(separation_rad(directions[first], directions[second]), 1e-9)
     focal_px = np.full(len(first), guess.focal_px)
-    for _ in range(10):  # separation goes nearly as 1 / focal length, so this converges quickly
+    for _ in range(6):  # separation goes nearly as 1 / focal length, so this converges quickly
         rays = (_rays(offsets_px[end], focal_px, guess.fisheye) for end in (first, second))
         focal_px *= np.clip(separation_rad(*rays) / wanted_rad, 0.5, 2)
     consensus_px = float(np.median(focal_px))

@@ -9,8 +9,9 @@ from astronav.vision.plate import Plate
 from ephemeris.vectors import Array
 
 LEAST_LOG_ODDS = 9.0  # base ten
+AMPLE_LOG_ODDS = 80.0  # past this, nothing more is tried
 DISTRACTORS = 0.5  # the share of detections that may be anything but stars
-CATALOGUE_DEPTHS = (15, 30, 60, 120, 250, 500)
+CATALOGUE_DEPTHS = (120, 60, 30, 15, 250)
 PATTERN_STARS = 4
 LEAST_SIGMA = 3e-4  # of half the diagonal: a flexible lens must not earn odds by fitting noise
 NEIGHBOURHOOD = 0.08  # likewise; a cluster matches any clump of lights
@@ -39,7 +40,11 @@ def _log_odds_at_depth(plate: Plate, spot_count: int, field: Stars, density: Arr
 
 
 def log_odds(plate: Plate, spots: Spots, stars: Stars) -> float:
-    field, density = in_view(plate, stars, CATALOGUE_DEPTHS[-1]), _held_out_density(plate)
+    field, density = in_view(plate, stars, max(CATALOGUE_DEPTHS)), _held_out_density(plate)
     if not len(field.rows):
         return 0.0
-    return max(_log_odds_at_depth(plate, len(spots), field[:depth], density) for depth in CATALOGUE_DEPTHS)
+    best = 0.0
+    for depth in CATALOGUE_DEPTHS:
+        if best <= AMPLE_LOG_ODDS:
+            best = max(best, _log_odds_at_depth(plate, len(spots), field[:depth], density))
+    return best
