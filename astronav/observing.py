@@ -7,22 +7,23 @@ import numpy as np
 from astronav.errors import NoFixError
 from astronav.frames import best_rotation, rotation_vector_rad
 from astronav.lens import Lens
-from astronav.navigation.bias import Bias
+from astronav.navigation.bias import Bias, corrected_up, sigma_rad
 from astronav.navigation.combine import Sighting
 from astronav.records import Calibration, Errors, Photo, Shot, Vertical
 from astronav.solving import recognise
-from astronav.tilt_checks import checked_tilt
+from astronav.tilt_checks import checked_tilt, prepared_tilt
 from astronav.vision import horizon
 from astronav.vision.identify import Identified, catalogue_stars
 from astronav.vision.match import Stars, grow, in_view
 from astronav.vision.planets import find_planets
-from astronav.vision.plate import Plate, fit_plate
+from astronav.vision.plate import fit_plate
 from ephemeris.atmosphere import dip_rad, refract, unrefract
 from ephemeris.instant import Instant
 from ephemeris.places import rough_planets, star_directions, with_diurnal_aberration
 from ephemeris.vectors import Array
 
 REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
+CONTRADICTION_SIGMAS = 4.8  # one chance in 100,000, in two dimensions
 LOW_RAD = np.radians(15)
 TRAIL_SHARE = 0.012  # of a trail's length: its light's centre against the camera's attitude, in every star alike
 UNMODELLED_SHARE = 0.2  # of the stars' scatter, which may be the lens's own and so not average out
@@ -58,8 +59,8 @@ def through_the_air(observation: Observation, up: Array) -> Observation:
     stars = Stars(stars.rows, refract(with_diurnal_aberration(stars.directions, zenith), zenith, shot.air))
     matches = replace(plate.matches, directions=stars.directions[np.searchsorted(stars.rows, plate.matches.star_rows)])
     shift = best_rotation(matches.directions, plate.matches.directions)
-    start = replace(plate, sky_to_camera=plate.sky_to_camera @ shift, noise_floor_px=max(plate.noise_floor_px, 0.2))
-    plate = fit_plate(start, matches, found.priors, most_steps=3)
+    start = replace(plate, sky_to_camera=plate.sky_to_camera @ shift)
+    plate = fit_plate(start, matches, found.priors)
     # Refraction is uneven enough to have cost matches only low in the sky.
     if np.min(stars.directions @ zenith) < np.sin(LOW_RAD) or np.isin(matches.spots, planets).any():
         plate = grow(plate, found.spots.hiding(planets), stars, found.priors) or plate
@@ -77,8 +78,10 @@ def warned(observation: Observation, *warnings: str) -> Observation:
 
 def _with_horizon(observation: Observation, pixels: Array) -> Observation:
     found, shot = observation.found, observation.shot
+    expected = shot.tilt and (corrected_up(shot, shot.tilt), CONTRADICTION_SIGMAS * sigma_rad(shot, shot.tilt))
     try:
-        return replace(observation, line=horizon.find_horizon(pixels, found.plate, _dip_rad(shot), found.trail_px))
+        line = horizon.find_horizon(pixels, found.plate, _dip_rad(shot), found.trail_px, expected)
+        return replace(observation, line=line)
     except horizon.NoHorizonError as reason:
         if shot.tilt is None:
             raise NoFixError(
@@ -96,10 +99,10 @@ def observe(
     found = recognise(photo, shot.time.year, lens)
     planets = find_planets(found.plate, found.spots, rough_planets(instant))
     found, stars = _of_date(found, instant)
-    observation = Observation(shot, instant, found, stars, planets)
+    observation = Observation(prepared_tilt(shot, found.plate, calibration), instant, found, stars, planets)
     if shot.height_of_eye_m is not None and not learning:
         observation = _with_horizon(observation, photo.pixels)
-    shot = checked_tilt(observation.shot, found.plate, calibration, observation.line is not None, learning)
+    shot = checked_tilt(observation.shot, found.plate, observation.line is not None, learning)
     return replace(observation, shot=shot)
 
 
@@ -110,10 +113,6 @@ def _attitude_errors(found: Identified) -> Errors:
     stars = np.linalg.cholesky(plate.covariance[:3, :3] + jackknife.T @ jackknife / 2 + unmodelled_rad**2 * np.eye(3))
     arms_px = np.array([plate.lens.focal_px, plate.lens.focal_px, plate.lens.corner_px / 2])
     return {"stars": stars, "trails": np.diag(TRAIL_SHARE * found.trail_px / arms_px)}
-
-
-def _sigma_rad(plate: Plate) -> Array:
-    return np.asarray(plate.robust_sigma_px / plate.lens.focal_px)
 
 
 def sighting_of(observation: Observation, bias: Bias) -> Sighting:
@@ -129,5 +128,13 @@ def sighting_of(observation: Observation, bias: Bias) -> Sighting:
     refraction_rad = rotation_vector_rad(best_rotation(rays, seen))[:, None] * REFRACTION_SHARE[shot.air_known]
     errors = _attitude_errors(observation.found)
     return Sighting(
-        shot, observation.instant, rays, directions, _sigma_rad(plate), errors, refraction_rad, tuple(verticals), bias
+        shot,
+        observation.instant,
+        rays,
+        directions,
+        plate.robust_sigma_px / plate.lens.focal_px,
+        errors,
+        refraction_rad,
+        tuple(verticals),
+        bias,
     )

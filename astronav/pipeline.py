@@ -9,7 +9,7 @@ import numpy as np
 from astronav.errors import NoFixError
 from astronav.frames import NM_PER_RAD, offset_nm
 from astronav.navigation import screen
-from astronav.navigation.bias import bias_of
+from astronav.navigation.bias import bias_of, corrected_up
 from astronav.navigation.combine import Combined, combine
 from astronav.observing import Observation, sighting_of, through_the_air, warned
 from astronav.records import Run
@@ -48,14 +48,14 @@ def first_look(observation: Observation) -> Observation:
         observation = _distrusting_both(observation, line.up)
         shot = observation.shot
     assert shot.tilt is not None
-    return through_the_air(observation, bias_of(shot, [shot]).correct(shot.tilt.up, {}))
+    return through_the_air(observation, corrected_up(shot, shot.tilt))
 
 
 def _distrusting_both(observation: Observation, horizon_up: Array) -> Observation:
     """Fall back on the tilt; but either may be the wrong one, so the ellipse reaches to the horizon's answer."""
     shot = observation.shot
     assert shot.tilt is not None
-    gap = horizon_up - bias_of(shot, [shot]).correct(shot.tilt.up, {})
+    gap = horizon_up - corrected_up(shot, shot.tilt)
     tilt = replace(shot.tilt, errors=shot.tilt.errors | {"disagreement": gap[:, None] / 2})
     return warned(
         replace(observation, line=None, shot=replace(shot, tilt=tilt)),

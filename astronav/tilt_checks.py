@@ -7,7 +7,7 @@ import numpy as np
 from astronav.errors import NoFixError
 from astronav.frames import across
 from astronav.lens import LOG_FOCAL, Lens
-from astronav.navigation.bias import bias_of, quarter_turns
+from astronav.navigation.bias import corrected_up, quarter_turns, sigma_rad
 from astronav.records import Calibration, Shot, Vertical
 from astronav.solving import MIRRORED
 from astronav.vision.plate import Plate
@@ -81,10 +81,9 @@ def _unmirrored(tilt: Vertical) -> Vertical:
 
 
 def _puts_stars_below_horizon(shot: Shot, tilt: Vertical, plate: Plate) -> bool:
-    up = bias_of(shot, [shot]).correct(tilt.up, {})
-    doubt_rad = np.linalg.norm(np.hstack(list(tilt.errors.values())), 2) + np.radians(tilt.bias_sigma_deg or 0)
-    altitudes_rad = np.arcsin(plate.lens.unproject(plate.matches.pixels) @ up)
-    return bool(np.sum(altitudes_rad < -HORIZON_SLACK_RAD - 2 * doubt_rad) > max(1, len(altitudes_rad) // 50))
+    altitudes_rad = np.arcsin(plate.lens.unproject(plate.matches.pixels) @ corrected_up(shot, tilt))
+    below = altitudes_rad < -HORIZON_SLACK_RAD - 3 * sigma_rad(shot, tilt)
+    return bool(below.sum() > max(1, len(below) // 50))
 
 
 def _objection(shot: Shot, tilt: Vertical, plate: Plate, learning: bool) -> str | None:
@@ -98,10 +97,16 @@ def _objection(shot: Shot, tilt: Vertical, plate: Plate, learning: bool) -> str 
     return None
 
 
-def checked_tilt(shot: Shot, plate: Plate, calibration: Calibration | None, has_horizon: bool, learning: bool) -> Shot:
+def prepared_tilt(shot: Shot, plate: Plate, calibration: Calibration | None) -> Shot:
+    """With its calibration, and allowing for a crop or a mirror."""
     shot = _with_crop(_with_calibration(shot, plate.lens, calibration), plate)
     if plate.lens.mirrored:
-        shot = replace(shot, tilt=shot.tilt and _unmirrored(shot.tilt), warnings=(*shot.warnings, MIRRORED))
+        return replace(shot, tilt=shot.tilt and _unmirrored(shot.tilt), warnings=(*shot.warnings, MIRRORED))
+    return shot
+
+
+def checked_tilt(shot: Shot, plate: Plate, has_horizon: bool, learning: bool) -> Shot:
+    """Refuse a tilt that cannot be right, or drop it if the horizon can stand in."""
     if shot.tilt is None or (objection := _objection(shot, shot.tilt, plate, learning)) is None:
         return shot
     if not has_horizon:

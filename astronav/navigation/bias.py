@@ -7,7 +7,7 @@ import numpy as np
 
 from astronav.frames import cross_matrix, rotation, sensor_to_picture
 from astronav.navigation.adjust import SharedKey
-from astronav.records import Shot
+from astronav.records import Shot, Vertical
 from ephemeris.vectors import Array
 
 NAME = "tilt bias"
@@ -56,3 +56,15 @@ def bias_of(shot: Shot, among: Sequence[Shot]) -> Bias:
         return Bias(to_picture, np.zeros(3), {COMMON: factor})
     # Two lenses of one phone share the IMU's part of the bias, but each is mounted in its own way.
     return Bias(to_picture, np.zeros(3), dict.fromkeys([COMMON, (NAME, _group(shot))], factor / np.sqrt(2)))
+
+
+def corrected_up(shot: Shot, tilt: Vertical) -> Array:
+    """With any calibration applied, but before anything is learnt from other photos."""
+    return bias_of(shot, [shot]).correct(tilt.up, {})
+
+
+def sigma_rad(shot: Shot, tilt: Vertical) -> float:
+    """That up's error in its worst direction, bias included."""
+    bias = bias_of(shot, [shot])
+    columns = [*tilt.errors.values(), *(bias.effect(tilt.up) @ factor for factor in bias.factors.values())]
+    return float(np.linalg.norm(np.hstack(columns), 2))

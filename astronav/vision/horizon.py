@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astronav.frames import NM_PER_RAD, across
+from astronav.frames import NM_PER_RAD, across, tilt_from_up
 from astronav.records import Vertical
 from astronav.vision.horizon_edge import STRETCHES, Edge, measure_edge
 from astronav.vision.horizon_lines import candidate_ups, working_factor
@@ -15,7 +15,9 @@ SOURCE = "sea horizon"
 ARCMIN = 1 / NM_PER_RAD
 ROUGHNESS_RAD = 0.35 * ARCMIN  # what waves and the lens's own ripples do to a true horizon
 LEAST_SHARE = 0.45  # of the horizon's length in the picture
+FULL_SHARE = 0.8
 RIVAL_SHARE = 0.25
+STEEPEST_ROLL_DEG = 30.0
 SUNKEN_SHARE = 0.1
 WORST_SIGMA_RAD = 2.5 * ARCMIN
 WIDEST_BLUR_RAD = 9 * ARCMIN
@@ -72,18 +74,29 @@ def fit_line(plate: Plate, edge: Edge, up: Array, dip_rad: float) -> Line:
         weights = np.maximum(1 - (left / (3.5 * slack)) ** 2, 1e-4) ** 2
         gain, up = across(up) @ gain, unit(up + across(up) @ gain @ height_rad)
     on_line = np.abs(left) < 3
+    errors[:, : len(rays)] *= np.sqrt(max(np.sum(weights * left**2) / np.sum(weights), 1))
     return Line(up, edge[on_line], gain, gain @ errors, float(np.median(pixel_rad)), int(np.sum(left < -4)))
 
 
-def _traced(pixels: Array, plate: Plate, up: Array, dip_rad: float, trail_px: float) -> Line | None:
-    reach_px, line = 4.5 * working_factor(pixels) + trail_px, None
+def _followed(pixels: Array, plate: Plate, up: Array, dip_rad: float, reach_px: float) -> Line | None:
+    line = None
     for _ in range(2):  # the second time, the strip is centred on the edge
-        edge = measure_edge(pixels, plate.lens, up, dip_rad, max(reach_px, 10))
+        edge = measure_edge(pixels, plate.lens, up, dip_rad, max(reach_px, 8))
         if edge is None or len(edge.pixels) < RIVAL_SHARE * STRETCHES:
             return None
         line = fit_line(plate, edge, up, dip_rad)
         up = line.up
     return line if line and line.share >= RIVAL_SHARE else None
+
+
+def _traced(pixels: Array, plate: Plate, up: Array, dip_rad: float, trail_px: float) -> Line | None:
+    """A wide strip suits a faint or blurred edge; a narrow one, a sea that is dark only at its rim."""
+    reach_px = 4.5 * working_factor(pixels) + trail_px
+    wide = _followed(pixels, plate, up, dip_rad, reach_px)
+    if wide and wide.share >= LEAST_SHARE:
+        return wide
+    narrow = _followed(pixels, plate, up, dip_rad, reach_px / 2.5)
+    return narrow if narrow and (not wide or narrow.share > wide.share) else wide
 
 
 def _objection(line: Line, plate: Plate, trail_px: float) -> str | None:
@@ -99,18 +112,28 @@ def _objection(line: Line, plate: Plate, trail_px: float) -> str | None:
     return None
 
 
-def find_horizon(pixels: Array, plate: Plate, dip_rad: float, trail_px: float = 0.0) -> Line:
+def _is_rival(line: Line, best: Line) -> bool:
+    apart_rad = separation_rad(line.up, best.up)
+    near_rad = np.radians(1 if best.share > FULL_SHARE else 6)
+    return bool(apart_rad > 3 * best.pixel_rad and (line.share >= LEAST_SHARE or apart_rad < near_rad))
+
+
+def find_horizon(
+    pixels: Array, plate: Plate, dip_rad: float, trail_px: float = 0.0, expected: tuple[Array, float] | None = None
+) -> Line:
+    """`expected` is an IMU's up and how far out it may be. It only chooses among edges, such as a rail's."""
     ups = candidate_ups(pixels, plate.lens, plate.lens.unproject(plate.matches.pixels), dip_rad)
     lines = [line for up in ups if (line := _traced(pixels, plate, up, dip_rad, trail_px))]
     if not lines:
         raise NoHorizonError("no long, straight edge lies below the stars")
-    best = max(lines, key=lambda line: line.share)
+    agreeing = [line for line in lines if expected and separation_rad(line.up, expected[0]) < expected[1]]
+    best = max(agreeing or lines, key=lambda line: line.share)
     if objection := _objection(best, plate, trail_px):
         raise NoHorizonError(objection)
-    for line in lines:
-        apart_rad = separation_rad(line.up, best.up)
-        if apart_rad > 3 * best.pixel_rad and (line.share >= LEAST_SHARE or apart_rad < np.radians(1)):
-            raise NoHorizonError("there are two straight edges; one may be a rail, surf or a cloud bank")
+    if any(_is_rival(line, best) for line in agreeing or lines):
+        raise NoHorizonError("there are two straight edges; one may be a rail, surf or a cloud bank")
+    if not agreeing and abs(tilt_from_up(best.up)[1] % 90 - 45) < 45 - STEEPEST_ROLL_DEG:
+        raise NoHorizonError("the edge slants across the picture; it may be a spar, a sail or a roof")
     return best
 
 

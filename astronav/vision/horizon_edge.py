@@ -67,7 +67,9 @@ def _fit_steps(profiles: Array, steps_px: Array) -> tuple[Array, Array, float]:
     misfit = np.maximum(np.sum((profiles @ flatten) ** 2, axis=1) - height**2, 1e-18)
     noise = 1.4 * np.sqrt(misfit / (len(steps_px) - 4))  # interpolation makes neighbours share their noise
     sharpness = np.linalg.norm(np.gradient(unit(shapes[blur]), places, axis=0), axis=1)[best]
-    real = (height > LEAST_CONTRAST_SIGMA * noise) & (best > 0) & (best < len(places) - 1)
+    sky_noise = 2 * np.std(np.diff(profiles[:, -len(steps_px) // 3 :]), axis=1)  # the sea's streaks are no noise
+    clear = height > LEAST_CONTRAST_SIGMA * np.clip(sky_noise, noise / 3, noise)
+    real = clear & (best > 0) & (best < len(places) - 1)
     sigma_px = np.where(real, noise / np.maximum(height, 1e-12) / sharpness, np.inf)
     return places[best], sigma_px, float(widths[blur])
 
@@ -82,4 +84,6 @@ def measure_edge(pixels: Array, lens: Lens, up: Array, dip_rad: float, reach_px:
     offsets_px, sigma_px, width_px = _fit_steps(_profiles(pixels, curve, skyward, steps_px), steps_px)
     middles = slice(SAMPLES_ALONG // 2, None, SAMPLES_ALONG)
     edge = Edge(curve[middles] + skyward[middles] * offsets_px[:, None], sigma_px, width_px)
-    return edge[np.isfinite(sigma_px)]
+    # The foot of a coast rises too gently to be told from the sea, so stay clear of every long gap.
+    gaps = np.convolve(np.isinf(sigma_px), np.ones(3), "same") == 3
+    return edge[np.isfinite(sigma_px) & (np.convolve(gaps, np.ones(5), "same") == 0)]

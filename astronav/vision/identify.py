@@ -59,7 +59,7 @@ def _tested(
     lens = replace(guess, focal_px=scale.focal_px, mirrored=guess.mirrored != hypothesis.mirrored)
     priors = lens_priors(lens, calibrated if calibrated and calibrated.mirrored == lens.mirrored else None)
     sky_to_camera = best_rotation(matches.directions, lens.unproject(matches.pixels))
-    rough = Plate(lens, sky_to_camera, matches, np.eye(UNKNOWNS), 1.0, 0.004 * lens.corner_px)
+    rough = Plate(lens, sky_to_camera, matches, np.eye(UNKNOWNS), 1.0, 0.004 * lens.corner_px, matches.sigma_px)
     spots = spots[: max(SPOTS_TO_VERIFY, matches.spots.max() + 1)]
     plate = grow(fit_plate(rough, matches, priors), spots, stars, priors)
     if plate is None:

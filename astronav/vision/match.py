@@ -96,7 +96,7 @@ def grow(plate: Plate, spots: Spots, stars: Stars, priors: Priors) -> Plate | No
             return None
         joined = np.setdiff1d(matches.star_rows, plate.matches.star_rows).size
         last = joined <= len(matches) // 40 or _known_everywhere(plate, field)
-        plate = fit_plate(plate, matches, priors, most_steps=3)
+        plate = fit_plate(plate, matches, priors)
         if last:
             break
     return plate

@@ -18,6 +18,7 @@ DETECTED_ODDS = 0.5  # that a star in view was detected at all
 NEGLIGIBLE_LOG_ODDS = 8.0
 STARS_FOR_NOISE = 120
 MOST_REWEIGHTINGS = 3
+MOST_STEPS = 6
 NOISE_GAINS = np.array([0.7, 1.0, 1.4, 2.0])[:, None, None]
 NOISE_FLOORS_PX = np.geomspace(0.008, 12, 27)[:, None]
 
@@ -46,6 +47,7 @@ class Plate:
     covariance: Array
     noise_gain: float  # a star's error is hypot(gain × its own σ, floor)
     noise_floor_px: float
+    robust_sigma_px: Array  # each star's error as the fit took it: raised where it looked like a bad one
 
     def sigma_px(self, own_sigma_px: Array) -> Array:
         return np.asarray(np.hypot(self.noise_gain * own_sigma_px, self.noise_floor_px))
@@ -60,12 +62,6 @@ class Plate:
     @cached_property
     def residuals_px(self) -> Array:
         return np.asarray(self.matches.pixels - self.lens.project(self.matches.directions @ self.sky_to_camera.T))
-
-    @cached_property
-    def robust_sigma_px(self) -> Array:
-        """Each star's error, raised where its residual says that it is a bad one."""
-        sigma_px = self.sigma_px(self.matches.sigma_px)
-        return np.asarray(sigma_px / np.sqrt(_weights(self.residuals_px, sigma_px, self.matches)))
 
     def influence(self) -> tuple[Array, Array]:
         """Each star's two leverages, from 0 to 1, and how far the unknowns would move without it."""
@@ -124,6 +120,8 @@ def _improved(plate: Plate, priors: Priors) -> tuple[Plate, bool]:
     """One Gauss-Newton step, reweighted until noise and weights agree; and whether another is needed."""
     matches, (predicted, slopes) = plate.matches, plate.linearised(plate.matches.directions)
     left_px = residuals_px = matches.pixels - predicted
+    # Until the step is taken, good stars may all look like bad ones.
+    plate = replace(plate, noise_floor_px=max(plate.noise_floor_px, float(np.median(np.abs(residuals_px))) / 2))
     for _ in range(MOST_REWEIGHTINGS):
         sigma_px, before_px = plate.sigma_px(matches.sigma_px), left_px
         scale = (np.sqrt(_weights(left_px, sigma_px, matches)) / sigma_px)[:, None]
@@ -132,19 +130,19 @@ def _improved(plate: Plate, priors: Priors) -> tuple[Plate, bool]:
         left_px = residuals_px - slopes @ step
         leverage = np.sum(design @ covariance * design, axis=1).reshape(-1, 2).mean(axis=1)
         gain, floor_px = _noise(left_px, np.clip(1 - leverage, 0.05, 1), matches)
-        plate = replace(plate, covariance=covariance, noise_gain=gain, noise_floor_px=floor_px)
+        plate = Plate(plate.lens, plate.sky_to_camera, matches, covariance, gain, floor_px, 1 / scale[:, 0])
         noise_change = np.abs(np.log(plate.sigma_px(matches.sigma_px) / sigma_px)).max()
-        if noise_change < 0.4 and np.mean(((left_px - before_px) * scale) ** 2) < 0.1:
+        if settled := noise_change < 0.4 and np.mean(((left_px - before_px) * scale) ** 2) < 0.1:
             break
     lens = plate.lens.with_terms(plate.lens.terms + step[3:])
     plate = replace(plate, lens=lens, sky_to_camera=rotation(step[:3]) @ plate.sky_to_camera)
-    return plate, bool(np.mean(((plate.residuals_px - left_px) * scale) ** 2) > 0.01)
+    return plate, not settled or bool(np.mean(((plate.residuals_px - left_px) * scale) ** 2) > 0.01)
 
 
-def fit_plate(start: Plate, matches: Matches, priors: Priors, most_steps: int = 5) -> Plate:
+def fit_plate(start: Plate, matches: Matches, priors: Priors) -> Plate:
     plate = replace(start, matches=matches)
-    for _ in range(most_steps):
-        plate, curved = _improved(plate, priors)
-        if not curved:
+    for _ in range(MOST_STEPS):
+        plate, again = _improved(plate, priors)
+        if not again:
             break
     return plate
