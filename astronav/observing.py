@@ -13,7 +13,7 @@ from astronav.records import Calibration, Errors, Photo, Shot, Vertical
 from astronav.solving import recognise
 from astronav.tilt_checks import checked_tilt, prepared_tilt
 from astronav.vision import horizon
-from astronav.vision.identify import Identified, catalogue_stars
+from astronav.vision.confirm import Identified, catalogue_stars
 from astronav.vision.match import Stars, grow, in_view
 from astronav.vision.planets import find_planets
 from astronav.vision.plate import fit_plate

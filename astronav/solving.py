@@ -9,9 +9,10 @@ from astronav.frames import local_axes
 from astronav.lens import Lens
 from astronav.records import Photo
 from astronav.results import Planet, Solution, Star, StarField
+from astronav.vision.confirm import Identified
 from astronav.vision.detect import Spots
 from astronav.vision.diagnose import why_unsolved
-from astronav.vision.identify import Identified, identify
+from astronav.vision.identify import identify
 from astronav.vision.planets import find_planets
 from ephemeris.catalogue import catalogue
 from ephemeris.instant import FIRST_TIME, LAST_TIME, Instant

@@ -2,129 +2,71 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import islice, takewhile
+from itertools import islice
 
-import numpy as np
-
-from astronav.frames import best_rotation
 from astronav.lens import Lens
+from astronav.vision import search
 from astronav.vision.centroid import measure
-from astronav.vision.detect import Spots, detect
+from astronav.vision.confirm import Identified, catalogue_stars, confirm, sharpened
+from astronav.vision.detect import Spots, detect, open_sky_order
 from astronav.vision.impostors import sift
-from astronav.vision.lens_priors import Priors, lens_priors
-from astronav.vision.match import LEAST_MATCHES, Stars, grow, pair_up
+from astronav.vision.match import Stars
 from astronav.vision.pattern_table import pattern_table
-from astronav.vision.patterns import LEAST_POINTS, Attempt, Hypothesis, propose
-from astronav.vision.plate import UNKNOWNS, Plate, fit_plate
-from astronav.vision.scale import Scale, scale_from_pairs
-from astronav.vision.search import attempts
-from astronav.vision.verify import AMPLE_LOG_ODDS, LEAST_LOG_ODDS, log_odds
-from ephemeris.catalogue import mean_directions
+from astronav.vision.patterns import LEAST_POINTS, Attempt, propose
+from astronav.vision.verify import AMPLE_LOG_ODDS, LEAST_LOG_ODDS
 from ephemeris.vectors import Array
 
-SEARCH_BUDGET_S = 3.0  # of this thread's processor time, so a busy machine gives the same answers
+SEARCH_BUDGET_S = 2.8  # of this thread's processor time, so a busy machine gives the same answers
 GLANCE_FROM_PX = 8e6
 GLANCE_ATTEMPTS = 6
 MOST_SPOTS = 400
-SPOTS_TO_VERIFY = 100
-LONE_LEVERAGE = 0.55
 SETTLED_LOG_ODDS = 20.0  # below this the sky is right, but another start may find more of it
-SECOND_OPINIONS = 25
+SECOND_OPINIONS = 40
+Step = tuple[Spots, Attempt]
 
 
-@dataclass(frozen=True)
-class Identified:
-    plate: Plate
-    spots: Spots
-    scale: Scale
-    priors: Priors
-    log_odds: float
-    trail_px: float = 0.0
+def _steps(spots: Spots, plan: Iterable[Attempt]) -> Iterator[Step]:
+    return ((spots, attempt) for attempt in plan if len(spots) >= LEAST_POINTS)
 
 
-def catalogue_stars(year: int) -> Stars:
-    directions = mean_directions(year)
-    return Stars(np.arange(len(directions)), directions)
+def _coarse_spots(pixels: Array) -> Spots:
+    return sift(pixels, detect(pixels, glance=True))[: MOST_SPOTS // 2]
 
 
-def _tested(
-    hypothesis: Hypothesis, guess: Lens, spots: Spots, stars: Stars, calibrated: Lens | None
-) -> Identified | None:
-    """Scale from star pairs, then the lens, then our own match against the catalogue."""
-    order = np.argsort(hypothesis.spots)
-    rivals_per_px2 = (hypothesis.spots[order] + 5) / (guess.width * guess.height)
-    matches = pair_up(spots, hypothesis.spots[order], stars[hypothesis.star_rows[order]], rivals_per_px2)
-    scale = scale_from_pairs(guess, matches.pixels, matches.directions)
-    lens = replace(guess, focal_px=scale.focal_px, mirrored=guess.mirrored != hypothesis.mirrored)
-    priors = lens_priors(lens, calibrated if calibrated and calibrated.mirrored == lens.mirrored else None)
-    sky_to_camera = best_rotation(matches.directions, lens.unproject(matches.pixels))
-    rough = Plate(lens, sky_to_camera, matches, np.eye(UNKNOWNS), 1.0, 0.004 * lens.corner_px, matches.sigma_px)
-    spots = spots[: max(SPOTS_TO_VERIFY, matches.spots.max() + 1)]
-    plate = grow(fit_plate(rough, matches, priors), spots, stars, priors)
-    if plate is None:
-        return None
-    return _unsnagged(Identified(plate, spots, scale, priors, log_odds(plate, spots, stars)), stars)
+def _all_steps(pixels: Array, spots: Spots, hints: list[Lens]) -> Iterator[Step]:
+    guesses = search.guesses(pixels.shape[1], pixels.shape[0])
+    yield from _steps(spots, search.briefly(hints, guesses))
+    # A trail is detected at its brightest part, which may be too far from its middle to make patterns.
+    if len(coarse := _coarse_spots(pixels)) >= LEAST_POINTS:
+        centred = measure(pixels, coarse, open_sky_order(coarse)[:30])[0]
+        yield from _steps(centred, search.among_lamps(hints, guesses))
+    yield from _steps(spots, search.at_length(hints, guesses))
 
 
-def _unsnagged(found: Identified, stars: Stars) -> Identified:
-    """One false match far from the rest bends the lens to itself. See whether the odds rise without such."""
-    for _ in range(3):
-        matches = found.plate.matches
-        lone = found.plate.influence()[0][:, 1] > LONE_LEVERAGE
-        if found.log_odds > AMPLE_LOG_ODDS or not lone.any() or np.sum(~lone) < LEAST_MATCHES:
-            break
-        start = fit_plate(found.plate, matches[~lone], found.priors)
-        plate = grow(start, found.spots.hiding(matches.spots[lone]), stars, found.priors)
-        plate = plate and grow(plate, found.spots, stars, found.priors)
-        if plate is None or (odds := log_odds(plate, found.spots, stars)) < found.log_odds + 1:
-            break
-        found = replace(found, plate=plate, log_odds=odds)
-    return found
-
-
-def _sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> Identified:
-    """Now that the stars' size is known, centre them properly and take in the fainter ones."""
-    spots, trail_px = measure(pixels, spots, found.plate.matches.spots)
-    matches = found.plate.matches
-    matches = replace(matches, pixels=spots.pixels[matches.spots], sigma_px=spots.sigma_px[matches.spots])
-    start = replace(found.plate, matches=matches, noise_floor_px=max(found.plate.noise_floor_px, 0.3))
-    plate = grow(start, spots, stars, found.priors)
-    if plate is None:
-        return found
-    odds = found.log_odds if found.log_odds > AMPLE_LOG_ODDS else log_odds(plate, spots, stars)
-    return replace(found, plate=plate, spots=spots, trail_px=trail_px, log_odds=odds)
-
-
-def _within_budget(plan: Iterable[Attempt]) -> Iterator[Attempt]:
+def _search(steps: Iterable[Step], stars: Stars, calibrated: Lens | None) -> tuple[Identified, Spots] | None:
     pattern_table()  # building it must not come out of the budget
-    deadline_s = time.thread_time() + SEARCH_BUDGET_S
-    return takewhile(lambda _: time.thread_time() < deadline_s, plan)
-
-
-def _search(spots: Spots, plan: Iterable[Attempt], stars: Stars, calibrated: Lens | None) -> Identified | None:
-    best: Identified | None = None
-    tries_left = SECOND_OPINIONS
-    for attempt in _within_budget(plan if len(spots) >= LEAST_POINTS else ()):
+    deadline_s, tries_left = time.thread_time() + SEARCH_BUDGET_S, SECOND_OPINIONS
+    best: tuple[Identified, Spots] | None = None
+    for spots, attempt in steps:
         hypothesis = propose(attempt, spots)
-        found = hypothesis and _tested(hypothesis, attempt.lens, spots, stars, calibrated)
-        if found and found.log_odds >= (best.log_odds if best else LEAST_LOG_ODDS):
-            best = found
+        found = confirm(hypothesis, attempt.lens, spots, stars, calibrated) if hypothesis else None
+        if found and found.log_odds >= (best[0].log_odds if best else LEAST_LOG_ODDS):
+            best = found, spots
         tries_left -= best is not None
-        if best and (best.log_odds > SETTLED_LOG_ODDS or not tries_left):
+        if (best and best[0].log_odds > SETTLED_LOG_ODDS) or not tries_left or time.thread_time() > deadline_s:
             break
     return best
 
 
 def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens | None) -> Identified | Spots:
     """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance."""
-    height, width = pixels.shape
+    (height, width), stars = pixels.shape, catalogue_stars(year)
     hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
-    stars = catalogue_stars(year)
-    for glance in (True, False) if pixels.size > GLANCE_FROM_PX else (False,):
-        spots = sift(pixels, detect(pixels, glance))[: MOST_SPOTS // 2 if glance else MOST_SPOTS]
-        plan = islice(attempts(width, height, hints), GLANCE_ATTEMPTS if glance else None)
-        found = _search(spots, plan, stars, calibrated)
-        if found and (not glance or found.log_odds > AMPLE_LOG_ODDS):
-            return _unsnagged(_sharpened(found, pixels, spots, stars), stars)
-    return spots
+    if pixels.size > GLANCE_FROM_PX:
+        plan = islice(search.briefly(hints, search.guesses(width, height)), GLANCE_ATTEMPTS)
+        best = _search(_steps(_coarse_spots(pixels), plan), stars, calibrated)
+        if best and best[0].log_odds > AMPLE_LOG_ODDS:
+            return sharpened(best[0], pixels, best[1], stars)
+    spots = sift(pixels, detect(pixels))[:MOST_SPOTS]
+    best = _search(_all_steps(pixels, spots, hints), stars, calibrated)
+    return sharpened(best[0], pixels, best[1], stars) if best else spots

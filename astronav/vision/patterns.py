@@ -28,6 +28,7 @@ class Attempt:
     reach: float = 1.0  # the part's radius, as a share of half the diagonal
     centre: tuple[float, float] = (0.0, 0.0)  # from -1 to 1 across and down the picture
     open_sky: bool = False  # rank the points by `open_sky_order`
+    skip: int = 0  # leave out so many of the brightest
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def _as_pinhole(attempt: Attempt, pixels: Array) -> tuple[Array, Array]:
 
 def propose(attempt: Attempt, spots: Spots) -> Hypothesis | None:
     """The work is bounded by count, so every machine answers alike."""
-    order = open_sky_order(spots) if attempt.open_sky else np.arange(len(spots))
+    order = (open_sky_order(spots) if attempt.open_sky else np.arange(len(spots)))[attempt.skip :]
     chosen, points = _as_pinhole(attempt, spots.pixels[order])
     if len(chosen) < LEAST_POINTS:
         return None
