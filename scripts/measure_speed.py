@@ -65,11 +65,14 @@ def in_process(photo: Path) -> str:
     imu = {"time": known.time, "gravity": -up_from_tilt(known.altitude_deg, known.roll_deg)}
     floats, field_deg = pixels.astype(np.float32), known.star_field.lens.field_deg()[0]
 
-    def theirs() -> object:
-        centroids = tetra3rs.extract_centroids(floats, max_centroids=100).centroids
-        return pattern_table().solve_from_centroids(centroids, fov_estimate_deg=field_deg, image_shape=floats.shape)
+    def theirs(extract: Callable[..., tetra3rs.ExtractionResult]) -> str:
+        def work() -> object:
+            points = extract(floats, max_centroids=100).centroids
+            return pattern_table().solve_from_centroids(points, fov_estimate_deg=field_deg, image_shape=floats.shape)
 
-    return side_by_side(lambda: astronav.fix(pixels, imu), theirs) + ("" if theirs() else ", tetra3rs failing")
+        return side_by_side(lambda: astronav.fix(pixels, imu), work) + ("" if work() else " (unsolved)")
+
+    return f"{theirs(tetra3rs.extract_centroids)}; its fast extractor: {theirs(tetra3rs.extract_centroids_fast)}"
 
 
 def long_log(photo: Path, minutes: int) -> Path:

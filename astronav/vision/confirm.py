@@ -9,7 +9,7 @@ from astronav.lens import Lens
 from astronav.vision.centroid import measure
 from astronav.vision.detect import Spots
 from astronav.vision.lens_priors import Priors, lens_priors
-from astronav.vision.match import LEAST_MATCHES, Stars, grow, pair_up
+from astronav.vision.match import LEAST_MATCHES, Stars, grow, in_view, pair_up
 from astronav.vision.patterns import Hypothesis
 from astronav.vision.plate import UNKNOWNS, Plate, fit_plate
 from astronav.vision.scale import Scale, scale_from_pairs
@@ -19,6 +19,7 @@ from ephemeris.vectors import Array
 
 SPOTS_TO_VERIFY = 100
 LONE_LEVERAGE = 0.55
+TRAIL_REACH = 0.012  # of half the diagonal
 
 
 @dataclass(frozen=True)
@@ -71,12 +72,19 @@ def _unsnagged(found: Identified, stars: Stars) -> Identified:
     return found
 
 
+def _likely_stars(plate: Plate, spots: Spots, stars: Stars) -> Array:
+    """The matched points, and those close to a bright star: a long trail is found too far off to be matched."""
+    predicted = plate.lens.project(in_view(plate, stars, 80).directions @ plate.sky_to_camera.T)
+    close = np.linalg.norm(predicted[:, None] - spots.pixels, axis=-1) < TRAIL_REACH * plate.lens.corner_px
+    return np.union1d(plate.matches.spots, np.argmax(close, axis=1)[close.any(axis=1)])
+
+
 def sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> Identified:
     """Now that the stars' size is known, centre them properly and take in the fainter ones."""
-    spots, trail_px = measure(pixels, spots, found.plate.matches.spots)
+    spots, trail_px = measure(pixels, spots, _likely_stars(found.plate, spots, stars))
     matches = found.plate.matches
     matches = replace(matches, pixels=spots.pixels[matches.spots], sigma_px=spots.sigma_px[matches.spots])
-    start = replace(found.plate, matches=matches, noise_floor_px=max(found.plate.noise_floor_px, 0.3))
+    start = replace(found.plate, matches=matches, noise_floor_px=max(found.plate.noise_floor_px, 0.3, trail_px / 15))
     plate = grow(start, spots, stars, found.priors)
     if plate is None:
         return found

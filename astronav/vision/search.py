@@ -1,6 +1,7 @@
 """The order in which to guess at the lens: every guess briefly before any at length."""
 
 from collections.abc import Iterator
+from itertools import islice
 from math import radians
 
 from astronav.lens import EQUIDISTANT, Lens
@@ -43,9 +44,9 @@ def briefly(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
 def among_lamps(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
     """For the likeliest lenses, when the brightest points may be glints on the rigging."""
     for lens in hints or [lens for lens, _ in guessed[:2]]:
-        for skip in (10, 0, 18):
-            yield Attempt(lens, 15, 0.003, 0.1, open_sky=True, skip=skip)
-        yield from (Attempt(lens, 11, 0.003, 0.1, reach=0.5, centre=part, open_sky=True, skip=8) for part in PARTS)
+        yield Attempt(lens, 15, 0.003, 0.1, open_sky=True, skip=10)
+        yield Attempt(lens, 15, 0.003, 0.1, open_sky=True, skip=18)
+        yield from islice(_deeply(lens, 0.08), None if hints else 1)
 
 
 def at_length(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
