@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from astronav.errors import NoFixError
-from astronav.frames import NM_PER_RAD, offset_nm
+from astronav.frames import NM_PER_RAD
 from astronav.navigation import screen
 from astronav.navigation.bias import bias_of, corrected_up
 from astronav.navigation.combine import Combined, combine
@@ -86,13 +86,14 @@ def _odd_one_out(
     suspects.pop(-1, None)  # the known position of a calibration
     if len(suspects) == 1 and len(observations) > 2:
         return next(iter(suspects))
-    apart_nm = [np.linalg.norm(offset_nm(combined.zenith, row[-1].zenith)) for row in combined.workings]
+    misses_nm = {each.owner: float(np.linalg.norm(each.residual)) for each in combined.measurements}
+    apart_nm = [misses_nm[owner] for owner in range(len(observations))]
     if suspects and known is None and max(apart_nm) > HOPELESS_NM:
         return _farthest(observations, apart_nm)
     return None
 
 
-def _farthest(observations: Sequence[Observation], apart_nm: Sequence[np.floating]) -> int:
+def _farthest(observations: Sequence[Observation], apart_nm: Sequence[float]) -> int:
     if np.median(apart_nm) > HOPELESS_NM / 2:
         names = ", ".join(each.shot.name for each in observations)
         raise NoFixError(

@@ -7,6 +7,7 @@ from astronav.lens import Lens
 from ephemeris.atmosphere import Air
 from ephemeris.vectors import Array
 
+G = 9.80665  # m/s²
 # Sources of error by name. Each column of a matrix is the effect of one independent 1σ error.
 Errors = dict[str, Array]
 

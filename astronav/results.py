@@ -8,6 +8,8 @@ import numpy as np
 from astronav.lens import Lens
 from ephemeris.vectors import Array, to_angles
 
+SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
+
 
 @dataclass(frozen=True)
 class Ellipse:
@@ -166,3 +168,54 @@ class Fix:
     sights: tuple[SightResult, ...] = field(default=(), repr=False)
     set_aside: tuple[SetAside, ...] = field(default=(), repr=False)
     line_only: bool = False  # one sight: the ellipse's major axis is a line of position
+
+
+@dataclass(frozen=True)
+class Entry:
+    body: str
+    gha_deg: float
+    sha_deg: float | None = None
+    dec_deg: float | None = None
+    sd_arcmin: float | None = None
+    hp_arcmin: float | None = None
+    altitude_deg: float | None = None  # as seen: with parallax and refraction
+    azimuth_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class Twilight:
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Aim:
+    time: datetime
+    azimuth_deg: float
+    altitude_deg: float
+    stars: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Page:
+    time: datetime
+    ut1_minus_utc_s: float
+    equation_of_time_min: float
+    bodies: tuple[Entry, ...]
+    position_deg: tuple[float, float] | None = None
+    twilights: tuple[Twilight, ...] = ()
+    aim: Aim | None = None
+
+
+@dataclass(frozen=True)
+class Conversion:
+    time: datetime
+    altitude_deg: float  # as seen, if `refraction`
+    airless_altitude_deg: float
+    azimuth_deg: float
+    refraction: bool
+    ra_j2000_deg: float
+    dec_j2000_deg: float
+    ra_of_date_deg: float
+    dec_of_date_deg: float
+    hour_angle_deg: float  # local, westward

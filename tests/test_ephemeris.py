@@ -13,8 +13,6 @@ from ephemeris.catalogue import MAS_RAD, catalogue, row_of
 from ephemeris.instant import Instant, OutsideEphemerisError
 from ephemeris.vectors import from_angles, separation_rad, to_angles, wrap_rad
 
-iers.conf.auto_download = False
-iers.conf.auto_max_age = None
 ARCSEC = np.radians(1 / 3600)
 DAYS = np.random.default_rng(1).uniform(0, 16000, 6)
 TIMES = [datetime(1980, 1, 1, tzinfo=UTC) + timedelta(days=days) for days in DAYS]

@@ -31,8 +31,8 @@ def _needs_opencv(picture: ImageFile.ImageFile) -> bool:
     return deep_colour or (picture.format == "TIFF" and picture.width * picture.height > PILLOW_TIFF_LIMIT_PX)
 
 
-def _decode(path: Path, picture: ImageFile.ImageFile) -> Array:
-    if _needs_opencv(picture):
+def _decode(path: Path, picture: ImageFile.ImageFile, by_opencv: bool) -> Array:
+    if by_opencv:
         flags = cv2.IMREAD_GRAYSCALE | cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
         pixels = cv2.imdecode(np.fromfile(path, np.uint8), flags)
         if pixels is None:
@@ -48,14 +48,14 @@ def read_raster(path: Path, kind: str) -> Photo:
     with path.open("rb") as file:
         picture = getattr(import_module(module), reader)(file)
         check_dimensions(*picture.size)
-        exif = Image.Exif()
+        exif, by_opencv = Image.Exif(), _needs_opencv(picture)
         if kind == "TIFF":  # its tags are read from the file as they are asked for, and loading resets one
             file.seek(0)
             exif.load(file.read())
         else:
             exif = picture.getexif()
         orientation = picture.info.get("original_orientation") or exif.get(Base.Orientation) or 1
-        pixels = grey(_decode(path, picture))
+        pixels = grey(_decode(path, picture, by_opencv))
     if kind not in ("HEIC", "TIFF"):  # their decoders have turned the pixels already
         pixels = upright(pixels, orientation)
     height, width = pixels.shape

@@ -10,10 +10,9 @@ from astronav.inputs.export import Member, in_order, phone_log, resampled
 from astronav.inputs.files import naming
 from astronav.inputs.table import Table, find_table
 from astronav.inputs.values import parse_number
-from astronav.records import ImuLog
+from astronav.records import G, ImuLog
 from ephemeris.vectors import Array
 
-G = 9.80665
 COLUMNS = ("time", "x", "y", "z")
 Streams = Callable[[str], Array | None]
 

@@ -1,11 +1,9 @@
 """A page of the almanac, and a plan for the next photo."""
 
-from dataclasses import dataclass
-from datetime import datetime
-
 import numpy as np
 
 from astronav.frames import azimuth_altitude_deg, local_axes, local_direction, position_deg
+from astronav.results import Aim, Entry, Page, Twilight
 from ephemeris.atmosphere import Air, refract
 from ephemeris.catalogue import catalogue, name_of
 from ephemeris.instant import Instant
@@ -21,49 +19,12 @@ AIM_MAGNITUDE = 4.0
 DARK_DEG = -6.0
 
 
-@dataclass(frozen=True)
-class Entry:
-    body: str
-    gha_deg: float
-    sha_deg: float | None = None
-    dec_deg: float | None = None
-    sd_arcmin: float | None = None
-    hp_arcmin: float | None = None
-    altitude_deg: float | None = None  # as seen: with parallax and refraction
-    azimuth_deg: float | None = None
-
-
-@dataclass(frozen=True)
-class Twilight:
-    start: datetime
-    end: datetime
-
-
-@dataclass(frozen=True)
-class Aim:
-    time: datetime
-    azimuth_deg: float
-    altitude_deg: float
-    stars: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Page:
-    time: datetime
-    ut1_minus_utc_s: float
-    equation_of_time_min: float
-    bodies: tuple[Entry, ...]
-    position_deg: tuple[float, float] | None = None
-    twilights: tuple[Twilight, ...] = ()
-    aim: Aim | None = None
-
-
 def _local(instant: Instant, body: str, zenith: Array) -> Array:
     seen = from_surface(instant, place_of(instant, body), zenith)
     return np.asarray(local_axes(zenith) @ instant.date_to_earth @ seen.direction)
 
 
-def _entry(instant: Instant, body: str, zenith: Array | None) -> Entry:
+def entry_for(instant: Instant, body: str, zenith: Array | None) -> Entry:
     place = place_of(instant, body)
     ra_deg, dec_deg = np.degrees(to_angles(place.direction)).tolist()
     sd_arcmin, hp_arcmin = (np.degrees([place.semi_diameter_rad, place.horizontal_parallax_rad]) * 60).tolist()
@@ -92,7 +53,7 @@ def best_aim(instant: Instant, zenith: Array) -> Aim:
 
 
 def almanac_page(instant: Instant, zenith: Array | None = None) -> Page:
-    entries = [_entry(instant, body, zenith) for body in (*RADIUS_KM, *PLANETS, *NAVIGATIONAL)]
+    entries = [entry_for(instant, body, zenith) for body in (*RADIUS_KM, *PLANETS, *NAVIGATIONAL)]
     entries.insert(len(RADIUS_KM) + len(PLANETS), Entry("Aries", float(np.degrees(instant.sidereal_rad))))
     heading = (
         instant.utc,

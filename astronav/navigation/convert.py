@@ -1,31 +1,17 @@
 """Between altitude and azimuth, and right ascension and declination. Vectors throughout: no pole is special."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
 from astronav.frames import azimuth_altitude_deg, local_axes, local_direction, zenith_at
+from astronav.results import Conversion
 from ephemeris.atmosphere import Air, refract, unrefract
 from ephemeris.instant import Instant
 from ephemeris.places import apparent_of_icrs, with_diurnal_aberration
 from ephemeris.vectors import Array, from_angles, to_angles, unit
 
 UP = np.array([0.0, 0.0, 1.0])
-
-
-@dataclass(frozen=True)
-class Conversion:
-    time: datetime
-    altitude_deg: float  # as seen, if `refraction`
-    airless_altitude_deg: float
-    azimuth_deg: float
-    refraction: bool
-    ra_j2000_deg: float
-    dec_j2000_deg: float
-    ra_of_date_deg: float
-    dec_of_date_deg: float
-    hour_angle_deg: float  # local, westward
 
 
 @dataclass(frozen=True)

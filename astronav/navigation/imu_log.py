@@ -8,11 +8,10 @@ from scipy.spatial.transform import Rotation
 from astronav.errors import InputError
 from astronav.frames import across, cross_matrix
 from astronav.navigation import swell
-from astronav.records import ImuLog, Vertical
+from astronav.records import G, ImuLog, Vertical
 from ephemeris.instant import EARTH_RATE_RAD_S
 from ephemeris.vectors import Array, unit
 
-G = 9.80665
 REACH_S = 90.0  # beyond this the gyro has forgotten too much to help
 LONGEST_GAP_S = 1.5  # a deck's turn across a longer one is unknown
 EDGE_SLACK_S = 0.25

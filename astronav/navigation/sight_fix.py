@@ -135,7 +135,7 @@ def _crossed_lines(lines: Lines, dr: Array | None) -> tuple[Lines, Meeting, dict
         budget["disagreement"] = extra
         if ellipse_95(extra).semi_major_nm > HOPELESS_NM:
             raise NoFixError(
-                "the sights disagree by degrees. Check each body's name, time and altitude, or add a sight."
+                "the sights disagree too much for a fix. Check each body's name, time and altitude, or add a sight."
             )
     if (cut_deg := _widest_cut_deg(meeting)) < POOR_CUT_DEG:
         warnings.append(f"poor cut: the lines cross at only {cut_deg:.0f}°. Add a body at right angles to these")

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from astronav.results import BudgetLine, Ellipse
+from astronav.results import SIGMAS_FOR_95, BudgetLine, Ellipse
 from ephemeris.vectors import Array
 
-SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
 NEGLIGIBLE_NM = 0.0005
 
 ADVICE = {

@@ -8,9 +8,8 @@ from urllib.parse import urlsplit
 import pynmea2
 
 from astronav.errors import InputError
-from astronav.navigation.uncertainty import SIGMAS_FOR_95
 from astronav.notation import degrees_minutes
-from astronav.results import Fix
+from astronav.results import SIGMAS_FOR_95, Fix
 
 TALKER = "IN"
 METRES_PER_NM = 1852.0

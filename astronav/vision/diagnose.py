@@ -3,28 +3,33 @@
 import numpy as np
 
 from astronav.vision.detect import Spots
-from astronav.vision.light import binned, factor_for
+from astronav.vision.light import binned, factor_for, sample
 from ephemeris.vectors import Array
 
 LEAST_STARS = 8
 CLEAR_SNR = 7.0
 BRIGHT_SKY = 0.35  # of full scale, as stored
-BLURRED_RAD_OF_DIAGONAL = 0.0025  # a star's level this coarse is a blob about 1.5% of the diagonal across
+BLURRED_SHARE = 0.0025  # of the diagonal: a star found at so coarse a level is about 1.5% of it across
 
 
-def _brightness(pixels: Array) -> float:
-    """The level that a quarter of the picture exceeds, as a share of full scale."""
-    small = binned(pixels, factor_for(pixels, 1e5))
+def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array]:
+    """The level that a quarter of the picture exceeds, as a share of full scale; and which spots are on the sky.
+
+    Round an all-sky camera's bright circle lies a dark frame, whose points can only be the sensor's.
+    """
+    small = binned(pixels, factor := factor_for(pixels, 1e4))
+    dark, sky = np.percentile(small, [2, 75]).astype(float)
+    behind = sample(small, *(spots.pixels // factor).astype(int).T)
     full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
-    return float(np.percentile(small, 75) / full_scale)
+    return sky / full_scale, (behind > dark + 0.4 * (sky - dark)) | (sky < 3 * dark)
 
 
 def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
-    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5)]
-    brightness = _brightness(pixels)
+    brightness, on_sky = _backdrop(pixels, spots)
+    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & on_sky]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
     daylight = brightness > BRIGHT_SKY and (0 < exposure_s < 0.02 or brightness > 0.55)
-    if len(clear) >= LEAST_STARS / 2 and size > BLURRED_RAD_OF_DIAGONAL and not daylight:
+    if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
         return (
             "too blurred: the points of light are large blobs or long trails. "
             "Focus on infinity, brace the camera, and shorten the exposure."

@@ -29,7 +29,7 @@ def scale_from_pairs(guess: Lens, pixels: Array, directions: Array) -> Scale:
     first, second = np.triu_indices(min(len(pixels), MOST_STARS), 1)
     offsets_px = pixels - guess.centre
     wanted_rad = np.maximum(separation_rad(directions[first], directions[second]), 1e-9)
-    focal_px = np.full(len(first), guess.focal_px)
+    focal_px = np.full(len(first), guess.focal_px, float)
     for _ in range(6):  # separation goes nearly as 1 / focal length, so this converges quickly
         rays = (_rays(offsets_px[end], focal_px, guess.fisheye) for end in (first, second))
         focal_px *= np.clip(separation_rad(*rays) / wanted_rad, 0.5, 2)

@@ -1,0 +1,54 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from helpers import exposure, save
+
+import astronav
+from astronav.cli.main import main
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+    def refused(self, code, *phrases):
+        assert (self.code, self.out) == (code, ""), self.err
+        return all(phrase in self.err for phrase in phrases)
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*words):
+        code = main([str(word) for word in words])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def night():
+    return exposure(roll_deg=-4)
+
+
+@pytest.fixture(scope="session")
+def night_photo(night, tmp_path_factory):
+    return save(tmp_path_factory.mktemp("night") / "night.png", night.pixels, night.imu)
+
+
+@pytest.fixture(scope="session")
+def night_fix(night_photo):
+    return astronav.fix(night_photo)
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """A hopeless photo would use the whole search budget."""
+    monkeypatch.setattr("astronav.vision.identify.SEARCH_BUDGET_S", 0.7)

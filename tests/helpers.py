@@ -1,0 +1,88 @@
+"""What several test files share."""
+
+import json
+import shutil
+from datetime import UTC, datetime
+from pathlib import Path
+
+import erfa
+import numpy as np
+import pytest
+from astropy.time import Time
+from astropy.utils import iers
+from PIL import Image
+from PIL.ExifTags import IFD
+
+from astronav.lens import Lens
+from astronav.simulation.scene import Scene
+from astronav.simulation.shoot import shoot
+from ephemeris.catalogue import MAS_RAD, catalogue
+
+iers.conf.auto_download = False
+iers.conf.auto_max_age = None
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "sample_photos"
+FIELD = ROOT.parent / "shared" / "field"
+NIGHT = datetime(2025, 3, 14, 0, 10, 5, tzinfo=UTC)
+PLACE = (36.1234, -41.5678)
+LENS = Lens.spanning(1024, 768, 68)
+
+needs_field = pytest.mark.skipif(not FIELD.is_dir(), reason="the real photos and logs are not beside this checkout")
+
+
+def needs_program(name):
+    return pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
+
+
+def miles(fix, place=PLACE):
+    found = fix if isinstance(fix, dict) else vars(fix)
+    angles = np.radians([found["longitude_deg"], found["latitude_deg"], place[1], place[0]])
+    return 60 * np.degrees(erfa.seps(*angles))
+
+
+def exposures(seed=1, **changes):
+    scene = {"latitude_deg": PLACE[0], "longitude_deg": PLACE[1], "time": NIGHT, "lens": LENS, "azimuth_deg": 240}
+    return list(shoot(Scene(**scene | changes), seed))
+
+
+def exposure(seed=1, **changes):
+    return exposures(seed, **changes)[0]
+
+
+def save(path, pixels, imu=None, main=None, tags=None, gps=None, **options):
+    """A photo, with EXIF tags and an IMU file beside it if given."""
+    exif = Image.Exif()
+    exif.update(main or {})
+    exif.get_ifd(IFD.Exif).update(tags or {})
+    exif.get_ifd(IFD.GPSInfo).update(gps or {})
+    Image.fromarray(np.ascontiguousarray(pixels)).save(path, exif=exif.tobytes(), **options)
+    if imu is not None:
+        path.with_suffix(".json").write_text(json.dumps(imu))
+    return path
+
+
+def erfa_sky(rows, place, when, pressure_hpa=0):
+    """Azimuths and altitudes of catalogue stars, in radians, by ERFA alone."""
+    stars, time = catalogue(), Time(when)
+    ra_rate, dec_rate = stars.ra_mas_per_year[rows] / np.cos(stars.dec_rad[rows]), stars.dec_mas_per_year[rows]
+    motion = ra_rate * MAS_RAD, dec_rate * MAS_RAD, stars.parallax_mas[rows] / 1e3, 0
+    at_2000 = stars.ra_rad[rows] + 8.75 * motion[0], stars.dec_rad[rows] + 8.75 * motion[1]
+    pole = [angle.to_value("rad") for angle in iers.IERS_Auto.open().pm_xy(time)]
+    site = *np.radians(place[::-1]), 0, *pole, pressure_hpa, 10, 0, 0.574
+    azimuth, zenith_distance, *_ = erfa.atco13(*at_2000, *motion, time.jd1, time.jd2, time.delta_ut1_utc, *site)
+    return azimuth, np.pi / 2 - zenith_distance
+
+
+def camera_rays(azimuth, altitude, aim_deg):
+    """The camera frame written out afresh from docs/conventions.md. `aim_deg` is azimuth, altitude and roll."""
+    bearing, pitch, roll = np.radians(aim_deg)
+    right, ahead = np.cos(altitude) * np.sin(azimuth - bearing), np.cos(altitude) * np.cos(azimuth - bearing)
+    down = ahead * np.sin(pitch) - np.sin(altitude) * np.cos(pitch)
+    forward = ahead * np.cos(pitch) + np.sin(altitude) * np.sin(pitch)
+    x, y = right * np.cos(roll) + down * np.sin(roll), down * np.cos(roll) - right * np.sin(roll)
+    return np.stack([x, y, forward], axis=-1)
+
+
+def down_in_camera(imu):
+    return -camera_rays(0, np.pi / 2, (0, imu["altitude_deg"], imu["roll_deg"]))

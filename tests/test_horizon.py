@@ -1,0 +1,78 @@
+"""The sea horizon as the vertical, and what is not the sea horizon."""
+
+import numpy as np
+import pytest
+from helpers import exposure, exposures, miles
+
+import astronav
+from astronav.simulation.scene import Instruments, lens_for
+
+SCENE = {"lens": lens_for(1280, 960, 68, -0.02), "altitude_deg": 15, "azimuth_deg": 200, "height_of_eye_m": 12}
+ROW = 736  # where that horizon crosses the middle of the picture
+X, Y = np.meshgrid(np.arange(1280), np.arange(960))
+
+
+@pytest.fixture(scope="module")
+def dusk():
+    return exposure(**SCENE, instruments=Instruments(0.05, 0.7))
+
+
+def darkened(pixels, mask, share=0.7):
+    return np.where(mask, np.minimum(pixels, share * pixels[ROW - 60].mean()), pixels).astype(np.uint8)
+
+
+def test_the_horizon_overrules_a_biased_imu(dusk):
+    fix = astronav.fix(dusk.pixels, dusk.imu)
+    assert miles(astronav.fix(dusk.pixels, dusk.imu | {"height_of_eye_m": None})) > 20
+    assert miles(fix) < 1 < fix.ellipse_95.semi_major_nm < 3.5
+    assert fix.photos[0].vertical_source == "sea horizon and IMU file"
+
+
+def test_it_needs_no_tilt_at_all_and_applies_dip(dusk):
+    fix, low = (astronav.fix(dusk.pixels, time=dusk.imu["time"], height_of_eye_m=height) for height in (12, 3))
+    assert miles(fix) < 1
+    assert miles(low, (fix.latitude_deg, fix.longitude_deg)) == pytest.approx(6.1 - 3.05, rel=0.15)
+
+
+def test_a_headland_and_ships_lights_are_passed_over(dusk):
+    pixels = darkened(dusk.pixels, (Y > ROW - 40 + ((X - 250) / 28) ** 2) & (Y < ROW + 3))
+    pixels[ROW - 3 : ROW + 1, [700, 701, 702, 900, 901]] = 255
+    assert miles(astronav.fix(pixels, dusk.imu)) < 1.2
+
+
+def test_a_rail_below_the_horizon_is_told_from_it_by_the_imu_or_else_declined(dusk):
+    pixels = darkened(dusk.pixels, (Y > ROW + 150) & (Y < ROW + 190), 0.2)
+    assert miles(astronav.fix(pixels, dusk.imu)) < 1
+    with pytest.raises(astronav.NoFixError, match="two straight edges"):
+        astronav.fix(pixels, time=dusk.imu["time"], height_of_eye_m=12)
+
+
+@pytest.mark.parametrize(
+    "skyline",
+    [
+        ROW - 25 + 9 * np.sin(X / 70) + 5 * np.sin(X / 23) < Y,  # hills
+        ROW - 8 + 2 * np.sin(X / 45) < Y,  # a low coast
+        (Y > ROW - 6) & (X < 900),  # a flat one, with open sea beside it
+    ],
+)
+def test_land_is_declined_and_the_imu_takes_over(dusk, skyline):
+    fix = astronav.fix(darkened(dusk.pixels, skyline), dusk.imu)
+    assert fix.photos[0].vertical_source == "IMU file"
+    assert "no sea horizon" in fix.warnings[0]
+
+
+def test_a_cloud_bank_over_a_visible_horizon_is_declined(dusk):
+    fix = astronav.fix(darkened(dusk.pixels, (Y > ROW - 25) & (Y < ROW + 2), 0.88), dusk.imu)
+    assert "two straight edges" in fix.warnings[0]
+
+
+def test_a_contradiction_falls_back_with_an_ellipse_that_holds_both(dusk):
+    fix = astronav.fix(dusk.pixels, dusk.imu | {"altitude_deg": 19, "tilt_bias_deg": 0.1})
+    assert "contradicts" in fix.warnings[0]
+    assert 200 < miles(fix) < fix.ellipse_95.semi_major_nm
+
+
+def test_opposite_horizons_cancel_abnormal_dip():
+    shots = exposures(**SCENE, abnormal_dip_arcmin=1.2, photo_count=2, instruments=Instruments(0.05, 0.7))
+    both = astronav.fix([shot.pixels for shot in shots], [shot.imu for shot in shots])
+    assert miles(both) < 0.8 < miles(astronav.fix(shots[1].pixels, shots[1].imu))
