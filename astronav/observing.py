@@ -77,8 +77,8 @@ def warned(observation: Observation, *warnings: str) -> Observation:
 
 
 def _with_horizon(observation: Observation, pixels: Array) -> Observation:
-    found, shot = observation.found, observation.shot
-    expected = shot.tilt and (corrected_up(shot, shot.tilt), CONTRADICTION_SIGMAS * sigma_rad(shot, shot.tilt))
+    found, shot, tilt = observation.found, observation.shot, observation.shot.tilt
+    expected = (corrected_up(shot, tilt), CONTRADICTION_SIGMAS * sigma_rad(shot, tilt)) if tilt else None
     try:
         line = horizon.find_horizon(pixels, found.plate, _dip_rad(shot), found.trail_px, expected)
         return replace(observation, line=line)

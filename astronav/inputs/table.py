@@ -56,7 +56,10 @@ class Table:
 
 def _complete(rows: Array) -> Array:
     """Loggers leave cells empty, and a last line cut short."""
-    return np.asarray(rows[np.isfinite(rows).all(axis=1)])
+    complete = np.isfinite(rows).all(axis=1)
+    if len(rows) and not complete.any():
+        raise InputError("one of its columns is empty. Export it again.")
+    return np.asarray(rows[complete])
 
 
 def _names(cells: list[str]) -> list[str]:

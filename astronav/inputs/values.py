@@ -134,8 +134,8 @@ def parse_time(value: object, offset: timezone | None = None) -> datetime:
 def parse_angle(text: str) -> float:
     """Decimal degrees, or degrees, minutes and perhaps seconds: 47.375, 47°22.5', 47 22 30."""
     plain = text.translate(MARKS).strip().lower()
-    if re.fullmatch(r"[+-]?\d(\.\d+)?e-\d+", plain):  # as programs print small numbers
-        return float(plain)
+    if re.fullmatch(r"[+-]?\d([.,]\d+)?e[+-]?\d\d?", plain):  # as programs and spreadsheets print numbers
+        return float(plain.replace(",", "."))
     match = SEXAGESIMAL.fullmatch(plain[1:].lstrip() if plain.startswith(("+", "-")) else plain)
     if not match:
         raise InputError(f"{shown(text)} is not an angle. Write it as 47.375 or 47°22.5'.")

@@ -81,7 +81,7 @@ def _night_scene(rng: np.random.Generator, setup: Setup) -> Scene:
             return scene
 
 
-def _scene(rng: np.random.Generator, setup: Setup) -> Scene:
+def random_scene(rng: np.random.Generator, setup: Setup) -> Scene:
     scene = replace(
         _night_scene(rng, setup),
         azimuth_deg=rng.uniform(0, 360),
@@ -106,7 +106,7 @@ def _scene(rng: np.random.Generator, setup: Setup) -> Scene:
 def run_case(case: Case) -> Trial:
     """Through JPEG files and the public API, as a user's photo goes."""
     rng = np.random.default_rng(case.seed)
-    scene = _scene(rng, case.setup)
+    scene = random_scene(rng, case.setup)
     exposures = list(shoot(scene, int(rng.integers(2**32))))
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.jpg") for number in range(len(exposures))]

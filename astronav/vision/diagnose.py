@@ -21,7 +21,9 @@ def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array]:
     dark, sky = np.percentile(small, [2, 75]).astype(float)
     behind = sample(small, *(spots.pixels // factor).astype(int).T)
     full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
-    return sky / full_scale, (behind > dark + 0.4 * (sky - dark)) | (sky < 3 * dark)
+    dim = dark + 0.4 * (sky - dark)
+    framed = small[[0, 0, -1, -1], [0, -1, 0, -1]].max() < dim
+    return sky / full_scale, (behind > dim) | ~framed
 
 
 def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
