@@ -12,31 +12,33 @@ BRIGHT_SKY = 0.35  # of full scale, as stored
 BLURRED_SHARE = 0.0025  # of the diagonal: a star found at so coarse a level is about 1.5% of it across
 
 
-def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array]:
+def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
     """The level that a quarter of the picture exceeds, as a share of full scale; and which spots are on the sky.
 
-    Round an all-sky camera's bright circle lies a dark frame, whose points can only be the sensor's.
+    Round an all-sky camera's bright circle lies a dark frame, whose points can only be the sensor's. Other
+    pictures give None.
     """
     small = binned(pixels, factor := factor_for(pixels, 1e4))
     dark, sky = np.percentile(small, [2, 75]).astype(float)
     behind = sample(small, *(spots.pixels // factor).astype(int).T)
     full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
     dim = dark + 0.4 * (sky - dark)
-    framed = small[[0, 0, -1, -1], [0, -1, 0, -1]].max() < dim
-    return sky / full_scale, (behind > dim) | ~framed
+    framed = small[[0, 0, -1, -1], [0, -1, 0, -1]].max() < dim and np.mean(small < dark + 0.15 * (sky - dark)) > 0.15
+    return sky / full_scale, behind > dim if framed else None
 
 
 def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
     brightness, on_sky = _backdrop(pixels, spots)
-    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & on_sky]
+    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
+    lit = brightness > BRIGHT_SKY or on_sky is not None
     daylight = brightness > BRIGHT_SKY and (0 < exposure_s < 0.02 or brightness > 0.55)
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
         return (
             "too blurred: the points of light are large blobs or long trails. "
             "Focus on infinity, brace the camera, and shorten the exposure."
         )
-    if daylight or not len(clear) or (brightness > BRIGHT_SKY and len(clear) < 3 * LEAST_STARS):
+    if daylight or not len(clear) or (lit and len(clear) < 3 * LEAST_STARS):
         return (
             "daylight or overcast: no stars show in this sky. "
             "Wait for dark and a clear patch, and expose for a second or more."
