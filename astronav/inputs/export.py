@@ -17,7 +17,7 @@ from astronav.inputs.values import parse_time
 from astronav.records import ImuLog
 from ephemeris.vectors import Array
 
-LIMIT_MB = 1024  # unpacked. An hour of accelerometer and gyro at 200 Hz is 130 MB as CSV and 250 MB as JSON
+LIMIT_MB = 1024  # unpacked. An hour of accelerometer and gyro at 200 Hz is about 130 MB as CSV and 250 MB as JSON
 LIMIT_FILES = 2000
 SUFFIXES = (".csv", ".json", ".tsv", ".txt")
 

@@ -2,7 +2,7 @@
 
 import codecs
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -83,10 +83,10 @@ def plain_key(key: str) -> str:
     return key.strip().lower().replace(" ", "_").replace("-", "_")
 
 
-def parse_json(text: str) -> Any:
-    """JSON with its keys in lower case."""
+def parse_json(text: str, pack: Callable[[dict[str, Any]], object] = lambda fields: fields) -> Any:
+    """JSON with its keys in lower case. `pack` may shrink each object as it is read, as a long log needs."""
     try:
-        return json.loads(text, object_pairs_hook=_unrepeated)
+        return json.loads(text, object_pairs_hook=lambda pairs: pack(_unrepeated(pairs)))
     except json.JSONDecodeError as error:
         raise InputError(
             f"not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "

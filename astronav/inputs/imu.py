@@ -10,16 +10,20 @@ from astronav.errors import InputError
 from astronav.inputs import phyphox, sensor_logger
 from astronav.inputs.export import LIMIT_MB, open_export
 from astronav.inputs.files import decode, naming, parse_json, read_bytes, reading
-from astronav.inputs.imu_json import reading_from
+from astronav.inputs.imu_json import pack_sample, reading_from
 from astronav.records import Reading
 
 ImuSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 
+def _packed(fields: dict[str, Any]) -> object:
+    return sensor_logger.pack_row(fields) if "sensor" in fields else pack_sample(fields)
+
+
 def _from_text(text: str, name: str, offset: timezone | None) -> Reading:
     if "{" not in text[:4096] and ("seconds_elapsed" in text[:4096] or "(s)" in text[:4096]):
         raise InputError("this is one file of a logger's export. Give the whole zip or folder.")
-    document = parse_json(text)
+    document = parse_json(text, _packed)
     if sensor_logger.is_document(document):
         return Reading(name, log=sensor_logger.read_document(document))
     return reading_from(document, name, offset)

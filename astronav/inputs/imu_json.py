@@ -1,6 +1,9 @@
 """astronav's own IMU file."""
 
-from collections.abc import Mapping
+import math
+import struct
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import timezone
 from typing import Any
 
@@ -20,6 +23,7 @@ NUMBERS = (
 )  # fmt: skip
 TILTS = ("altitude_deg", "gravity", "samples")
 KEYS = ("version", "time", *TILTS, "roll_deg", *NUMBERS)
+PACKED_SAMPLE = struct.Struct("7d")
 FASTEST_TURN_RAD_S = 35.0  # the full scale of a MEMS gyro
 
 
@@ -66,26 +70,30 @@ def _sample_row(sample: object) -> list[float]:
     return [parse_number(fields["t"]), *parse_vector(fields["accel"]), *gyro]
 
 
-def _sample_table(samples: list[Any]) -> Array:
-    try:  # an hour's log is usually all plain numbers
-        table = np.array(
-            [(each["t"], *each["accel"], *each["gyro"]) for each in samples if len(each["accel"]) == len(each) == 3]
-        )
-        if table.dtype.kind in "if" and table.shape == (len(samples), 7) and np.isfinite(table).all():
-            return table.astype(float)
-    except (TypeError, KeyError, ValueError):
-        pass
-    rows = []
-    for number, sample in enumerate(samples):
-        with naming(f"sample {number + 1}"):
-            rows.append(_sample_row(sample))
-    return np.array(rows)
+def pack_sample(fields: dict[str, Any]) -> object:
+    """A sample of plain numbers as its bytes, a tenth of the size; anything else as it is."""
+    with suppress(KeyError, TypeError, OverflowError, struct.error):
+        if len(fields) == len(fields["accel"]) == 3:
+            numbers = fields["t"], *fields["accel"], *fields["gyro"]
+            if bool not in map(type, numbers) and math.isfinite(sum(numbers)):
+                return PACKED_SAMPLE.pack(*numbers)
+    return fields
+
+
+def _sample_table(samples: Sequence[Any]) -> Array:
+    table = bytearray()
+    for number, sample in enumerate(samples, 1):
+        if not isinstance(sample, bytes):
+            with naming(f"sample {number}"):
+                sample = PACKED_SAMPLE.pack(*_sample_row(sample))
+        table += sample
+    return np.frombuffer(table).reshape(len(samples), -1)
 
 
 def _log(samples: object) -> ImuLog:
     if not isinstance(samples, list | tuple) or not samples:
         raise InputError('expected a list of samples such as {"t": 0, "accel": [0, -9.8, 0], "gyro": [0, 0, 0]}.')
-    table = _sample_table(list(samples))
+    table = _sample_table(samples)
     table = table[np.unique(table[:, 0], return_index=True)[1]]
     if (np.abs(table[:, 4:]) > FASTEST_TURN_RAD_S).any() or (np.abs(table[:, 1:4]) > 1e4).any():
         raise InputError("a reading is beyond any sensor's range. Give accel in m/s² and gyro in rad/s.")

@@ -1,7 +1,11 @@
 """Exports of the Sensor Logger app, as its CROSSPLATFORM.md and UNITS.md describe them."""
 
+import struct
+import sys
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +18,7 @@ from astronav.records import G, ImuLog
 from ephemeris.vectors import Array
 
 COLUMNS = ("time", "x", "y", "z")
+PACKED_ROW = struct.Struct("4d")
 Streams = Callable[[str], Array | None]
 
 
@@ -25,8 +30,23 @@ def is_export(members: Mapping[str, Member]) -> bool:
     return any(_table(member.text(4096)) for member in members.values())
 
 
+class Row(NamedTuple):
+    sensor: str
+    numbers: bytes
+
+
+def pack_row(fields: dict[str, Any]) -> object:
+    """A row of the JSON export, shrunk. Metadata, and a row that does not parse, stay as they are."""
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        sensor = sys.intern(fields["sensor"].lower()) if isinstance(fields["sensor"], str) else ""
+        if sensor != "metadata":
+            return Row(sensor, PACKED_ROW.pack(*(float(fields[name]) for name in COLUMNS)) if "x" in fields else b"")
+    return fields
+
+
 def is_document(document: object) -> bool:
-    return isinstance(document, list) and bool(document) and isinstance(document[0], dict) and "sensor" in document[0]
+    first = document[0] if isinstance(document, list) and document else None
+    return isinstance(first, Row) or (isinstance(first, dict) and "sensor" in first)
 
 
 def _tidied(rows: Array, sensor: str) -> Array | None:
@@ -82,18 +102,13 @@ def read_export(members: Mapping[str, Member]) -> ImuLog:
 
 
 def read_document(document: list[Any]) -> ImuLog:
-    by_sensor: dict[str, list[dict[str, Any]]] = {}
-    for row in document:
-        if isinstance(row, dict):
-            by_sensor.setdefault(str(row.get("sensor")).lower(), []).append(row)
-
-    def stream(sensor: str) -> Array | None:
-        cells = [row.get(name) for row in by_sensor.get(sensor, []) for name in COLUMNS]
-        try:
-            numbers = np.array(cells, float)
-        except (TypeError, ValueError, OverflowError):
-            with naming(sensor):
-                numbers = np.array([parse_number(cell) for cell in cells])
-        return _tidied(numbers.reshape(-1, 4), sensor)
-
-    return _log(stream, by_sensor.get("metadata", [{}])[0])
+    packed, metadata = defaultdict[str, bytearray](bytearray), {}
+    for number, row in enumerate(document, 1):
+        if isinstance(row, Row):
+            packed[row.sensor] += row.numbers
+        elif isinstance(row, dict) and (sensor := str(row.get("sensor")).lower()) == "metadata":
+            metadata = row
+        elif isinstance(row, dict):
+            with naming(f"row {number}"):
+                packed[sensor] += PACKED_ROW.pack(*(parse_number(row.get(name)) for name in COLUMNS))
+    return _log(lambda sensor: _tidied(np.frombuffer(packed[sensor]).reshape(-1, len(COLUMNS)), sensor), metadata)
