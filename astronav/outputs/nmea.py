@@ -14,7 +14,8 @@ from astronav.results import SIGMAS_FOR_95, Fix
 TALKER = "IN"
 METRES_PER_NM = 1852.0
 ESTIMATED_MODE, ESTIMATED_QUALITY = "E", "6"
-SEA_LEVEL = "0.0"  # Signal K drops a GGA with five empty fields, and with it the mark "estimated"
+WORST_HDOP = "99.9"  # left empty, Signal K reads it as 0, better than any GPS
+SEA_LEVEL = "0.0"
 SOURCES = "12"  # a placeholder: gpsd drops a position whose GGA counts no satellites
 
 
@@ -40,7 +41,7 @@ def sentences(fix: Fix) -> str:
     place = (*_coordinate(fix.latitude_deg, 2, "NS"), *_coordinate(fix.longitude_deg, 3, "EW"))
     burst = [
         pynmea2.RMC(TALKER, "RMC", (time, "A", *place, "", "", f"{when:%d%m%y}", "", "", ESTIMATED_MODE)),
-        pynmea2.GGA(TALKER, "GGA", (time, *place, ESTIMATED_QUALITY, SOURCES, "", SEA_LEVEL, "M", "", "M", "", "")),
+        pynmea2.GGA(TALKER, "GGA", (time, *place, ESTIMATED_QUALITY, SOURCES, WORST_HDOP, SEA_LEVEL, "M", "", "M", "", "")),
         pynmea2.GST(TALKER, "GST", (time, *_errors(fix))),
     ]
     return "".join(f"{sentence}\r\n" for sentence in burst)
