@@ -8,7 +8,7 @@ from astronav.errors import NoFixError
 from astronav.frames import azimuth_altitude_deg, local_axes, offset_nm, position_deg, tilt_from_up, zenith_at
 from astronav.navigation import bias, compass, screen
 from astronav.navigation.method import Working
-from astronav.navigation.uncertainty import ADVICE, budget_lines, ellipse_95
+from astronav.navigation.uncertainty import ADVICE, summarise
 from astronav.observing import Observation
 from astronav.pipeline import Outcome
 from astronav.results import Fix, GpsComparison, PhotoResult, SetAside, Steps
@@ -105,7 +105,7 @@ def describe(outcome: Outcome, unsolved: Sequence[SetAside], warnings: Sequence[
     combined, budget = outcome.combined, dict(outcome.combined.fit.budget)
     if (extra := screen.disagreement(combined.measurements, combined.fit)) is not None:
         budget["disagreement"] = budget.get("disagreement", 0) + extra
-    ellipse, lines, photos = ellipse_95(np.sum(list(budget.values()), axis=0)), budget_lines(budget), []
+    (ellipse, lines), photos = summarise(budget), []
     for observation, workings in zip(outcome.observations, combined.workings, strict=True):
         zenith = combined.zenith_at_time(observation.shot.time)
         _check_it_was_night(observation, zenith, ellipse.semi_major_nm)

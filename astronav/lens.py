@@ -111,7 +111,9 @@ class Lens:
     @property
     def reach_rad(self) -> float:
         """The angle from the optical axis beyond which nothing is seen."""
-        return float(self._field_angle_rad(self._radial_table[0][-1]))
+        # A fisheye's projection folds back at cos θ = 1 - 1/m, and just short of that a pixel spans degrees.
+        fold_rad = np.arccos(min(1.08 - 1 / self.fisheye, 0.3)) if self.fisheye > 0.5 else np.pi
+        return float(min(self._field_angle_rad(self._radial_table[0][-1]), fold_rad))
 
     def field_deg(self) -> tuple[float, float]:
         """Across the width and down the height, through the centre."""

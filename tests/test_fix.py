@@ -85,10 +85,14 @@ def test_the_compass_error_splits_into_variation_and_deviation(night):
 
 @pytest.mark.parametrize(
     ("change", "phrase"),
-    [({"altitude_deg": -45}, "below the horizon"), ({"time": "2025-06-14T00:10:05Z"}, "the Sun would be")],
+    [
+        ({"altitude_deg": -45}, "below the horizon"),
+        ({"time": "2025-06-14T00:10:05Z"}, "the Sun would be"),
+        ({"tilt_bias_deg": 25}, "unsure by over"),
+    ],
 )
 def test_an_impossible_tilt_or_date_gives_no_fix(cli, night, tmp_path, change, phrase):
-    assert cli("fix", save(tmp_path / "a.png", night.pixels, night.imu | change)).refused(3, "a.png", phrase)
+    assert cli("fix", save(tmp_path / "a.png", night.pixels, night.imu | change)).refused(3, phrase)
 
 
 @pytest.mark.parametrize(

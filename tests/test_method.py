@@ -28,7 +28,7 @@ def work(place, aim_deg, when=NIGHT, spoil=False):
     directions = with_diurnal_aberration(star_directions(instant, rows), zenith_at(*place) @ instant.date_to_earth)
     rays = rays[rows]
     if spoil:
-        rays[5] = rays[5] + [0.002, 0, 0]
+        rays[5] = rays[5] + [0.05, 0, 0]
     return locate(rays, up_from_tilt(*aim_deg[1:]), directions, np.full(len(rows), 1e-5), instant)
 
 
@@ -42,8 +42,8 @@ def test_the_position_comes_back_to_four_metres_anywhere(place, aim_deg):
     assert off_nm(work(place, aim_deg), place) < 0.002
 
 
-def test_one_bad_star_hardly_moves_the_latitude():
-    assert np.degrees(work(PLACE, (240, 45, 0), spoil=True).latitude) == pytest.approx(PLACE[0], abs=0.02 / 60)
+def test_one_bad_star_hardly_moves_the_position():
+    assert off_nm(work(PLACE, (240, 45, 0), spoil=True), PLACE) < 0.02
 
 
 @pytest.mark.parametrize("month", [1, 3, 6, 9, 11])

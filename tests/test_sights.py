@@ -91,6 +91,10 @@ def test_a_blunder_among_three_cannot_be_named_and_so_is_covered(tmp_path):
     assert "widened" in fix.warnings[0]
 
 
+def test_sights_that_all_disagree_give_no_fix(cli, tmp_path):
+    assert cli("sights", sights_file(tmp_path, STARS, [200, -150, 90, 260, -220, -60])).refused(3, "disagree")
+
+
 def test_an_error_common_to_all_is_found(tmp_path):
     fix = astronav.sights(sights_file(tmp_path, STARS, -9))
     assert "9.0′ too low" in fix.warnings[0]

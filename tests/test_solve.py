@@ -42,6 +42,12 @@ def test_any_lens_is_solved_with_nothing_known_of_it(field_deg, magnitude):
     assert centre_error(field(lens_for(1024, 768, field_deg, -0.03), limiting_magnitude=magnitude)) < field_deg / 150
 
 
+def test_stars_in_a_fisheyes_far_corners_do_not_spoil_the_fix():
+    shot = exposure(lens=lens_for(1200, 900, 200), altitude_deg=25)
+    fix = astronav.fix(shot.pixels, shot.imu)
+    assert miles(fix) < fix.ellipse_95.semi_major_nm < 1
+
+
 def test_a_wrong_focal_length_in_the_photo_is_only_a_hint(tmp_path):
     assert centre_error(save(tmp_path / "a.png", field(), tags={Base.FocalLengthIn35mmFilm: 85})) < 0.3
 

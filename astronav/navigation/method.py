@@ -48,8 +48,14 @@ def declination_hour_angle(latitude: float, altitude: Array, azimuth: Array) -> 
     return np.arctan2(sin_declination, np.hypot(west, meridian)), np.arctan2(west, meridian)
 
 
-def circular_mean(angles: Array, weights: Array) -> float:
-    return float(np.angle(np.sum(weights * np.exp(1j * angles))))
+def circular_mean(angles: Array, sigma: Array) -> float:
+    """Weighted, and deaf to a few wild angles."""
+    rough = np.angle(np.sum(np.exp(1j * angles)))
+    mean = rough + np.median(wrap_rad(angles - rough))
+    for _ in range(4):
+        away = wrap_rad(angles - mean)
+        mean += np.average(away, weights=1 / (sigma**2 + (away / ROBUST_SIGMAS) ** 2))
+    return float(mean)
 
 
 def _first_guess(altitude: Array, azimuth: Array, declination: Array) -> Array:
@@ -61,16 +67,16 @@ def _first_guess(altitude: Array, azimuth: Array, declination: Array) -> Array:
 
 def fit_latitude(altitude: Array, azimuth: Array, ra: Array, declination: Array, sigma: Array) -> tuple[float, float]:
     """Latitude, and the offset that turns relative azimuths into true ones."""
-    weights = np.cos(declination) / sigma
+    hour_sigma = sigma / np.cos(declination)
 
     def misfit(unknowns: Array) -> Array:
         found, hour_angle = declination_hour_angle(unknowns[0], altitude, azimuth + unknowns[1])
-        # Hour angles must differ as right ascensions do, whatever the longitude.
-        spread = wrap_rad(hour_angle + ra - circular_mean(hour_angle + ra, weights**2))
-        return np.concatenate([(found - declination) / sigma, spread * weights])
+        # Hour angles must differ as right ascensions do. Their common part is left for the longitude.
+        return np.concatenate([(found - declination) / sigma, wrap_rad(hour_angle + ra - unknowns[2]) / hour_sigma])
 
     start = _first_guess(altitude, azimuth, declination)
-    latitude, offset = least_squares(misfit, start, loss="huber", f_scale=ROBUST_SIGMAS, ftol=1e-7).x
+    common = circular_mean(declination_hour_angle(start[0], altitude, azimuth + start[1])[1] + ra, hour_sigma)
+    latitude, offset, _ = least_squares(misfit, [*start, common], loss="soft_l1", f_scale=ROBUST_SIGMAS, ftol=1e-7).x
     folded = to_angles(from_angles(offset, latitude))  # the fit may have stepped over the pole
     return float(folded[1]), float(folded[0] % (2 * np.pi))
 
@@ -83,7 +89,7 @@ def locate(rays: Array, up: Array, directions: Array, sigma_rad: Array, instant:
     latitude, offset = fit_latitude(altitude, azimuth, ra, declination, sigma_rad)
     hour_angle = declination_hour_angle(latitude, altitude, azimuth + offset)[1]
     sun_ra, equation_of_time = sun_ra_rad(instant), equation_of_time_rad(instant)
-    apparent_time = circular_mean(np.pi + hour_angle + ra - sun_ra, (np.cos(declination) / sigma_rad) ** 2)
+    apparent_time = circular_mean(np.pi + hour_angle + ra - sun_ra, sigma_rad / np.cos(declination))
     mean_time = apparent_time - equation_of_time
     longitude = float(wrap_rad(mean_time - instant.ut1_rad))
     zenith = from_angles(longitude, latitude)

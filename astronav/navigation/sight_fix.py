@@ -11,7 +11,7 @@ from astronav.frames import offset_nm, position_deg
 from astronav.navigation import screen
 from astronav.navigation.lines import COMMON, Lines, Meeting, meet, meetings, starts
 from astronav.navigation.reduction import Corrected, Sextant, correct
-from astronav.navigation.uncertainty import ADVICE, budget_lines, ellipse_95
+from astronav.navigation.uncertainty import ADVICE, ellipse_95, summarise
 from astronav.notation import position_text
 from astronav.records import Run, Sight
 from astronav.results import Fix, SetAside, SightResult
@@ -21,6 +21,7 @@ RIVAL_CHI_SQUARED = 14.0  # odds of a thousand to one
 FREE_COMMON_ARCMIN = 300.0
 POOR_CUT_DEG = 30.0
 HOPELESS_NM = 300.0
+WILD_SIGMAS = 40.0
 FAR_FROM_DR_NM = 200.0
 DR_SIGMA_NM = 40.0  # how much of a lone line of position is given
 LOW_DEG = 5.0
@@ -133,10 +134,10 @@ def _crossed_lines(lines: Lines, dr: Array | None) -> tuple[Lines, Meeting, dict
     budget = dict(meeting.fit.budget)
     if (extra := screen.disagreement(meeting.measurements, meeting.fit)) is not None:
         budget["disagreement"] = extra
-        if ellipse_95(extra).semi_major_nm > HOPELESS_NM:
-            raise NoFixError(
-                "the sights disagree too much for a fix. Check each body's name, time and altitude, or add a sight."
-            )
+        # A cocked hat can be covered. Many sights that all disagree do not average out.
+        scattered = meeting.fit.freedom > 1 and meeting.fit.chi_squared > WILD_SIGMAS**2 * meeting.fit.freedom
+        if scattered or ellipse_95(extra).semi_major_nm > HOPELESS_NM:
+            raise NoFixError("the sights disagree too much for a fix. Check each body, time and altitude, and the run.")
     if (cut_deg := _widest_cut_deg(meeting)) < POOR_CUT_DEG:
         warnings.append(f"poor cut: the lines cross at only {cut_deg:.0f}°. Add a body at right angles to these")
     return lines, meeting, budget, warnings
@@ -159,7 +160,7 @@ def fix_from_sights(
         if not result.used
     )
     warnings = [each.warning for each in set_aside] + warnings + _cautions(lines, meeting.zenith, dr)
-    ellipse, shares = ellipse_95(np.sum(list(budget.values()), axis=0)), budget_lines(budget)
+    ellipse, shares = summarise(budget)
     advice = ADVICE[shares[0].source]
     return Fix(
         time, *position_deg(meeting.zenith), ellipse, tuple(warnings), advice, shares, (), results, set_aside, lone

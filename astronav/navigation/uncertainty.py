@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from astronav.errors import NoFixError
 from astronav.results import SIGMAS_FOR_95, BudgetLine, Ellipse
 from ephemeris.vectors import Array
 
+WIDEST_NM = 2000.0
 NEGLIGIBLE_NM = 0.0005
 
 ADVICE = {
@@ -45,3 +47,11 @@ def budget_lines(budget: dict[str, Array]) -> tuple[BudgetLine, ...]:
         BudgetLine(name, ellipse_95(part).semi_major_nm, float(np.trace(part) / total)) for name, part in budget.items()
     ]
     return tuple(sorted((line for line in lines if line.semi_major_nm > NEGLIGIBLE_NM), key=lambda line: -line.share))
+
+
+def summarise(budget: dict[str, Array]) -> tuple[Ellipse, tuple[BudgetLine, ...]]:
+    """Refuses an ellipse so large that it no longer describes a round Earth."""
+    ellipse, lines = ellipse_95(np.sum(list(budget.values()), axis=0)), budget_lines(budget)
+    if ellipse.semi_major_nm > WIDEST_NM:
+        raise NoFixError(f"the position is unsure by over {WIDEST_NM:.0f} nm. {ADVICE[lines[0].source]}")
+    return ellipse, lines

@@ -41,7 +41,9 @@ def sentences(fix: Fix) -> str:
     place = (*_coordinate(fix.latitude_deg, 2, "NS"), *_coordinate(fix.longitude_deg, 3, "EW"))
     burst = [
         pynmea2.RMC(TALKER, "RMC", (time, "A", *place, "", "", f"{when:%d%m%y}", "", "", ESTIMATED_MODE)),
-        pynmea2.GGA(TALKER, "GGA", (time, *place, ESTIMATED_QUALITY, SOURCES, WORST_HDOP, SEA_LEVEL, "M", "", "M", "", "")),
+        pynmea2.GGA(
+            TALKER, "GGA", (time, *place, ESTIMATED_QUALITY, SOURCES, WORST_HDOP, SEA_LEVEL, "M", "", "M", "", "")
+        ),
         pynmea2.GST(TALKER, "GST", (time, *_errors(fix))),
     ]
     return "".join(f"{sentence}\r\n" for sentence in burst)

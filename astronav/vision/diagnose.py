@@ -24,7 +24,7 @@ def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
     full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
     dim = dark + 0.4 * (sky - dark)
     framed = small[[0, 0, -1, -1], [0, -1, 0, -1]].max() < dim and np.mean(small < dark + 0.15 * (sky - dark)) > 0.15
-    return sky / full_scale, behind > dim if framed else None
+    return sky / full_scale, behind > dim if framed and dark < 0.8 * sky else None
 
 
 def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:

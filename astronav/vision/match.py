@@ -16,6 +16,7 @@ LEAST_MATCHES = 5
 LEAST_MATCHED_SHARE = 0.08
 MOST_ROUNDS = 12
 KNOWN_SHARE = 8e-4  # of half the diagonal: about two pixels in 12 MP
+ROUGH_CLUTTER = 1.5
 CANDIDATES = 4
 CLUMP_RADIUS = 0.06  # as a share of half the diagonal
 
@@ -60,7 +61,9 @@ def _rivals_per_px2(plate: Plate, spots: Spots, near: Array) -> Array:
     radius_px = CLUMP_RADIUS * plate.lens.corner_px
     neighbours = np.asarray(KDTree(spots.pixels).query(spots.pixels, 9, distance_upper_bound=radius_px)[1])[:, 2:]
     close_by = np.sum(neighbours[near] < np.minimum(rank, len(spots))[..., None], axis=-1) / (np.pi * radius_px**2)
-    return np.asarray(np.maximum((rank + 5) / (plate.lens.width * plate.lens.height), close_by))
+    # Foliage has a point for every taste. Impostors, whose clutter is infinite, may yet be very sharp stars.
+    rough = np.clip(np.nan_to_num(spots.clutter[near], posinf=1) / ROUGH_CLUTTER, 1, 5) ** 2
+    return np.asarray(np.maximum((rank + 5) / (plate.lens.width * plate.lens.height), close_by) * rough)
 
 
 def _down_to_the_limit(matched: Array, by_chance: Array) -> Array:
