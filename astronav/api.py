@@ -14,12 +14,14 @@ from astronav.describing import describe
 from astronav.errors import InputError
 from astronav.frames import zenith_at
 from astronav.gathering import gather
+from astronav.inputs.angles import parse_position
 from astronav.inputs.calibration import read_calibration
 from astronav.inputs.files import naming
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource, read_photo
 from astronav.inputs.sights_csv import read_sights
-from astronav.inputs.values import parse_offset, parse_position, parse_quantity, parse_time
+from astronav.inputs.times import parse_offset, parse_time
+from astronav.inputs.values import parse_quantity
 from astronav.navigation.reduction import Sextant
 from astronav.navigation.sight_fix import fix_from_sights
 from astronav.notation import utc_text
@@ -85,26 +87,16 @@ def fix(
     `imu` is a path, or a mapping with an IMU file's keys, or one of either for each photo. The other
     arguments are the flags of `astronav fix`. Raises InputError or NoFixError.
     """
-    (sources, imus), (when, offset), run = (
-        _listed(photos, imu),
-        _time_and_offset(time, utc_offset),
-        _run(course_deg, speed_kn),
-    )
+    sources, imus = _listed(photos, imu)
+    (when, offset), run = _time_and_offset(time, utc_offset), _run(course_deg, speed_kn)
     height_m = None if height_of_eye_m is None else _quantity("height_of_eye_m", height_of_eye_m)
     flags = Flags(when if len(sources) == 1 else None, offset, height_m, steady)
-    observations, unsolved = gather(
-        sources, imus, flags, None if calibration is None else read_calibration(Path(calibration))
-    )
-    outcome = position(observations, when or max(each.shot.time for each in observations), run)
-    if when is None and outcome.set_aside:  # the last photo may have been the one with the wrong time
-        again = position(outcome.observations, max(each.shot.time for each in outcome.observations), run)
-        outcome = replace(again, set_aside=outcome.set_aside + again.set_aside)
-    carried = (
-        [f"each photo keeps its own time; the position is carried to {utc_text(when)}"]
-        if when and not flags.time
-        else []
-    )
-    return describe(outcome, unsolved, carried)
+    calibrated = None if calibration is None else read_calibration(Path(calibration))
+    observations, unsolved = gather(sources, imus, flags, calibrated)
+    warnings = []
+    if when and not flags.time:
+        warnings.append(f"each photo keeps its own time; the position is carried to {utc_text(when)}")
+    return describe(position(observations, when, run), unsolved, warnings)
 
 
 def solve(photo: PhotoSource) -> Solution:
@@ -117,15 +109,10 @@ def learn_calibration(
     speed_kn: float | None,
 ) -> tuple[Calibration, list[str]]:  # fmt: skip
     """For the calibrate command; not public."""
-    (sources, imus), (when, offset), zenith = (
-        _listed(photos, imu),
-        _time_and_offset(time, utc_offset),
-        _zenith("--at", at),
-    )
-    run = _run(course_deg, speed_kn) or Run(0, 0)
-    observations, unsolved = gather(
-        sources, imus, Flags(when if len(sources) == 1 else None, offset, steady=True), known=zenith
-    )
+    sources, imus = _listed(photos, imu)
+    (when, offset), run = _time_and_offset(time, utc_offset), _run(course_deg, speed_kn) or Run(0, 0)
+    zenith, flags = _zenith("--at", at), Flags(when if len(sources) == 1 else None, offset, steady=True)
+    observations, unsolved = gather(sources, imus, flags, known=zenith)
     return learn(observations, unsolved, zenith, when or max(each.shot.time for each in observations), run)
 
 

@@ -14,9 +14,8 @@ from astronav.pipeline import Outcome
 from astronav.results import Fix, GpsComparison, PhotoResult, SetAside, Steps
 from astronav.solving import star_field
 from astronav.vision import horizon
-from ephemeris.atmosphere import altitude_rad
 from ephemeris.catalogue import catalogue, name_of
-from ephemeris.places import place_of
+from ephemeris.places import sun_altitude_deg
 from ephemeris.vectors import Array
 
 UNSTATED_RUN_WARNING_S = 300
@@ -61,8 +60,7 @@ def _photo_result(observation: Observation, working: Working, zenith: Array) -> 
 
 
 def _check_it_was_night(observation: Observation, zenith: Array, slack_nm: float) -> None:
-    instant = observation.instant
-    sun_deg = np.degrees(altitude_rad(instant.date_to_earth @ place_of(instant, "Sun").direction, zenith))
+    sun_deg = sun_altitude_deg(observation.instant, zenith)
     if sun_deg > 1 + slack_nm / 60:
         raise NoFixError(
             f"{observation.shot.name}: with this date and tilt the Sun would be {sun_deg:.0f}° above the horizon, "

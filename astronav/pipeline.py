@@ -104,14 +104,15 @@ def _farthest(observations: Sequence[Observation], apart_nm: Sequence[float]) ->
 
 
 def position(
-    observations: Sequence[Observation], time: datetime, run: Run | None, known: Array | None = None
+    observations: Sequence[Observation], time: datetime | None, run: Run | None, known: Array | None = None
 ) -> Outcome:
-    """Set aside each photo that disagrees with the rest, and settle those that remain."""
-    kept, set_aside = list(observations), []
-    while len(kept) > 1 and (odd := _odd_one_out(kept, time, run, known)) is not None:
-        set_aside.append(
-            SetAside(kept.pop(odd).shot.name, "it disagrees with the other photos. Check its time and tilt.")
-        )
+    """Set aside each photo that disagrees with the rest, and settle the others: at `time`, or at the last of them."""
+    kept, set_aside = list(observations), list[SetAside]()
+    while True:
+        when = time or max(each.shot.time for each in kept)
+        if len(kept) == 1 or (odd := _odd_one_out(kept, when, run, known)) is None:
+            return replace(settle(kept, when, run, known), set_aside=set_aside)
+        name = kept.pop(odd).shot.name
+        set_aside.append(SetAside(name, "it disagrees with the other photos. Check its time and tilt."))
         if len(set_aside) >= len(kept):
             raise NoFixError("too many of the photos disagree with each other. Check their times and tilts.")
-    return replace(settle(kept, time, run, known), set_aside=set_aside)

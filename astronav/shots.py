@@ -9,7 +9,7 @@ import numpy as np
 from astronav.errors import InputError
 from astronav.frames import FORWARD, across
 from astronav.inputs.files import naming
-from astronav.inputs.values import in_utc
+from astronav.inputs.times import in_utc
 from astronav.navigation import phone
 from astronav.navigation.imu_log import log_vertical
 from astronav.records import Heading, ImuLog, Metadata, Photo, Reading, Shot, Vertical

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from skyfield.api import Star, load_file, wgs84
 
+from ephemeris.atmosphere import altitude_rad
 from ephemeris.catalogue import EPOCH_YEAR, catalogue, row_of
 from ephemeris.instant import EARTH_RATE_RAD_S, Instant
 from ephemeris.vectors import Array, to_angles, unit, wrap_rad
@@ -104,6 +105,11 @@ def with_diurnal_aberration(directions: Array, zenith_of_date: Array) -> Array:
     """The observer's eastward speed displaces every star by up to 0.3″."""
     eastward = np.array([-zenith_of_date[1], zenith_of_date[0], 0.0])
     return unit(directions + eastward * EARTH_RATE_RAD_S * EARTH_RADIUS_KM / LIGHT_KM_S)
+
+
+def sun_altitude_deg(instant: Instant, zenith: Array) -> float:
+    """Airless, for an Earth-fixed zenith."""
+    return float(np.degrees(altitude_rad(instant.date_to_earth @ place_of(instant, "Sun").direction, zenith)))
 
 
 def sun_ra_rad(instant: Instant) -> float:

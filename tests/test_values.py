@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from astronav import InputError, notation
+from astronav.inputs.angles import parse_angle, parse_position, parse_right_ascension
 from astronav.inputs.imu import read_imu
-from astronav.inputs.values import parse_angle, parse_number, parse_position, parse_right_ascension, parse_time
+from astronav.inputs.times import parse_time
+from astronav.inputs.values import parse_number
 
 WHEN = datetime(2026, 3, 14, 2, 10, 5, tzinfo=UTC)
 IMU = {"time": "2026-03-14T02:10:05Z", "altitude_deg": 35.25, "roll_deg": -1.5}

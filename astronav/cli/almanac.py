@@ -4,7 +4,7 @@ import argparse
 from datetime import timedelta
 
 from astronav.cli import console, options
-from astronav.inputs.values import parse_position
+from astronav.inputs.angles import parse_position
 
 EXAMPLES = 'astronav almanac --time 2026-03-14T21:00Z --at "36 07.4N, 41 34.1W"'
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from astronav.cli import console, options
+from astronav.cli import console, guard, options
 
 EXAMPLES = """\
 astronav calibrate a.heic b.heic c.heic --at=50.7963,-1.1084 -o phone.json
@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     from astronav.outputs.atomic import write_file
     from astronav.outputs.calibration import calibration_summary, calibration_text
 
-    options.protect(set(options.photo_inputs(arguments)) - {arguments.calibration}, [arguments.output])
+    guard.protect(set(guard.photo_inputs(arguments)) - {arguments.calibration}, [arguments.output])
     calibration, warnings = learn_calibration(
         arguments.photos, arguments.imu, arguments.at, time=arguments.time, utc_offset=arguments.utc_offset,
         course_deg=arguments.course, speed_kn=arguments.speed,

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from astronav.cli import console, options
 from astronav.errors import InputError
-from astronav.inputs.values import parse_angle, parse_coordinate, parse_number, parse_position, parse_right_ascension
+from astronav.inputs.angles import parse_angle, parse_coordinate, parse_position, parse_right_ascension
+from astronav.inputs.values import parse_number
 
 EXAMPLES = """\
 astronav convert --at=34.06,-118.16 --time 2026-03-14T04:00Z --altitude 35.2 --azimuth 190

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from astronav.cli import console, options
+from astronav.cli import console, guard, options
 from astronav.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def check_outputs(arguments: argparse.Namespace, inputs: Iterable[Path | None]) 
         from astronav.outputs.nmea import udp_address
 
         nmea_file = None if udp_address(arguments.nmea) else Path(arguments.nmea)
-    options.protect(inputs, [arguments.gpx, arguments.report, nmea_file])
+    guard.protect(inputs, [arguments.gpx, arguments.report, nmea_file])
 
 
 def _gpx(path: Path, fix: "Fix") -> None:

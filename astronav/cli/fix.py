@@ -2,7 +2,7 @@
 
 import argparse
 
-from astronav.cli import deliver, options
+from astronav.cli import deliver, guard, options
 
 EXAMPLES = """\
 astronav fix IMG_3046.HEIC                       an iPhone photo holds its own tilt and time
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    deliver.check_outputs(arguments, options.photo_inputs(arguments))
+    deliver.check_outputs(arguments, guard.photo_inputs(arguments))
     from astronav.api import fix
 
     result = fix(

@@ -1,14 +1,15 @@
 """Options that several commands share."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
 
 from astronav.errors import InputError
 from astronav.inputs.files import naming
-from astronav.inputs.values import LIMITS, parse_number, parse_time
+from astronav.inputs.times import parse_time
+from astronav.inputs.values import LIMITS, parse_number
 
 Value = TypeVar("Value")
 POSITION_HELP = 'such as 36.12,-41.57 or "36 07.4N, 41 34.1W"'
@@ -130,17 +131,3 @@ def add_simulated_camera(
 def time_or_now(text: str | None) -> datetime:
     with naming("--time"):
         return parse_time(datetime.now(UTC).replace(microsecond=0) if text is None else text)
-
-
-def protect(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
-    """A slip of the shell must not write over a photo, or one output over another."""
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(f"{path}: this run already reads or writes that file. Give the output another name.")
-        taken.add(path.resolve())
-
-
-def photo_inputs(arguments: argparse.Namespace) -> list[Path | None]:
-    beside = [photo.with_suffix(".json") for photo in arguments.photos if photo.name]
-    return [*arguments.photos, *arguments.imu, *filter(Path.exists, beside), arguments.calibration]

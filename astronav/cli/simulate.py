@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from astronav.cli import console, options
 from astronav.errors import InputError
-from astronav.inputs.values import parse_coordinate, parse_position, parse_right_ascension
+from astronav.inputs.angles import parse_coordinate, parse_position, parse_right_ascension
 
 if TYPE_CHECKING:
     from astronav.lens import Lens
@@ -108,9 +108,9 @@ def _save(path: Path, pixels: "Array", documents: dict[str, Any]) -> None:
 
 
 def _from_earth(scene: "Scene", path: Path, seed: int) -> None:
-    from astronav.simulation.shoot import shoot, sun_altitude_deg
+    from astronav.simulation.shoot import shoot
 
-    if (sun_deg := sun_altitude_deg(scene)) > 0:
+    if (sun_deg := scene.sun_altitude_deg) > 0:
         raise InputError(
             f"--time: the Sun is then {sun_deg:.0f}° up at that place. astronav almanac --at gives the twilights."
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from astronav.cli import console, options
+from astronav.cli import console, guard, options
 from astronav.cli.deliver import attempt
 from astronav.errors import InputError
 from astronav.inputs.values import parse_number
@@ -57,7 +57,7 @@ def _read(arguments: argparse.Namespace) -> "Photo":
     from astronav.inputs.photo import read_photo
     from astronav.outputs.annotate import check_suffix
 
-    options.protect([arguments.photo], [arguments.wcs, arguments.annotate])
+    guard.protect([arguments.photo], [arguments.wcs, arguments.annotate])
     if arguments.annotate:
         check_suffix(arguments.annotate)
     photo = read_photo(arguments.photo)

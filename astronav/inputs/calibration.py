@@ -9,7 +9,8 @@ import numpy as np
 from astronav.errors import InputError
 from astronav.inputs.files import decode, naming, parse_json, read_bytes, reading
 from astronav.inputs.imu_json import parse_vector
-from astronav.inputs.values import parse_number, parse_time, shown
+from astronav.inputs.times import parse_time
+from astronav.inputs.values import parse_number, shown
 from astronav.lens import Lens
 from astronav.records import Calibration, Camera
 from ephemeris.vectors import Array

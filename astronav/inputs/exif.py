@@ -14,7 +14,7 @@ from PIL.ExifTags import GPS, IFD, Base
 from astronav.errors import InputError
 from astronav.frames import DEVICE_TO_REAR_SENSOR, sensor_to_picture, up_from_tilt
 from astronav.inputs import apple
-from astronav.inputs.values import parse_offset
+from astronav.inputs.times import parse_offset
 from astronav.lens import FULL_FRAME_DIAGONAL_MM
 from astronav.records import Camera, Heading, Metadata
 from ephemeris.vectors import Array

@@ -13,7 +13,7 @@ import numpy as np
 
 from astronav.errors import InputError
 from astronav.inputs.files import check_size, decode
-from astronav.inputs.values import parse_time
+from astronav.inputs.times import parse_time
 from astronav.records import ImuLog
 from ephemeris.vectors import Array
 

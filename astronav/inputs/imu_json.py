@@ -12,7 +12,8 @@ import numpy as np
 from astronav.errors import InputError
 from astronav.frames import up_from_tilt
 from astronav.inputs.files import naming, plain_key
-from astronav.inputs.values import parse_number, parse_quantity, parse_time, shown, suggestion
+from astronav.inputs.times import parse_time
+from astronav.inputs.values import parse_number, parse_quantity, shown, suggestion
 from astronav.records import ImuLog, Reading
 from ephemeris.vectors import Array, unit
 

@@ -3,9 +3,9 @@
 from pathlib import Path, PureWindowsPath
 
 from astronav.errors import InputError
+from astronav.inputs.angles import parse_position
 from astronav.inputs.files import decode, naming, read_bytes, reading
 from astronav.inputs.table import find_table
-from astronav.inputs.values import parse_position
 
 LIMIT_MB = 10
 COLUMNS = (("photo", "file", "filename"), ("latitude", "latitude_deg", "lat"), ("longitude", "longitude_deg", "lon"))

@@ -8,7 +8,15 @@ from ephemeris.atmosphere import Air, refract
 from ephemeris.catalogue import catalogue, name_of
 from ephemeris.instant import Instant
 from ephemeris.names import NAVIGATIONAL
-from ephemeris.places import PLANETS, RADIUS_KM, equation_of_time_rad, from_surface, place_of, star_directions
+from ephemeris.places import (
+    PLANETS,
+    RADIUS_KM,
+    equation_of_time_rad,
+    from_surface,
+    place_of,
+    star_directions,
+    sun_altitude_deg,
+)
 from ephemeris.twilight import next_twilights
 from ephemeris.vectors import Array, to_angles
 
@@ -64,7 +72,7 @@ def almanac_page(instant: Instant, zenith: Array | None = None) -> Page:
     if zenith is None:
         return Page(*heading)
     twilights = tuple(Twilight(*span) for span in next_twilights(instant, *position_deg(zenith))[:2])
-    dark = azimuth_altitude_deg(_local(instant, "Sun", zenith))[1] < DARK_DEG
+    dark = sun_altitude_deg(instant, zenith) < DARK_DEG
     when = (
         instant
         if dark

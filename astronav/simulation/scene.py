@@ -3,8 +3,11 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from astronav.frames import zenith_at
 from astronav.lens import EQUIDISTANT, Lens
 from ephemeris.atmosphere import Air
+from ephemeris.instant import Instant
+from ephemeris.places import sun_altitude_deg
 
 WIDEST_RECTILINEAR_DEG = 120.0
 
@@ -43,6 +46,10 @@ class Scene:
     abnormal_dip_arcmin: float = 0.0
     photo_count: int = 1  # taken while turning once round on the spot
     air: Air = field(default_factory=Air)
+
+    @property
+    def sun_altitude_deg(self) -> float:
+        return sun_altitude_deg(Instant(self.time), zenith_at(self.latitude_deg, self.longitude_deg))
 
 
 def lens_for(width: int, height: int, field_deg: float, barrel: float = 0.0) -> Lens:

@@ -7,15 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from astronav.frames import local_to_camera, rotation, tilt_from_up, zenith_at
+from astronav.frames import local_to_camera, rotation, tilt_from_up
 from astronav.inputs.imu_json import VERSION
 from astronav.notation import iso_text
 from astronav.simulation.deck import deck_log
 from astronav.simulation.render import render_scene
 from astronav.simulation.scene import Scene
-from ephemeris.atmosphere import altitude_rad
-from ephemeris.instant import Instant
-from ephemeris.places import place_of
 from ephemeris.vectors import Array
 
 INTERVAL_S = 30
@@ -26,12 +23,6 @@ class Exposure:
     pixels: Array
     imu: dict[str, Any]
     truth: dict[str, Any]
-
-
-def sun_altitude_deg(scene: Scene) -> float:
-    instant = Instant(scene.time)
-    sun = instant.date_to_earth @ place_of(instant, "Sun").direction
-    return float(np.degrees(altitude_rad(sun, zenith_at(scene.latitude_deg, scene.longitude_deg))))
 
 
 def _tilt(rng: np.random.Generator, scene: Scene, bias: Array) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from astronav.api import fix
 from astronav.outputs.annotate import encode
 from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
 from astronav.simulation.scoring import Trial, trial
-from astronav.simulation.shoot import shoot, sun_altitude_deg
+from astronav.simulation.shoot import shoot
 
 FIRST_NIGHT = datetime(2022, 1, 1, tzinfo=UTC)
 NIGHTS = 1400
@@ -77,7 +77,7 @@ def _night_scene(rng: np.random.Generator, setup: Setup) -> Scene:
             FIRST_NIGHT + timedelta(seconds=int(rng.integers(NIGHTS * 86400))),
             lens,
         )
-        if sun_altitude_deg(scene) < -9:
+        if scene.sun_altitude_deg < -9:
             return scene
 
 

@@ -13,7 +13,6 @@ MOST_STARS = 16
 @dataclass(frozen=True)
 class Scale:
     focal_px: float
-    spread_px: float  # the pairs' median departure from it: noise, and distortion
     pair_count: int
 
 
@@ -33,5 +32,4 @@ def scale_from_pairs(guess: Lens, pixels: Array, directions: Array) -> Scale:
     for _ in range(6):  # separation goes nearly as 1 / focal length, so this converges quickly
         rays = (_rays(offsets_px[end], focal_px, guess.fisheye) for end in (first, second))
         focal_px *= np.clip(separation_rad(*rays) / wanted_rad, 0.5, 2)
-    consensus_px = float(np.median(focal_px))
-    return Scale(consensus_px, float(np.median(np.abs(focal_px - consensus_px))), len(first))
+    return Scale(float(np.median(focal_px)), len(first))
