@@ -98,6 +98,7 @@ def scaling(folder: Path) -> None:
         "6 minutes of log at 200 Hz": [photo, "--imu", long_log(photo, 6)],
         "an hour of log at 200 Hz": [photo, "--imu", long_log(photo, 60)],
     }
+    run([*ASTRONAV, "fix", photo])  # warm the caches
     for name, words in cases.items():
         print("{:28} {:5.1f} s {:5.0f} MB".format(name, *run([*ASTRONAV, "fix", *words, "--json"])), flush=True)
 

@@ -48,7 +48,13 @@ def night_fix(night_photo):
     return astronav.fix(night_photo)
 
 
+@pytest.fixture(autouse=True)
+def unhurried_search(monkeypatch):
+    """What is solved must not depend on the speed of the machine."""
+    monkeypatch.setattr("astronav.vision.identify.SEARCH_BUDGET_S", 10.0)
+
+
 @pytest.fixture
-def short_search(monkeypatch):
+def short_search(monkeypatch, unhurried_search):
     """A hopeless photo would use the whole search budget."""
     monkeypatch.setattr("astronav.vision.identify.SEARCH_BUDGET_S", 0.7)

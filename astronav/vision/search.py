@@ -39,6 +39,8 @@ def briefly(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
     for lens, slack in guessed:
         yield Attempt(lens, 10, focal_slack=slack, reach=_middle_reach(lens))
         yield Attempt(lens, 10, focal_slack=slack, open_sky=True)
+    for lens, _ in guessed[:4:3]:  # a crop skews the picture, and only small patterns keep their shape
+        yield from (Attempt(lens, 8, 0.006, 0.25, reach=0.25, centre=part) for part in ((0.0, 0.0), *PARTS))
 
 
 def among_lamps(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
