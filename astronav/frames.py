@@ -9,6 +9,7 @@ from ephemeris.vectors import Array, from_angles, to_angles, unit
 NM_PER_RAD = float(np.degrees(60.0))
 FORWARD = np.array([0.0, 0.0, 1.0])
 POLE = np.array([0.0, 0.0, 1.0])
+UP = np.array([0.0, 0.0, 1.0])  # in the local frame
 
 # From a phone's axes to its camera's, for the picture as the sensor reads it (EXIF orientation 1).
 DEVICE_TO_REAR_SENSOR = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])

@@ -132,9 +132,13 @@ class Lens:
         return ideal[:count], np.maximum.accumulate(radii[:count])
 
     def _field_angle_rad(self, ideal_radius: Array) -> Array:
-        radius = ideal_radius * self.corner_px / self.focal_px
-        flat = radius * (1 - self.fisheye)
-        return np.asarray(np.arctan(flat) + np.arcsin(np.clip(radius * self.fisheye / np.hypot(1, flat), -1, 1)))
+        return field_angle_rad(ideal_radius * self.corner_px / self.focal_px, self.fisheye)
+
+
+def field_angle_rad(radius: Array, fisheye: float) -> Array:
+    """The angle from the optical axis of an undistorted point, whose radius is in focal lengths."""
+    flat = radius * (1 - fisheye)
+    return np.asarray(np.arctan(flat) + np.arcsin(np.clip(radius * fisheye / np.hypot(1, flat), -1, 1)))
 
 
 def _times(pair: tuple[float, ...], factor: complex) -> tuple[float, float]:

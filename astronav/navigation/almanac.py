@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from astronav.frames import azimuth_altitude_deg, local_axes, local_direction, position_deg
+from astronav.frames import UP, azimuth_altitude_deg, local_axes, local_direction, position_deg
 from astronav.results import Aim, Entry, Page, Twilight
 from ephemeris.atmosphere import Air, refract
 from ephemeris.catalogue import catalogue, name_of
@@ -20,7 +20,6 @@ from ephemeris.places import (
 from ephemeris.twilight import next_twilights
 from ephemeris.vectors import Array, to_angles
 
-UP = np.array([0.0, 0.0, 1.0])
 AIM_ALTITUDE_DEG = 18.0  # a phone's main camera then has the horizon in its lower part
 AIM_RADIUS_DEG = 28.0
 AIM_MAGNITUDE = 4.0

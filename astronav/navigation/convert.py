@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astronav.frames import azimuth_altitude_deg, local_axes, local_direction, zenith_at
+from astronav.frames import UP, azimuth_altitude_deg, local_axes, local_direction, zenith_at
 from astronav.results import Conversion
 from ephemeris.atmosphere import Air, refract, unrefract
 from ephemeris.instant import Instant
 from ephemeris.places import apparent_of_icrs, with_diurnal_aberration
 from ephemeris.vectors import Array, from_angles, to_angles, unit
-
-UP = np.array([0.0, 0.0, 1.0])
 
 
 @dataclass(frozen=True)

@@ -30,11 +30,12 @@ def suspects(measurements: Sequence[Measurement], fit: Adjustment) -> dict[int, 
     """Those whose absence would help most. None if all agree; several if the data cannot choose."""
     if chance(fit) > DISCORD_CHANCE:
         return {}
-    fits = without_each(measurements)
-    best = min((other.chi_squared for other in fits.values()), default=0.0)
+    if not (fits := without_each(measurements)):
+        return {}
+    best = next(iter(fits.values()))
     # With many faults or few measurements the misfits are unsure too, so the lead must grow with them.
-    lead = CLEAR_LEAD * max([1.0, *(other.chi_squared / max(other.freedom, 1) for other in list(fits.values())[:1])])
-    return {owner: other for owner, other in fits.items() if other.chi_squared < best + lead}
+    lead = CLEAR_LEAD * max(1.0, best.chi_squared / max(best.freedom, 1))
+    return {owner: other for owner, other in fits.items() if other.chi_squared < best.chi_squared + lead}
 
 
 def disagreement(measurements: Sequence[Measurement], fit: Adjustment) -> Array | None:

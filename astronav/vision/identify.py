@@ -1,7 +1,8 @@
 """Name the stars, knowing nothing of the place, the pointing or the lens."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import islice
 
 from astronav.lens import Lens
@@ -33,11 +34,11 @@ def _coarse_spots(pixels: Array) -> Spots:
     return sift(pixels, detect(pixels, glance=True))[: MOST_SPOTS // 2]
 
 
-def _all_steps(pixels: Array, spots: Spots, hints: list[Lens]) -> Iterator[Step]:
+def _all_steps(pixels: Array, spots: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens]) -> Iterator[Step]:
     guesses = search.guesses(pixels.shape[1], pixels.shape[0])
     yield from _steps(spots, search.briefly(hints, guesses))
     # A trail is detected at its brightest part, which may be too far from its middle to make patterns.
-    if len(coarse := _coarse_spots(pixels)) >= LEAST_POINTS:
+    if len(coarse := coarse_spots()) >= LEAST_POINTS:
         centred = measure(pixels, coarse, open_sky_order(coarse)[:30])[0]
         yield from _steps(centred, search.among_lamps(hints, guesses))
     yield from _steps(spots, search.at_length(hints, guesses))
@@ -62,11 +63,12 @@ def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens 
     """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance."""
     (height, width), stars = pixels.shape, catalogue_stars(year)
     hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
+    coarse_spots = cache(lambda: _coarse_spots(pixels))
     if pixels.size > GLANCE_FROM_PX:
         plan = islice(search.briefly(hints, search.guesses(width, height)), GLANCE_ATTEMPTS)
-        best = _search(_steps(_coarse_spots(pixels), plan), stars, calibrated)
+        best = _search(_steps(coarse_spots(), plan), stars, calibrated)
         if best and best[0].log_odds > AMPLE_LOG_ODDS:
             return sharpened(best[0], pixels, best[1], stars)
     spots = sift(pixels, detect(pixels))[:MOST_SPOTS]
-    best = _search(_all_steps(pixels, spots, hints), stars, calibrated)
+    best = _search(_all_steps(pixels, spots, coarse_spots, hints), stars, calibrated)
     return sharpened(best[0], pixels, best[1], stars) if best else spots

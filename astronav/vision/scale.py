@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astronav.lens import Lens
+from astronav.lens import Lens, field_angle_rad
 from ephemeris.vectors import Array, separation_rad
 
 MOST_STARS = 16
@@ -18,8 +18,7 @@ class Scale:
 
 def _rays(offsets_px: Array, focal_px: Array, fisheye: float) -> Array:
     radius_px = np.maximum(np.linalg.norm(offsets_px, axis=1), 1e-9)
-    flat = radius_px / focal_px * (1 - fisheye)
-    angle = np.arctan(flat) + np.arcsin(np.clip(radius_px / focal_px * fisheye / np.hypot(1, flat), -1, 1))
+    angle = field_angle_rad(radius_px / focal_px, fisheye)
     return np.column_stack([offsets_px * (np.sin(angle) / radius_px)[:, None], np.cos(angle)])
 
 
