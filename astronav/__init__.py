@@ -6,12 +6,12 @@ The names in `__all__` are the public API; docs/python.md describes them. Every 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from astronav.errors import AstronavError, InputError, NoFixError
+from astronav.core.errors import AstronavError, InputError, NoFixError
 
 if TYPE_CHECKING:
     from astronav.api import fix, sights, solve
+    from astronav.core.results import Ellipse, Fix, Solution
     from astronav.outputs.as_json import to_dict
-    from astronav.results import Ellipse, Fix, Solution
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,7 +29,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(("fix", "sights", "solve"), "api"),
-    **dict.fromkeys(("Ellipse", "Fix", "Solution"), "results"),
+    **dict.fromkeys(("Ellipse", "Fix", "Solution"), "core.results"),
     "to_dict": "outputs.as_json",
 }
 

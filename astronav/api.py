@@ -9,14 +9,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from astronav.calibrating import learn
-from astronav.describing import describe
-from astronav.errors import InputError
-from astronav.frames import zenith_at
-from astronav.gathering import gather
+from astronav.core.errors import InputError
+from astronav.core.files import naming
+from astronav.core.frames import zenith_at
+from astronav.core.notation import utc_text
+from astronav.core.records import Calibration, Run
+from astronav.core.results import Fix, Solution
 from astronav.inputs.angles import parse_position
 from astronav.inputs.calibration import read_calibration
-from astronav.inputs.files import naming
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource, read_photo
 from astronav.inputs.sights_csv import read_sights
@@ -24,12 +24,12 @@ from astronav.inputs.times import parse_offset, parse_time
 from astronav.inputs.values import parse_quantity
 from astronav.navigation.reduction import Sextant
 from astronav.navigation.sight_fix import fix_from_sights
-from astronav.notation import utc_text
-from astronav.pipeline import position
-from astronav.records import Calibration, Run
-from astronav.results import Fix, Solution
-from astronav.shots import Flags
-from astronav.solving import solve_photo
+from astronav.pipeline.calibrate import learn
+from astronav.pipeline.circumstances import Flags
+from astronav.pipeline.describe import describe
+from astronav.pipeline.fix import position
+from astronav.pipeline.photos import gather
+from astronav.pipeline.solve import solve_photo
 from ephemeris.atmosphere import Air
 from ephemeris.vectors import Array
 

@@ -19,7 +19,7 @@ import tetra3rs
 import zenith
 
 import astronav
-from astronav.frames import NM_PER_RAD, up_from_tilt, zenith_at
+from astronav.core.frames import NM_PER_RAD, up_from_tilt, zenith_at
 from astronav.inputs.photo import read_photo
 from astronav.outputs.annotate import encode
 from astronav.outputs.as_json import json_text

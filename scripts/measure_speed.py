@@ -57,9 +57,9 @@ def in_process(photo: Path) -> str:
     import tetra3rs
 
     import astronav
-    from astronav.frames import up_from_tilt
+    from astronav.core.frames import up_from_tilt
     from astronav.inputs.photo import read_photo
-    from astronav.vision.pattern_table import pattern_table
+    from astronav.vision.stars.pattern_table import pattern_table
 
     pixels, known = read_photo(photo).pixels, astronav.fix(photo).photos[0]
     imu = {"time": known.time, "gravity": -up_from_tilt(known.altitude_deg, known.roll_deg)}

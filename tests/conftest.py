@@ -51,10 +51,10 @@ def night_fix(night_photo):
 @pytest.fixture(autouse=True)
 def unhurried_search(monkeypatch):
     """What is solved must not depend on the speed of the machine."""
-    monkeypatch.setattr("astronav.vision.identify.SEARCH_BUDGET_S", 10.0)
+    monkeypatch.setattr("astronav.vision.stars.identify.SEARCH_BUDGET_S", 10.0)
 
 
 @pytest.fixture
 def short_search(monkeypatch, unhurried_search):
     """A hopeless photo would use the whole search budget."""
-    monkeypatch.setattr("astronav.vision.identify.SEARCH_BUDGET_S", 0.7)
+    monkeypatch.setattr("astronav.vision.stars.identify.SEARCH_BUDGET_S", 0.7)

@@ -13,7 +13,7 @@ from astropy.utils import iers
 from PIL import Image
 from PIL.ExifTags import IFD
 
-from astronav.lens import Lens
+from astronav.core.lens import Lens
 from astronav.simulation.scene import Scene
 from astronav.simulation.shoot import shoot
 from ephemeris.catalogue import MAS_RAD, catalogue

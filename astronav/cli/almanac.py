@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from astronav.frames import zenith_at
-    from astronav.navigation.almanac import almanac_page
+    from astronav.almanac.page import almanac_page
+    from astronav.core.frames import zenith_at
     from astronav.outputs.almanac_text import page_lines
     from ephemeris.instant import Instant
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from astronav.cli import console, options
 from astronav.cli.deliver import attempt
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 
 if TYPE_CHECKING:
     from astronav.simulation.scoring import Trial

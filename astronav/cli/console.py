@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
-from astronav.notation import printable
+from astronav.core.notation import printable
 
 
 def _bold(text: str, stream: TextIO) -> str:

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 
 from astronav.cli import console, options
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 from astronav.inputs.angles import parse_angle, parse_coordinate, parse_position, parse_right_ascension
 from astronav.inputs.values import parse_number
 
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if {name for pair in PAIRS for name in pair if getattr(arguments, name) is not None} not in PAIRS:
         raise InputError("give --altitude and --azimuth, or --ra and --dec, or --hour-angle and --dec.")
-    from astronav.navigation.convert import Observer, from_equatorial, from_horizontal
+    from astronav.almanac.convert import Observer, from_equatorial, from_horizontal
     from astronav.outputs.almanac_text import conversion_lines
     from ephemeris.atmosphere import Air
     from ephemeris.instant import Instant

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from astronav.cli import console, guard, options
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 
 if TYPE_CHECKING:
-    from astronav.results import Fix
+    from astronav.core.results import Fix
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterable
 from pathlib import Path
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 
 
 def protect(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:

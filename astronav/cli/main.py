@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from astronav import __version__
 from astronav.cli import almanac, bench, calibrate, completion, console, convert, fix, sights, simulate, solve
-from astronav.errors import InputError, NoFixError
+from astronav.core.errors import InputError, NoFixError
 
 COMMANDS = (fix, solve, calibrate, sights, almanac, convert, simulate, bench, completion)
 BAD_INPUT, NO_FIX, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141

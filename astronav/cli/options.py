@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
 
-from astronav.errors import InputError
-from astronav.inputs.files import naming
+from astronav.core.errors import InputError
+from astronav.core.files import naming
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import LIMITS, parse_number
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from astronav.cli import console, options
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 from astronav.inputs.angles import parse_coordinate, parse_position, parse_right_ascension
 
 if TYPE_CHECKING:
-    from astronav.lens import Lens
+    from astronav.core.lens import Lens
     from astronav.simulation.scene import Look, Scene
     from ephemeris.vectors import Array
 

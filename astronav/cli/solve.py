@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from astronav.cli import console, guard, options
 from astronav.cli.deliver import attempt
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 from astronav.inputs.values import parse_number
 
 if TYPE_CHECKING:
-    from astronav.records import Photo
-    from astronav.results import Solution, StarField
+    from astronav.core.records import Photo
+    from astronav.core.results import Solution, StarField
     from ephemeris.vectors import Array
 
 EXAMPLES = "astronav solve night.jpg --annotate named.png --wcs night.wcs --pixel 100,250"
@@ -70,7 +70,7 @@ def _read(arguments: argparse.Namespace) -> "Photo":
 
 def run(arguments: argparse.Namespace) -> None:
     from astronav.outputs import as_json, text
-    from astronav.solving import UnsolvedError, solve_photo
+    from astronav.pipeline.solve import UnsolvedError, solve_photo
 
     photo = _read(arguments)
     try:

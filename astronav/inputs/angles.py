@@ -3,7 +3,7 @@
 import math
 import re
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 from astronav.inputs.values import MARKS, parse_number, shown
 
 NUMBER = r"\d+(?:[.,]\d*)?"

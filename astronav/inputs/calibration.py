@@ -6,17 +6,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.inputs.files import decode, naming, parse_json, read_bytes, reading
+from astronav.core.errors import InputError
+from astronav.core.files import decode, naming, parse_json, read_bytes, reading
+from astronav.core.lens import Lens
+from astronav.core.records import CALIBRATION_FORMAT, CALIBRATION_VERSION, Calibration, Camera
 from astronav.inputs.imu_json import parse_vector
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number, shown
-from astronav.lens import Lens
-from astronav.records import Calibration, Camera
 from ephemeris.vectors import Array
 
-FORMAT = "astronav calibration"
-VERSION = 1
 LIMIT_MB = 1
 Value = TypeVar("Value")
 
@@ -72,9 +70,9 @@ def _camera(fields: object) -> Camera:
 def read_calibration(path: Path) -> Calibration:
     with reading(path):
         fields = parse_json(decode(read_bytes(path, LIMIT_MB)))
-        if not isinstance(fields, dict) or str(fields.get("format")).strip().lower() != FORMAT:
+        if not isinstance(fields, dict) or str(fields.get("format")).strip().lower() != CALIBRATION_FORMAT:
             raise InputError("not a calibration. Make one with astronav calibrate.")
-        if (version := _field(fields, "version", parse_number)) != VERSION:
+        if (version := _field(fields, "version", parse_number)) != CALIBRATION_VERSION:
             raise InputError(f"version {version:g} is not one that this astronav reads. Upgrade it.")
         return Calibration(
             camera=_field(fields, "camera", _camera),

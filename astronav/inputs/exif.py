@@ -11,12 +11,12 @@ import numpy as np
 from PIL import Image
 from PIL.ExifTags import GPS, IFD, Base
 
-from astronav.errors import InputError
-from astronav.frames import DEVICE_TO_REAR_SENSOR, sensor_to_picture, up_from_tilt
+from astronav.core.errors import InputError
+from astronav.core.frames import DEVICE_TO_REAR_SENSOR, sensor_to_picture, up_from_tilt
+from astronav.core.lens import FULL_FRAME_DIAGONAL_MM
+from astronav.core.records import Camera, Heading, Metadata
 from astronav.inputs import apple
 from astronav.inputs.times import parse_offset
-from astronav.lens import FULL_FRAME_DIAGONAL_MM
-from astronav.records import Camera, Heading, Metadata
 from ephemeris.vectors import Array
 
 Tags = Mapping[int, Any]

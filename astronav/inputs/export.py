@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.inputs.files import check_size, decode
+from astronav.core.errors import InputError
+from astronav.core.files import check_size, decode
+from astronav.core.records import ImuLog
 from astronav.inputs.times import parse_time
-from astronav.records import ImuLog
 from ephemeris.vectors import Array
 
 LIMIT_MB = 1024  # unpacked. An hour of accelerometer and gyro at 200 Hz is about 130 MB as CSV and 250 MB as JSON

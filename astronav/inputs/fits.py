@@ -8,9 +8,9 @@ from typing import Any
 import cv2
 import numpy as np
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
+from astronav.core.records import Camera, Metadata, Photo
 from astronav.inputs.pixels import check_dimensions, grey
-from astronav.records import Camera, Metadata, Photo
 
 
 def _number(header: Any, *keys: str) -> float:

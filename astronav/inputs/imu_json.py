@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.frames import up_from_tilt
-from astronav.inputs.files import naming, plain_key
+from astronav.core.errors import InputError
+from astronav.core.files import naming, plain_key
+from astronav.core.frames import up_from_tilt
+from astronav.core.records import ImuFile, ImuLog
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number, parse_quantity, shown, suggestion
-from astronav.records import ImuLog, Reading
 from ephemeris.vectors import Array, unit
 
 VERSION = 1
@@ -101,7 +101,7 @@ def _log(samples: object) -> ImuLog:
     return ImuLog(table[:, 0], table[:, 1:4], table[:, 4:] if np.isfinite(table[:, 4]).any() else None)
 
 
-def reading_from(document: object, name: str, offset: timezone | None) -> Reading:
+def reading_from(document: object, name: str, offset: timezone | None) -> ImuFile:
     if isinstance(document, Mapping) and str(document.get("version") or VERSION) not in ("1", "1.0"):
         raise InputError(f"version: {shown(document['version'])} is newer than this astronav reads. Upgrade it.")
     fields = checked_keys(document, KEYS)
@@ -114,4 +114,4 @@ def reading_from(document: object, name: str, offset: timezone | None) -> Readin
     with naming("samples"):
         log = _log(fields["samples"]) if "samples" in fields else None
     numbers = {key: _quantity(fields, key) for key in NUMBERS if key in fields}
-    return Reading(name, time, _up(fields), "altitude_deg" not in fields or "roll_deg" in fields, log, **numbers)
+    return ImuFile(name, time, _up(fields), "altitude_deg" not in fields or "roll_deg" in fields, log, **numbers)

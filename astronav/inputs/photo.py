@@ -8,13 +8,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.inputs.files import naming, read_bytes, reading
+from astronav.core.errors import InputError
+from astronav.core.files import naming, read_bytes, reading
+from astronav.core.records import Photo
 from astronav.inputs.fits import read_fits
 from astronav.inputs.pixels import grey
 from astronav.inputs.raster import read_raster
 from astronav.inputs.raw import is_raw_tiff, read_raw
-from astronav.records import Photo
 from ephemeris.vectors import Array
 
 PhotoSource: TypeAlias = str | os.PathLike[str] | Array
@@ -36,12 +36,14 @@ def kind_of(path: Path) -> str | None:
     return "RAW" if kind == "TIFF" and is_raw_tiff(path, head) else kind
 
 
-def _read_file(path: Path) -> Photo:
+def _read_file(path: Path, in_colour: bool) -> Photo:
     kind = kind_of(path)
     if kind is None:
         raise InputError("not a picture that astronav reads. Use JPEG, HEIC, PNG, WebP, TIFF, FITS or camera RAW.")
     try:
-        return read_fits(path) if kind == "FITS" else read_raw(path) if kind == "RAW" else read_raster(path, kind)
+        if kind == "FITS":
+            return read_fits(path)
+        return read_raw(path) if kind == "RAW" else read_raster(path, kind, in_colour)
     except InputError:
         raise
     except Exception as error:  # each decoder has errors of its own
@@ -49,10 +51,12 @@ def _read_file(path: Path) -> Photo:
         raise InputError(f"this {kind} file is truncated or damaged ({cause}). Copy it again.") from None
 
 
-def read_photo(source: PhotoSource, array_name: str = "array") -> Photo:
+def read_photo(source: PhotoSource, array_name: str = "array", in_colour: bool = False) -> Photo:
+    """Stars need only grey, which decodes faster. The sea and the Sun are easier to tell `in_colour`."""
     if isinstance(source, np.ndarray):
         with naming(array_name):
-            return Photo(array_name, grey(source))
+            rgb = in_colour and source.dtype == np.uint8 and source.shape[2:] == (3,)
+            return Photo(array_name, grey(source), colour=source if rgb else None)
     with reading(Path(source)), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # decoders grumble about tags that we do not need
-        return _read_file(Path(source))
+        return _read_file(Path(source), in_colour)

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
+from astronav.core.files import naming
+from astronav.core.records import ImuLog
 from astronav.inputs.export import Member, in_order, phone_log
-from astronav.inputs.files import naming
 from astronav.inputs.table import Table, find_table
-from astronav.records import ImuLog
 from ephemeris.vectors import Array
 
 ACCELERATION, TURN_RATE = r"m/s\^?[2²]", "rad/s"

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 from ephemeris.vectors import Array
 
 LIMIT_MEGAPIXELS = 250

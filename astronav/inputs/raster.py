@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image, ImageFile
 from PIL.ExifTags import Base
 
+from astronav.core.records import Photo
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
-from astronav.records import Photo
 from ephemeris.vectors import Array
 
 # Each format's own reader, called directly: Image.open would apply Pillow's lower, process-wide size limit.
@@ -43,7 +43,7 @@ def _decode(path: Path, picture: ImageFile.ImageFile, by_opencv: bool) -> Array:
     return pixels.astype(np.uint16, copy=False) if picture.mode.startswith("I;16") else pixels
 
 
-def read_raster(path: Path, kind: str) -> Photo:
+def read_raster(path: Path, kind: str, in_colour: bool = False) -> Photo:
     module, reader = READERS[kind]
     with path.open("rb") as file:
         picture = getattr(import_module(module), reader)(file)
@@ -55,8 +55,10 @@ def read_raster(path: Path, kind: str) -> Photo:
         else:
             exif = picture.getexif()
         orientation = picture.info.get("original_orientation") or exif.get(Base.Orientation) or 1
-        pixels = grey(_decode(path, picture, by_opencv))
+        in_colour = in_colour and not by_opencv and picture.mode not in ARRAY_MODES
+        pixels = np.asarray(picture.convert("RGB")) if in_colour else grey(_decode(path, picture, by_opencv))
     if kind not in ("HEIC", "TIFF"):  # their decoders have turned the pixels already
         pixels = upright(pixels, orientation)
-    height, width = pixels.shape
-    return Photo(str(path), pixels, read_metadata(exif, orientation, width, height, original=kind == "HEIC"))
+    height, width = pixels.shape[:2]
+    metadata = read_metadata(exif, orientation, width, height, original=kind == "HEIC")
+    return Photo(str(path), grey(pixels), metadata, colour=pixels if in_colour else None)

@@ -8,10 +8,10 @@ from typing import Any
 from PIL import Image
 from PIL.ExifTags import Base
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
+from astronav.core.records import Photo
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
-from astronav.records import Photo
 
 ORIENTATION_OF_FLIP = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}
 COLOUR_MOSAIC = 32803

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
+from astronav.core.files import naming
+from astronav.core.records import G, ImuLog
 from astronav.inputs.export import Member, in_order, phone_log, resampled
-from astronav.inputs.files import naming
 from astronav.inputs.table import Table, find_table
 from astronav.inputs.values import parse_number
-from astronav.records import G, ImuLog
 from ephemeris.vectors import Array
 
 COLUMNS = ("time", "x", "y", "z")

@@ -4,13 +4,13 @@ import re
 from datetime import timezone
 from pathlib import Path
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
+from astronav.core.files import decode, naming, read_bytes, reading
+from astronav.core.records import Sight
 from astronav.inputs.angles import parse_angle
-from astronav.inputs.files import decode, naming, read_bytes, reading
 from astronav.inputs.table import Table, find_table
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number, shown, suggestion
-from astronav.records import Sight
 from ephemeris.names import ALIASES, HIP_BY_NAME
 from ephemeris.places import RADIUS_KM, SOLAR_SYSTEM
 

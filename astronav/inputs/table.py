@@ -8,8 +8,8 @@ from itertools import islice
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.inputs.files import naming
+from astronav.core.errors import InputError
+from astronav.core.files import naming
 from astronav.inputs.values import parse_number
 from ephemeris.vectors import Array
 

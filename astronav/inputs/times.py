@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 from astronav.inputs.values import MARKS, parse_number, shown
 
 TIME_EXAMPLE = "2026-03-14T02:10:05Z"

@@ -2,9 +2,9 @@
 
 from pathlib import Path, PureWindowsPath
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
+from astronav.core.files import decode, naming, read_bytes, reading
 from astronav.inputs.angles import parse_position
-from astronav.inputs.files import decode, naming, read_bytes, reading
 from astronav.inputs.table import find_table
 
 LIMIT_MB = 10

@@ -6,7 +6,7 @@ import numbers
 import re
 from collections.abc import Iterable
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 
 MARKS = str.maketrans({"º": "°", "˚": "°", "′": "'", "’": "'", "‘": "'", "´": "'", "″": '"', "”": '"', "−": "-"})
 LIMITS = {

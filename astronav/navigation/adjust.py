@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import block_diag
 
-from astronav.records import Errors
+from astronav.core.records import Errors, SharedKey
 from ephemeris.vectors import Array
 
 LEAST_SIGMA_NM = 1e-3
-SharedKey = tuple[str, str]  # the source's name in the budget, and which draw of it
 
 
 @dataclass(frozen=True)

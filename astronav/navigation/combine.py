@@ -6,12 +6,11 @@ from datetime import datetime
 
 import numpy as np
 
-from astronav.frames import NM_PER_RAD, POLE, cross_matrix, displaced, local_axes, offset_nm
-from astronav.navigation.adjust import Adjustment, Measurement, SharedKey, adjust
-from astronav.navigation.bias import Bias
+from astronav.core.frames import NM_PER_RAD, POLE, cross_matrix, displaced, local_axes, offset_nm
+from astronav.core.records import Bias, Circumstances, Errors, Run, SharedKey, Vertical
+from astronav.navigation.adjust import Adjustment, Measurement, adjust
 from astronav.navigation.method import Working, locate
 from astronav.navigation.sailing import run_sigma_kn, sailed, sailed_with_slope
-from astronav.records import Errors, Run, Shot, Vertical
 from ephemeris.instant import EARTH_RATE_RAD_S, Instant
 from ephemeris.vectors import Array, unit
 
@@ -25,7 +24,7 @@ MOST_ROUNDS = 8
 class Sighting:
     """One photo's stars and verticals. Rays are airless; errors are small turns of the camera frame."""
 
-    shot: Shot
+    shot: Circumstances
     instant: Instant
     rays: Array
     directions: Array

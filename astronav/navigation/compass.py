@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from astronav.records import Heading
-from astronav.results import CompassCheck
+from astronav.core.records import Heading
+from astronav.core.results import CompassCheck
 
 STEEPEST_DEG = 80.0  # above this a bearing means little
 

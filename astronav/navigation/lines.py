@@ -7,12 +7,12 @@ from itertools import combinations
 
 import numpy as np
 
-from astronav.frames import NM_PER_RAD, displaced
-from astronav.navigation.adjust import Adjustment, Measurement, SharedKey, adjust
+from astronav.core.frames import NM_PER_RAD, displaced
+from astronav.core.records import Run, SharedKey
+from astronav.navigation.adjust import Adjustment, Measurement, adjust
 from astronav.navigation.combine import DEFLECTION_NM
 from astronav.navigation.reduction import Corrected, Reduced, crossings, reduce
 from astronav.navigation.sailing import run_sigma_kn, sailed, sailed_with_slope
-from astronav.records import Run
 from ephemeris.instant import EARTH_RATE_RAD_S
 from ephemeris.vectors import Array, separation_rad
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from astronav.frames import across, local_axes
+from astronav.core.frames import across, local_axes
 from ephemeris.instant import Instant
 from ephemeris.places import equation_of_time_rad, sun_ra_rad
 from ephemeris.vectors import Array, from_angles, to_angles, wrap_rad

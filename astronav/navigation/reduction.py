@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.frames import azimuth_altitude_deg, local_axes
-from astronav.records import Sight
+from astronav.core.errors import InputError
+from astronav.core.frames import azimuth_altitude_deg, local_axes
+from astronav.core.records import Sight
 from ephemeris.atmosphere import Air, altitude_rad, dip_rad, refraction_of_apparent_rad
 from ephemeris.instant import Instant
 from ephemeris.places import Place, from_surface, place_of

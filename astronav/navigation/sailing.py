@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from astronav.frames import NM_PER_RAD, displaced, offset_nm, position_deg, zenith_at
-from astronav.records import Run
+from astronav.core.frames import NM_PER_RAD, displaced, offset_nm, position_deg, zenith_at
+from astronav.core.records import Run
 from ephemeris.vectors import Array
 
 RUN_SHARE = 0.03  # steering and log: about 2° and 3%

@@ -6,15 +6,15 @@ from datetime import datetime
 
 import numpy as np
 
-from astronav.errors import NoFixError
-from astronav.frames import offset_nm, position_deg
+from astronav.core.errors import NoFixError
+from astronav.core.frames import offset_nm, position_deg
+from astronav.core.notation import position_text
+from astronav.core.records import Run, Sight
+from astronav.core.results import Fix, SetAside, SightResult
 from astronav.navigation import screen
 from astronav.navigation.lines import COMMON, Lines, Meeting, meet, meetings, starts
 from astronav.navigation.reduction import Corrected, Sextant, correct
 from astronav.navigation.uncertainty import ADVICE, ellipse_95, summarise
-from astronav.notation import position_text
-from astronav.records import Run, Sight
-from astronav.results import Fix, SetAside, SightResult
 from ephemeris.vectors import Array, to_angles
 
 RIVAL_CHI_SQUARED = 14.0  # odds of a thousand to one

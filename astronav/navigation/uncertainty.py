@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from astronav.errors import NoFixError
-from astronav.results import SIGMAS_FOR_95, BudgetLine, Ellipse
+from astronav.core.errors import NoFixError
+from astronav.core.results import SIGMAS_FOR_95, BudgetLine, Ellipse
 from ephemeris.vectors import Array
 
 WIDEST_NM = 2000.0

@@ -1,8 +1,8 @@
 """The almanac page and a conversion, for the terminal."""
 
-from astronav import notation as say
+from astronav.core import notation as say
+from astronav.core.results import Conversion, Entry, Page
 from astronav.outputs.text import columns, labelled, sky_text
-from astronav.results import Conversion, Entry, Page
 
 
 def _row(entry: Entry, placed: bool) -> list[str]:

@@ -5,8 +5,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.results import StarField
+from astronav.core.errors import InputError
+from astronav.core.results import StarField
 from ephemeris.vectors import Array
 
 LONG_SIDE_PX = 1800

@@ -5,9 +5,9 @@ from dataclasses import fields, is_dataclass
 from datetime import datetime
 from typing import Any
 
-from astronav.lens import Lens
-from astronav.notation import iso_text
-from astronav.results import Fix, PhotoResult, Solution, Star, StarField
+from astronav.core.lens import Lens
+from astronav.core.notation import iso_text
+from astronav.core.results import Fix, PhotoResult, Solution, Star, StarField
 
 
 def plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ import shutil
 import uuid
 from pathlib import Path
 
-from astronav.errors import InputError
+from astronav.core.errors import InputError
 
 
 def _replace(target: Path, data: bytes) -> None:

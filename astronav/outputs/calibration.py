@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from astronav.frames import NM_PER_RAD
-from astronav.inputs.calibration import FORMAT, VERSION
-from astronav.notation import miles_text
+from astronav.core.frames import NM_PER_RAD
+from astronav.core.notation import miles_text
+from astronav.core.records import CALIBRATION_FORMAT, CALIBRATION_VERSION, Calibration
 from astronav.outputs.as_json import json_text, lens_dict
 from astronav.outputs.text import lens_text
-from astronav.records import Calibration
 
 
 def calibration_text(calibration: Calibration) -> str:
     return json_text(
         {
-            "format": FORMAT,
-            "version": VERSION,
+            "format": CALIBRATION_FORMAT,
+            "version": CALIBRATION_VERSION,
             "made": calibration.made,
             "photos": calibration.photo_count,
             "camera": {"model": calibration.camera.model, "lens": calibration.camera.lens_name},

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astronav import notation as say
-from astronav.frames import displaced, offset_nm, zenith_at
+from astronav.core import notation as say
+from astronav.core.frames import displaced, offset_nm, zenith_at
+from astronav.core.results import Fix
 from astronav.outputs.coast import land_rings_nm
-from astronav.results import Fix
 from ephemeris.vectors import Array, from_angles, to_angles
 
 HALF = 250.0  # of the square's side, in SVG units

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from astronav.frames import offset_nm, position_deg
+from astronav.core.frames import offset_nm, position_deg
 from ephemeris.vectors import Array, from_angles, wrap_rad
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
-from astronav import notation as say
-from astronav.errors import InputError
-from astronav.inputs.files import read_bytes, reading
+from astronav.core import notation as say
+from astronav.core.errors import InputError
+from astronav.core.files import read_bytes, reading
+from astronav.core.results import Fix
 from astronav.outputs.atomic import write_file
 from astronav.outputs.text import ellipse_text, headline
-from astronav.results import Fix
 
 GPX = "http://www.topografix.com/GPX/1/1"
 OPENCPN = "http://www.opencpn.org"

@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 import pynmea2
 
-from astronav.errors import InputError
-from astronav.notation import degrees_minutes
-from astronav.results import SIGMAS_FOR_95, Fix
+from astronav.core.errors import InputError
+from astronav.core.notation import degrees_minutes
+from astronav.core.results import SIGMAS_FOR_95, Fix
 
 TALKER = "IN"
 METRES_PER_NM = 1852.0

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import jinja2
 import numpy as np
 
-from astronav import __version__, notation
+from astronav import __version__
+from astronav.core import notation
+from astronav.core.results import Fix, PhotoResult, StarField
 from astronav.outputs import annotate, chart, text
 from astronav.outputs.working import working_steps
-from astronav.results import Fix, PhotoResult, StarField
 from ephemeris.vectors import Array
 
 PICTURE_PX = 1200

@@ -4,9 +4,9 @@ import textwrap
 
 import numpy as np
 
-from astronav import notation as say
-from astronav.lens import Lens
-from astronav.results import CompassCheck, Ellipse, Fix, PhotoResult, Solution, StarField
+from astronav.core import notation as say
+from astronav.core.lens import Lens
+from astronav.core.results import CompassCheck, Ellipse, Fix, PhotoResult, Solution, StarField
 
 LABEL_WIDTH = 13
 NAMES_SHOWN = 6

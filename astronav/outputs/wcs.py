@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from astronav.errors import InputError
-from astronav.frames import local_axes
-from astronav.results import Solution
+from astronav.core.errors import InputError
+from astronav.core.frames import local_axes
+from astronav.core.results import Solution
 from ephemeris.vectors import Array
 
 WIDEST_DEG = 80.0

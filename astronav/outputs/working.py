@@ -1,8 +1,8 @@
 """The working, step by step, for --explain and the report."""
 
-from astronav import notation as say
+from astronav.core import notation as say
+from astronav.core.results import Fix, PhotoResult, StarField, Steps
 from astronav.outputs.text import columns, labelled, lens_text, median_residual_arcsec
-from astronav.results import Fix, PhotoResult, StarField, Steps
 
 
 def _star_steps(field: StarField) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from astronav.records import G
+from astronav.core.records import G
 from ephemeris.vectors import Array
 
 RATE_HZ = 25

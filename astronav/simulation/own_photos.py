@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from astronav.api import fix
-from astronav.errors import InputError
-from astronav.inputs.files import reading
+from astronav.core.errors import InputError
+from astronav.core.files import reading
 from astronav.inputs.photo import kind_of
 from astronav.simulation.scoring import Trial, trial
 

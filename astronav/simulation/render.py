@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from astronav.frames import FORWARD, local_axes, local_to_camera, rotation, zenith_at
-from astronav.lens import Lens
+from astronav.core.frames import FORWARD, local_axes, local_to_camera, rotation, zenith_at
+from astronav.core.lens import Lens
 from astronav.simulation import paint
 from astronav.simulation.scene import Look, Scene
 from ephemeris.atmosphere import altitude_rad, dip_rad, refract

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from astronav.frames import zenith_at
-from astronav.lens import EQUIDISTANT, Lens
+from astronav.core.frames import zenith_at
+from astronav.core.lens import EQUIDISTANT, Lens
 from ephemeris.atmosphere import Air
 from ephemeris.instant import Instant
 from ephemeris.places import sun_altitude_deg

@@ -11,10 +11,10 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from astronav.errors import AstronavError
-from astronav.frames import offset_nm, zenith_at
-from astronav.results import Fix
-from astronav.vision.pattern_table import pattern_table
+from astronav.core.errors import AstronavError
+from astronav.core.frames import offset_nm, zenith_at
+from astronav.core.results import Fix
+from astronav.vision.stars.pattern_table import pattern_table
 
 WRONG_ELLIPSES = 2.0  # a truth this far outside makes the fix a wrong one
 Job = TypeVar("Job")

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from astronav.frames import local_to_camera, rotation, tilt_from_up
+from astronav.core.frames import local_to_camera, rotation, tilt_from_up
+from astronav.core.notation import iso_text
 from astronav.inputs.imu_json import VERSION
-from astronav.notation import iso_text
 from astronav.simulation.deck import deck_log
 from astronav.simulation.render import render_scene
 from astronav.simulation.scene import Scene

@@ -1,1 +1,1 @@
-"""Pixels to named stars, a lens and a horizon line."""
+"""Pixels to things: stars, the sea horizon, and the discs of the Sun and Moon."""

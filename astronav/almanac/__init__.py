@@ -1,0 +1,1 @@
+"""The almanac's pages, the day's plan, and conversions."""

@@ -1,0 +1,1 @@
+"""Frames, the lens, notation, errors, and the records that the stages pass."""

@@ -1,0 +1,221 @@
+"""What astronav answers. docs/python.md says which fields are public."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from astronav.core.lens import Lens
+from ephemeris.vectors import Array, to_angles
+
+SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    semi_major_nm: float
+    semi_minor_nm: float
+    bearing_deg: float  # of the major axis, from true north
+
+
+@dataclass(frozen=True)
+class BudgetLine:
+    source: str
+    semi_major_nm: float  # of the 95% ellipse that this source alone would give
+    share: float  # of the variance
+
+
+@dataclass(frozen=True)
+class Star:
+    hip: int
+    name: str | None
+    magnitude: float
+    x: float
+    y: float
+    residual_px: tuple[float, float]  # seen less predicted
+    residual_arcsec: float
+
+
+@dataclass(frozen=True)
+class Planet:
+    name: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class StarField:
+    """What was recognised in one photo."""
+
+    lens: Lens
+    stars: tuple[Star, ...]
+    planets: tuple[Planet, ...]
+    rejected_px: Array = field(repr=False)
+    pair_focal_px: float
+    pair_count: int
+    log10_odds: float
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Where a photo points among the stars. The centre's place is in the ICRS."""
+
+    photo: str
+    ra_deg: float
+    dec_deg: float
+    rotation_deg: float  # the position angle of the picture's top, from north through east
+    field_deg: tuple[float, float]
+    mirrored: bool
+    warnings: tuple[str, ...]
+    star_field: StarField = field(repr=False)
+    icrs_to_camera: Array = field(repr=False)
+
+    def sky_at(self, x: float, y: float) -> tuple[float, float]:
+        """The right ascension and declination of a pixel, in degrees."""
+        ray = self.star_field.lens.unproject(np.array([[x, y]], float))[0]
+        ra_deg, dec_deg = np.degrees(to_angles(ray @ self.icrs_to_camera))
+        return float(ra_deg % 360), float(dec_deg)
+
+
+@dataclass(frozen=True)
+class CompassCheck:
+    reading_deg: float
+    magnetic: bool
+    error_deg: float  # true less reading
+    variation_deg: float | None
+    deviation_deg: float | None  # the error that variation does not explain
+
+
+@dataclass(frozen=True)
+class GpsComparison:
+    latitude_deg: float
+    longitude_deg: float
+    distance_nm: float
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The method's working for one photo. Angles are in degrees and times of day in hours."""
+
+    vertical: str
+    latitude_deg: float
+    azimuth_offset_deg: float
+    star: str  # the one whose hour angle and RA follow
+    hour_angle_deg: float
+    star_ra_deg: float
+    sun_ra_deg: float
+    apparent_time_h: float
+    equation_of_time_min: float
+    mean_time_h: float
+    ut1_h: float
+    longitude_deg: float
+
+
+@dataclass(frozen=True)
+class PhotoResult:
+    photo: str
+    time: datetime
+    time_source: str
+    vertical_source: str
+    azimuth_deg: float
+    altitude_deg: float
+    roll_deg: float
+    star_field: StarField
+    steps: Steps
+    horizon_px: Array | None = field(repr=False)
+    compass: CompassCheck | None
+    gps: GpsComparison | None
+
+
+@dataclass(frozen=True)
+class SetAside:
+    name: str
+    reason: str
+
+    @property
+    def warning(self) -> str:
+        return f"{self.name} was set aside: {self.reason.rstrip('.')}"
+
+
+@dataclass(frozen=True)
+class SightResult:
+    body: str
+    time: datetime
+    hs_deg: float
+    ho_deg: float
+    hc_deg: float
+    zn_deg: float
+    intercept_nm: float  # positive towards the body
+    gha_deg: float
+    dec_deg: float
+    residual_nm: float  # the intercept from the fix, where the others are from the DR if there is one
+    zn_at_fix_deg: float
+    used: bool
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A position and how far to trust it. North and east are positive."""
+
+    time: datetime
+    latitude_deg: float
+    longitude_deg: float
+    ellipse_95: Ellipse
+    warnings: tuple[str, ...]
+    advice: str
+    budget: tuple[BudgetLine, ...] = field(repr=False)
+    photos: tuple[PhotoResult, ...] = field(default=(), repr=False)
+    sights: tuple[SightResult, ...] = field(default=(), repr=False)
+    set_aside: tuple[SetAside, ...] = field(default=(), repr=False)
+    line_only: bool = False  # one sight: the ellipse's major axis is a line of position
+
+
+@dataclass(frozen=True)
+class Entry:
+    body: str
+    gha_deg: float
+    sha_deg: float | None = None
+    dec_deg: float | None = None
+    sd_arcmin: float | None = None
+    hp_arcmin: float | None = None
+    altitude_deg: float | None = None  # as seen: with parallax and refraction
+    azimuth_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class Twilight:
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Aim:
+    time: datetime
+    azimuth_deg: float
+    altitude_deg: float
+    stars: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Page:
+    time: datetime
+    ut1_minus_utc_s: float
+    equation_of_time_min: float
+    bodies: tuple[Entry, ...]
+    position_deg: tuple[float, float] | None = None
+    twilights: tuple[Twilight, ...] = ()
+    aim: Aim | None = None
+
+
+@dataclass(frozen=True)
+class Conversion:
+    time: datetime
+    altitude_deg: float  # as seen, if `refraction`
+    airless_altitude_deg: float
+    azimuth_deg: float
+    refraction: bool
+    ra_j2000_deg: float
+    dec_j2000_deg: float
+    ra_of_date_deg: float
+    dec_of_date_deg: float
+    hour_angle_deg: float  # local, westward

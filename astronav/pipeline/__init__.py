@@ -1,0 +1,1 @@
+"""The stages joined. Start at fix.py."""

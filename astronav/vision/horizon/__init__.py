@@ -1,0 +1,1 @@
+"""Pixels to the sea horizon. It needs a lens, and no stars. Start at finder.py."""

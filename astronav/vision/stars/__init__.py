@@ -1,0 +1,1 @@
+"""Pixels to named stars and a lens. Start at identify.py."""

@@ -1,0 +1,54 @@
+"""Why a photo could not be solved, and what to try."""
+
+import numpy as np
+
+from astronav.vision.light import binned, factor_for, sample
+from astronav.vision.stars.detect import Spots
+from ephemeris.vectors import Array
+
+LEAST_STARS = 8
+CLEAR_SNR = 7.0
+BRIGHT_SKY = 0.35  # of full scale, as stored
+BLURRED_SHARE = 0.0025  # of the diagonal: a star found at so coarse a level is about 1.5% of it across
+
+
+def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
+    """The level that a quarter of the picture exceeds, as a share of full scale; and which spots are on the sky.
+
+    Round an all-sky camera's bright circle lies a dark frame, whose points can only be the sensor's. Other
+    pictures give None.
+    """
+    small = binned(pixels, factor := factor_for(pixels, 1e4))
+    dark, sky = np.percentile(small, [2, 75]).astype(float)
+    behind = sample(small, *(spots.pixels // factor).astype(int).T)
+    full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
+    dim = dark + 0.4 * (sky - dark)
+    framed = small[[0, 0, -1, -1], [0, -1, 0, -1]].max() < dim and np.mean(small < dark + 0.15 * (sky - dark)) > 0.15
+    return sky / full_scale, behind > dim if framed and dark < 0.8 * sky else None
+
+
+def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
+    brightness, on_sky = _backdrop(pixels, spots)
+    clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
+    size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
+    lit = brightness > BRIGHT_SKY or on_sky is not None
+    daylight = brightness > BRIGHT_SKY and (0 < exposure_s < 0.02 or brightness > 0.55)
+    if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
+        return (
+            "too blurred: the points of light are large blobs or long trails. "
+            "Focus on infinity, brace the camera, and shorten the exposure."
+        )
+    if daylight or not len(clear) or (lit and len(clear) < 3 * LEAST_STARS):
+        return (
+            "daylight or overcast: no stars show in this sky. "
+            "Wait for dark and a clear patch, and expose for a second or more."
+        )
+    if len(clear) < LEAST_STARS:
+        return (
+            f"too few stars: {len(clear)} clear points of light, and about {LEAST_STARS} are needed. "
+            "Expose for longer, zoom out, or aim at a clearer part of the sky."
+        )
+    return (
+        f"no match: {len(clear)} points of light, but they make no pattern of the real sky. They may be lamps, "
+        "foliage or sensor noise under cloud. Aim at open, clear sky, with a field wider than 10°."
+    )

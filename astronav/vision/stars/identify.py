@@ -1,0 +1,74 @@
+"""Name the stars, knowing nothing of the place, the pointing or the lens."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import islice
+
+from astronav.core.lens import Lens
+from astronav.vision.stars import search
+from astronav.vision.stars.centroid import measure
+from astronav.vision.stars.confirm import Identified, catalogue_stars, confirm, sharpened
+from astronav.vision.stars.detect import Spots, detect, open_sky_order
+from astronav.vision.stars.impostors import sift
+from astronav.vision.stars.match import Stars
+from astronav.vision.stars.pattern_table import pattern_table
+from astronav.vision.stars.patterns import LEAST_POINTS, Attempt, propose
+from astronav.vision.stars.verify import AMPLE_LOG_ODDS, LEAST_LOG_ODDS
+from ephemeris.vectors import Array
+
+SEARCH_BUDGET_S = 2.8  # of this thread's processor time, so a busy machine gives the same answers
+GLANCE_FROM_PX = 8e6
+GLANCE_ATTEMPTS = 6
+MOST_SPOTS = 400
+SETTLED_LOG_ODDS = 20.0  # below this the sky is right, but another start may find more of it
+SECOND_OPINIONS = 40
+Step = tuple[Spots, Attempt]
+
+
+def _steps(spots: Spots, plan: Iterable[Attempt]) -> Iterator[Step]:
+    return ((spots, attempt) for attempt in plan if len(spots) >= LEAST_POINTS)
+
+
+def _coarse_spots(pixels: Array) -> Spots:
+    return sift(pixels, detect(pixels, glance=True))[: MOST_SPOTS // 2]
+
+
+def _all_steps(pixels: Array, spots: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens]) -> Iterator[Step]:
+    guesses = search.guesses(pixels.shape[1], pixels.shape[0])
+    yield from _steps(spots, search.briefly(hints, guesses))
+    # A trail is detected at its brightest part, which may be too far from its middle to make patterns.
+    if len(coarse := coarse_spots()) >= LEAST_POINTS:
+        centred = measure(pixels, coarse, open_sky_order(coarse)[:30])[0]
+        yield from _steps(centred, search.among_lamps(hints, guesses))
+    yield from _steps(spots, search.at_length(hints, guesses))
+
+
+def _search(steps: Iterable[Step], stars: Stars, calibrated: Lens | None) -> tuple[Identified, Spots] | None:
+    pattern_table()  # building it must not come out of the budget
+    deadline_s, tries_left = time.thread_time() + SEARCH_BUDGET_S, SECOND_OPINIONS
+    best: tuple[Identified, Spots] | None = None
+    for spots, attempt in steps:
+        hypothesis = propose(attempt, spots)
+        found = confirm(hypothesis, attempt.lens, spots, stars, calibrated) if hypothesis else None
+        if found and found.log_odds >= (best[0].log_odds if best else LEAST_LOG_ODDS):
+            best = found, spots
+        tries_left -= best is not None
+        if (best and best[0].log_odds > SETTLED_LOG_ODDS) or not tries_left or time.thread_time() > deadline_s:
+            break
+    return best
+
+
+def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens | None) -> Identified | Spots:
+    """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance."""
+    (height, width), stars = pixels.shape, catalogue_stars(year)
+    hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
+    coarse_spots = cache(lambda: _coarse_spots(pixels))
+    if pixels.size > GLANCE_FROM_PX:
+        plan = islice(search.briefly(hints, search.guesses(width, height)), GLANCE_ATTEMPTS)
+        best = _search(_steps(coarse_spots(), plan), stars, calibrated)
+        if best and best[0].log_odds > AMPLE_LOG_ODDS:
+            return sharpened(best[0], pixels, best[1], stars)
+    spots = sift(pixels, detect(pixels))[:MOST_SPOTS]
+    best = _search(_all_steps(pixels, spots, coarse_spots, hints), stars, calibrated)
+    return sharpened(best[0], pixels, best[1], stars) if best else spots

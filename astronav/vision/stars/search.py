@@ -1,0 +1,64 @@
+"""The order in which to guess at the lens: every guess briefly before any at length."""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import radians
+
+from astronav.core.lens import EQUIDISTANT, Lens
+from astronav.vision.stars.patterns import Attempt
+
+# Fields along the longer side, the commonest first. Steps narrow as perspective comes to matter.
+PINHOLE_FIELDS_DEG = (68, 60, 76, 50, 38, 26, 17, 11, 85, 95, 105, 116)
+FISHEYE_FIELDS_DEG = (90, 110, 130, 155, 180, 210, 245, 290)  # a circle in a wider frame counts the frame
+PARTS = ((-0.45, -0.4), (0.45, -0.4), (0.0, -0.5), (-0.45, 0.4), (0.45, 0.4))
+Guesses = list[tuple[Lens, float]]  # each lens, with how far the focal length may be from it
+
+
+def guesses(width: int, height: int) -> Guesses:
+    pinholes = [(Lens.spanning(width, height, field), 0.12 if field > 55 else 0.28) for field in PINHOLE_FIELDS_DEG]
+    focals_px = [max(width, height) / radians(field) for field in FISHEYE_FIELDS_DEG]
+    return pinholes + [(Lens(width, height, focal_px, EQUIDISTANT), 0.13) for focal_px in focals_px]
+
+
+def _middle_reach(lens: Lens) -> float:
+    """A wrong guess bends the middle of the picture least."""
+    return min(0.55, 0.6 * lens.focal_px / lens.corner_px)
+
+
+def _deeply(lens: Lens, slack: float) -> Iterator[Attempt]:
+    yield Attempt(lens, 14, 0.004, slack, open_sky=True)
+    yield from (Attempt(lens, 14, 0.004, slack, reach=0.5, centre=part, open_sky=True) for part in PARTS)
+    yield Attempt(lens, 26, 0.0025, slack)
+
+
+def briefly(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
+    for hint in hints:
+        yield Attempt(hint, 10)
+        yield Attempt(hint, 14, reach=_middle_reach(hint))
+        yield Attempt(hint, 12, 0.003, open_sky=True)
+    for lens, slack in guessed:
+        yield Attempt(lens, 10, focal_slack=slack, reach=_middle_reach(lens))
+        yield Attempt(lens, 10, focal_slack=slack, open_sky=True)
+    for lens, _ in guessed[:4:3]:  # a crop skews the picture, and only small patterns keep their shape
+        yield from (Attempt(lens, 8, 0.006, 0.25, reach=0.25, centre=part) for part in ((0.0, 0.0), *PARTS))
+
+
+def among_lamps(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
+    """For the likeliest lenses, when the brightest points may be glints on the rigging."""
+    for lens in hints or [lens for lens, _ in guessed[:2]]:
+        yield Attempt(lens, 15, 0.003, 0.1, open_sky=True, skip=10)
+        yield Attempt(lens, 15, 0.003, 0.1, open_sky=True, skip=18)
+        yield from islice(_deeply(lens, 0.08), None if hints else 1)
+
+
+def at_length(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
+    for lens, slack in guessed:
+        yield Attempt(lens, 16, focal_slack=slack, reach=_middle_reach(lens))
+    for hint in hints:
+        yield from _deeply(hint, 0.08)
+    for lens, slack in guessed:
+        yield from (Attempt(lens, 10, 0.003, slack, reach=0.45, centre=part, open_sky=True) for part in PARTS)
+    for lens, slack in guessed:
+        yield Attempt(lens, 10, 0.005, slack)
+    for lens, slack in guessed:
+        yield from _deeply(lens, slack)

@@ -1,0 +1,33 @@
+"""Help, completion and bad flags."""
+
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("words", "phrase"),
+    [
+        (["--course", "90"], "both --course and --speed"),
+        (["--height-of-eye", "-3"], "out of range"),
+        (["--utc-offset", "CET"], "+02:00"),
+        (["--nmea", "-", "--json"], "standard output"),
+        (["--nmea", "tcp://127.0.0.1:1"], "udp://HOST:PORT"),
+    ],
+)
+def test_bad_flags_are_refused(cli, night_photo, words, phrase):
+    assert cli("fix", night_photo, *words).refused(2, phrase)
+
+
+@pytest.mark.parametrize("command", ["fix", "solve", "calibrate", "sights", "almanac", "convert", "simulate", "bench"])
+def test_help_has_an_example_and_loads_no_numerical_library(command):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "astronav", command, "--help"], capture_output=True, text=True
+    )
+    assert f"  astronav {command} " in run.stdout
+    assert "numpy" not in run.stderr
+
+
+def test_completion_knows_the_flags(cli):
+    assert "--height-of-eye" in cli("completion", "bash").out
