@@ -47,6 +47,7 @@ class Metadata:
     odd_shape: bool = False  # not a shape that the camera would have made
     heading: Heading | None = None
     gps_deg: tuple[float, float] | None = None  # for comparison only
+    gps_time: datetime | None = None  # UTC, of the receiver's last fix, which may be older than the photo
 
 
 @dataclass(frozen=True)

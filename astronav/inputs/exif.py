@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -110,6 +110,16 @@ def _gps_deg(gps: Tags) -> tuple[float, float] | None:
     return None
 
 
+def _gps_time(gps: Tags) -> datetime | None:
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        day = datetime.strptime(re.sub(r"\D", "", _text(gps[GPS.GPSDateStamp])), "%Y%m%d").replace(tzinfo=UTC)
+        hours, minutes, seconds = (float(part) for part in gps[GPS.GPSTimeStamp])
+        # Receivers without a fix write zeros, or the first day of their own count.
+        if 0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 61 and 1980 < day.year < 9999:
+            return day + timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    return None
+
+
 def _heading(gps: Tags) -> Heading | None:
     reference = _text(gps.get(GPS.GPSImgDirectionRef)).upper()
     if GPS.GPSImgDirection not in gps or reference not in ("M", "T"):
@@ -144,4 +154,5 @@ def read_metadata(exif: Image.Exif, orientation: int, width: int, height: int, o
         odd_shape=_odd_shape(tags, width, height),
         heading=_heading(gps),
         gps_deg=_gps_deg(gps),
+        gps_time=_gps_time(gps),
     )

@@ -12,7 +12,7 @@ import pytest
 from astropy.io import fits
 from helpers import miles, save
 from PIL import Image
-from PIL.ExifTags import Base
+from PIL.ExifTags import GPS, Base
 from PIL.TiffImagePlugin import IFDRational
 
 import astronav
@@ -110,3 +110,17 @@ def test_a_huge_photo_is_refused_from_its_header(cli, tmp_path):
     header = b"IHDR" + struct.pack(">II", 20000, 15000) + small[24:29]
     (tmp_path / "a.png").write_bytes(small[:12] + header + struct.pack(">I", zlib.crc32(header)) + small[33:])
     assert cli("solve", tmp_path / "a.png").refused(2, "250 megapixels")
+
+
+@pytest.mark.parametrize(
+    ("day", "clock", "expected"),
+    [
+        ("2023:03:17", (18, 45, 10.5), datetime(2023, 3, 17, 18, 45, 10, 500000, tzinfo=UTC)),
+        ("1970:01:01", (0, 0, 0), None),
+        ("2023:03:17", (25, 0, 0), None),
+        ("", (18, 45, 10), None),
+    ],
+)
+def test_the_gps_stamp_is_read_as_utc(tmp_path, day, clock, expected):
+    path = save(tmp_path / "a.jpg", RAMP, gps={GPS.GPSDateStamp: day, GPS.GPSTimeStamp: clock})
+    assert read_photo(path).metadata.gps_time == expected
