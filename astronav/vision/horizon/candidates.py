@@ -41,7 +41,7 @@ def under_the_stars(ups: Array, star_rays: Array, dip_rad: float) -> Array:
     return np.asarray(np.sum(ups @ star_rays.T < -np.sin(dip_rad), axis=-1) <= 1 + len(star_rays) // 30)
 
 
-def _up_through(first: Array, second: Array, bright: Array, dip_rad: float) -> Array:
+def up_through(first: Array, second: Array, bright: Array, dip_rad: float) -> Array:
     """The up, on the bright side, that puts both rays on the horizon."""
     normal, middle = unit(np.cross(first, second)), first + second
     normal *= np.sign(np.sum(normal * bright, axis=-1, keepdims=True))
@@ -56,7 +56,7 @@ def _trials(rays: Array, bright: Array, dip_rad: float) -> Array:
     aligned = (bright[anchors] @ bright.T > 0.97) & (np.abs(bright[anchors] @ rays.T) < 0.1 * np.abs(1 - cosine) ** 0.5)
     partners = np.argmax(aligned * (1 - cosine) * rng.random(aligned.shape), axis=1)
     good = aligned[np.arange(TRIALS), partners] & (partners != anchors)
-    return _up_through(rays[anchors[good]], rays[partners[good]], bright[anchors[good]], dip_rad)
+    return up_through(rays[anchors[good]], rays[partners[good]], bright[anchors[good]], dip_rad)
 
 
 def candidate_ups(pixels: Array, lens: Lens, star_rays: Array, dip_rad: float) -> list[Array]:

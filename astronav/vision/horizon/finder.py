@@ -7,7 +7,7 @@ import numpy as np
 from astronav.core.frames import NM_PER_RAD, across, tilt_from_up
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Photo, Vertical
-from astronav.vision.horizon.candidates import candidate_ups, working_factor
+from astronav.vision.horizon.candidates import candidate_ups, up_through, working_factor
 from astronav.vision.horizon.edge import STRETCHES, Edge, measure_edge
 from ephemeris.vectors import Array, separation_rad, unit
 
@@ -123,13 +123,23 @@ def find_horizon(
     optics: LensEstimate,
     dip_rad: float,
     *,
-    sky_rays: Array,
+    sky_rays: Array | None = None,
     trail_px: float = 0.0,
     expected: tuple[Array, float] | None = None,
+    near_px: Array | None = None,
 ) -> Horizon:
-    """`sky_rays` are known to be sky. `expected` is an IMU's up and how far out it may be; it only chooses."""
+    """`sky_rays` are known to be sky. `expected` is an IMU's up and how far out it may be; it only chooses.
+
+    `near_px` are two points near the horizon, shaped (2, 2), from the user.
+    """
     pixels = photo.pixels
-    ups = candidate_ups(pixels, optics.lens, sky_rays, dip_rad)
+    sky_rays = np.zeros((0, 3)) if sky_rays is None else np.atleast_2d(sky_rays)
+    if near_px is None:
+        ups = candidate_ups(pixels, optics.lens, sky_rays, dip_rad)
+    else:
+        first, second = optics.lens.unproject(near_px)
+        skyward = sky_rays.mean(axis=0) if len(sky_rays) else np.array([0.0, -1.0, 0.0])
+        ups = [up_through(first, second, skyward, dip_rad)]
     lines = [line for up in ups if (line := _traced(pixels, optics, up, dip_rad, trail_px))]
     if not lines:
         raise NoHorizonError("no long, straight edge lies below the stars")
