@@ -16,9 +16,10 @@ from astronav.cli import almanac, bench, calibrate, completion, console, convert
 from astronav.core.errors import InputError, NoFixError
 
 COMMANDS = (fix, solve, calibrate, sights, almanac, convert, simulate, bench, completion)
-BAD_INPUT, NO_FIX, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
+UNFORESEEN, BAD_INPUT, NO_FIX, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
 DESCRIPTION = "Your position from a photo of the night sky, the camera's tilt and the time. Offline."
-EPILOG = "Start with: astronav fix PHOTO\nExit codes: 0 a result, 2 unusable input, 3 no trustworthy result."
+EPILOG = """Start with: astronav fix PHOTO
+Exit codes: 0 a result, 1 a fault in astronav, 2 unusable input, 3 no trustworthy result."""
 
 
 class Parser(argparse.ArgumentParser):
@@ -64,6 +65,13 @@ def _prepare() -> None:
     progress.setLevel(logging.INFO)
 
 
+def _unforeseen(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory. Close other programs, or give fewer or smaller photos."
+    cause = textwrap.shorten(f"{type(error).__name__}: {error}", 160).rstrip(".:")
+    return f"astronav failed unexpectedly ({cause}). For the details, set ASTRONAV_DEBUG=1 and run it again."
+
+
 def program() -> int:
     """The command as a process of its own. Collecting garbage among the libraries' imports is a tenth of its time."""
     gc.set_threshold(200_000)
@@ -90,4 +98,9 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
         return BROKEN_PIPE
+    except Exception as error:
+        if os.environ.get("ASTRONAV_DEBUG"):
+            raise
+        console.tell("Error:", _unforeseen(error))
+        return UNFORESEEN
     return 0

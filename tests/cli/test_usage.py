@@ -31,3 +31,13 @@ def test_help_has_an_example_and_loads_no_numerical_library(command):
 
 def test_completion_knows_the_flags(cli):
     assert "--height-of-eye" in cli("completion", "bash").out
+
+
+def test_an_unforeseen_error_is_one_line_and_says_how_to_get_the_details(cli, monkeypatch):
+    monkeypatch.setattr("astronav.cli.completion.run", lambda _: 1 / 0)
+    outcome = cli("completion", "bash")
+    assert outcome.refused(1, "ZeroDivisionError", "ASTRONAV_DEBUG=1")
+    assert outcome.err.count("\n") == 1
+    monkeypatch.setenv("ASTRONAV_DEBUG", "1")
+    with pytest.raises(ZeroDivisionError):
+        cli("completion", "bash")

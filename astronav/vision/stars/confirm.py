@@ -12,7 +12,7 @@ from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.lens_priors import Priors, lens_priors
 from astronav.vision.stars.match import LEAST_MATCHES, Stars, grow, in_view, pair_up
 from astronav.vision.stars.patterns import Hypothesis
-from astronav.vision.stars.plate import Plate, fit_plate
+from astronav.vision.stars.plate import Plate, try_fit
 from astronav.vision.stars.scale import Scale, scale_from_pairs
 from astronav.vision.stars.verify import AMPLE_LOG_ODDS, log_odds
 from ephemeris.catalogue import mean_directions
@@ -51,7 +51,8 @@ def confirm(
     sky_to_camera = best_rotation(matches.directions, lens.unproject(matches.pixels))
     rough = Plate(lens, sky_to_camera, matches, np.eye(UNKNOWNS), 1.0, 0.004 * lens.corner_px, matches.sigma_px)
     spots = spots[: max(SPOTS_TO_VERIFY, matches.spots.max() + 1)]
-    plate = grow(fit_plate(rough, matches, priors), spots, stars, priors)
+    plate = try_fit(rough, matches, priors)
+    plate = plate and grow(plate, spots, stars, priors)
     if plate is None:
         return None
     return _unsnagged(Identified(plate, spots, scale, priors, log_odds(plate, spots, stars)), stars)
@@ -64,8 +65,8 @@ def _unsnagged(found: Identified, stars: Stars) -> Identified:
         lone = found.plate.influence()[0][:, 1] > LONE_LEVERAGE
         if found.log_odds > AMPLE_LOG_ODDS or not lone.any() or np.sum(~lone) < LEAST_MATCHES:
             break
-        start = fit_plate(found.plate, matches[~lone], found.priors)
-        plate = grow(start, found.spots.hiding(matches.spots[lone]), stars, found.priors)
+        start = try_fit(found.plate, matches[~lone], found.priors)
+        plate = start and grow(start, found.spots.hiding(matches.spots[lone]), stars, found.priors)
         plate = plate and grow(plate, found.spots, stars, found.priors)
         if plate is None or (odds := log_odds(plate, found.spots, stars)) < found.log_odds + 1:
             break

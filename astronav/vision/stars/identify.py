@@ -10,7 +10,7 @@ from astronav.vision.stars import search
 from astronav.vision.stars.centroid import measure
 from astronav.vision.stars.confirm import Identified, catalogue_stars, confirm, sharpened
 from astronav.vision.stars.detect import Spots, detect, open_sky_order
-from astronav.vision.stars.impostors import sift
+from astronav.vision.stars.impostors import sift, softer_than_most
 from astronav.vision.stars.match import Stars
 from astronav.vision.stars.pattern_table import pattern_table
 from astronav.vision.stars.patterns import LEAST_POINTS, Attempt, propose
@@ -20,6 +20,7 @@ from ephemeris.vectors import Array
 SEARCH_BUDGET_S = 2.8  # of this thread's processor time, so a busy machine gives the same answers
 GLANCE_FROM_PX = 8e6
 GLANCE_ATTEMPTS = 6
+SOFTER_ATTEMPTS = 20
 MOST_SPOTS = 400
 SETTLED_LOG_ODDS = 20.0  # below this the sky is right, but another start may find more of it
 SECOND_OPINIONS = 40
@@ -34,13 +35,17 @@ def _coarse_spots(pixels: Array) -> Spots:
     return sift(pixels, detect(pixels, glance=True))[: MOST_SPOTS // 2]
 
 
-def _all_steps(pixels: Array, spots: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens]) -> Iterator[Step]:
-    guesses = search.guesses(pixels.shape[1], pixels.shape[0])
+def _all_steps(pixels: Array, detected: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens]) -> Iterator[Step]:
+    (height, width), spots = pixels.shape, detected[:MOST_SPOTS]
+    guesses = search.guesses(width, height)
     yield from _steps(spots, search.briefly(hints, guesses))
+    if len(softer := softer_than_most(pixels, detected)[:MOST_SPOTS]):
+        yield from _steps(softer, islice(search.briefly(hints, guesses), SOFTER_ATTEMPTS))
     # A trail is detected at its brightest part, which may be too far from its middle to make patterns.
     if len(coarse := coarse_spots()) >= LEAST_POINTS:
         centred = measure(pixels, coarse, open_sky_order(coarse)[:30])[0]
         yield from _steps(centred, search.among_lamps(hints, guesses))
+    yield from _steps(spots, search.off_centre(width, height))
     yield from _steps(spots, search.at_length(hints, guesses))
 
 
@@ -69,6 +74,6 @@ def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens 
         best = _search(_steps(coarse_spots(), plan), stars, calibrated)
         if best and best[0].log_odds > AMPLE_LOG_ODDS:
             return sharpened(best[0], pixels, best[1], stars)
-    spots = sift(pixels, detect(pixels))[:MOST_SPOTS]
+    spots = sift(pixels, detect(pixels))
     best = _search(_all_steps(pixels, spots, coarse_spots, hints), stars, calibrated)
-    return sharpened(best[0], pixels, best[1], stars) if best else spots
+    return sharpened(best[0], pixels, best[1], stars) if best else spots[:MOST_SPOTS]

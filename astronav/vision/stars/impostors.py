@@ -11,15 +11,39 @@ from ephemeris.vectors import Array
 
 BRIGHTEST_CHECKED = 60
 LEAST_FLASHES = 5
+LEAST_ON_THE_GRID = 12
+SOFTER = 1.4  # in area
+
+
+def _patches(pixels: Array, spots: Spots, half_px: int) -> Array:
+    steps = np.arange(-half_px, half_px + 1)
+    x, y = np.round(spots.pixels).astype(int).T
+    return sample(pixels, x[:, None, None] + steps, y[:, None, None] + steps[:, None]).astype(np.float32)
 
 
 def hot_pixels(pixels: Array, spots: Spots) -> Array:
     """One pixel alone: no lens is that sharp."""
-    steps = np.arange(-2, 3)
-    x, y = np.round(spots.pixels).astype(int).T
-    patches = sample(pixels, x[:, None, None] + steps, y[:, None, None] + steps[:, None])
-    ordered = np.sort(patches.reshape(len(spots), 25).astype(np.float32))
+    ordered = np.sort(_patches(pixels, spots, 2).reshape(len(spots), 25))
     return np.asarray(ordered[:, -2] - ordered[:, 12] < 0.12 * (ordered[:, -1] - ordered[:, 12]))
+
+
+def on_the_grid(pixels: Array, spots: Spots) -> Array:
+    """Hot pixels that the camera has smoothed: each is still centred on one pixel, as one star in thirty is."""
+    patches = _patches(pixels, spots, 1)
+    lean = np.maximum(np.abs(patches[:, 1, 0] - patches[:, 1, 2]), np.abs(patches[:, 0, 1] - patches[:, 2, 1]))
+    drop = patches[:, 1, 1] - patches[:, [0, 1, 1, 2], [1, 0, 2, 1]].mean(axis=1)
+    centred = lean < 0.35 * drop  # on a parabola, lean / drop is four times the offset in pixels
+    return np.asarray(centred & (centred[:BRIGHTEST_CHECKED].sum() >= LEAST_ON_THE_GRID))
+
+
+def softer_than_most(pixels: Array, spots: Spots) -> Spots:
+    """Where the sensor's own points outshine the stars, the stars are the ones that the lens has spread."""
+    if not len(spots):
+        return spots
+    patches = _patches(pixels, spots, 4).reshape(len(spots), -1)
+    light = patches - np.percentile(patches, 25, axis=1, keepdims=True)
+    area_px2 = light.sum(axis=1) / np.maximum(light.max(axis=1), 1e-12)
+    return spots[area_px2 > SOFTER * np.median(area_px2[:BRIGHTEST_CHECKED])]
 
 
 def flashes(spots: Spots) -> Array:
@@ -44,7 +68,7 @@ def flashes(spots: Spots) -> Array:
 
 def sift(pixels: Array, spots: Spots) -> Spots:
     """Move hot pixels and strobes to the end, where they make no patterns but can still be matched."""
-    for is_impostor in (partial(hot_pixels, pixels), flashes):
+    for is_impostor in (partial(hot_pixels, pixels), partial(on_the_grid, pixels), flashes):
         found = is_impostor(spots)
         spots = replace(spots, clutter=np.where(found, np.inf, spots.clutter))[np.argsort(found, kind="stable")]
     return spots

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.lens_priors import Priors
-from astronav.vision.stars.plate import Matches, Plate, fit_plate
+from astronav.vision.stars.plate import Matches, Plate, try_fit
 from ephemeris.vectors import Array
 
 GATE_SIGMA = 4.0
@@ -99,7 +99,9 @@ def grow(plate: Plate, spots: Spots, stars: Stars, priors: Priors) -> Plate | No
             return None
         joined = np.setdiff1d(matches.star_rows, plate.matches.star_rows).size
         last = joined <= len(matches) // 40 or _known_everywhere(plate, field)
-        plate = fit_plate(plate, matches, priors)
+        if (fitted := try_fit(plate, matches, priors)) is None:
+            return None
+        plate = fitted
         if last:
             break
     return plate

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import softmax
 
+from astronav.core.errors import NoFixError
 from astronav.core.frames import rotation
-from astronav.core.lens import Lens
+from astronav.core.lens import FISHEYE, Lens
 from astronav.core.lens_estimate import UNKNOWNS, LensEstimate
 from astronav.vision.stars.lens_priors import Priors
 from ephemeris.vectors import Array
@@ -18,6 +19,7 @@ NEGLIGIBLE_LOG_ODDS = 8.0
 STARS_FOR_NOISE = 120
 MOST_REWEIGHTINGS = 3
 MOST_STEPS = 6
+TRUSTED_SHARE = 0.002  # of half the diagonal: how far a step may leave a star from where the linear model put it
 NOISE_GAINS = np.array([0.7, 1.0, 1.4, 2.0])[:, None, None]
 NOISE_FLOORS_PX = np.geomspace(0.008, 12, 27)[:, None]
 
@@ -120,6 +122,24 @@ def _noise(residuals_px: Array, freedom: Array, matches: Matches) -> tuple[float
     return float(NOISE_GAINS[gain, 0, 0]), float(NOISE_FLOORS_PX[floor, 0])
 
 
+def _stepped(plate: Plate, step: Array, slopes: Array) -> Plate:
+    """The step, held back if the linear model does not reach so far.
+
+    A fisheye's projection and its radial terms can stand in for each other along a curved valley. A long straight
+    stride leaves the valley and throws the rim's stars away, so only that part of the step is shortened.
+    """
+    projection = 3 + FISHEYE
+    along_valley = plate.covariance[projection] / plate.covariance[projection, projection] * step[projection]
+    trusted_px = max(TRUSTED_SHARE * plate.lens.corner_px, np.abs(plate.residuals_px).max() / 2)
+    for held_back in (0.0, 0.5, 0.75, 0.9, 1.0):
+        taken = step - held_back * along_valley
+        lens = plate.lens.with_terms(plate.lens.terms + taken[3:])
+        moved = replace(plate, lens=lens, sky_to_camera=rotation(taken[:3]) @ plate.sky_to_camera)
+        if np.abs(moved.residuals_px - (plate.residuals_px - slopes @ taken)).max() < trusted_px:
+            break
+    return moved
+
+
 def _improved(plate: Plate, priors: Priors) -> tuple[Plate, bool]:
     """One Gauss-Newton step, reweighted until noise and weights agree; and whether another is needed."""
     matches, (predicted, slopes) = plate.matches, plate.linearised(plate.matches.directions)
@@ -138,15 +158,27 @@ def _improved(plate: Plate, priors: Priors) -> tuple[Plate, bool]:
         noise_change = np.abs(np.log(plate.sigma_px(matches.sigma_px) / sigma_px)).max()
         if settled := noise_change < 0.4 and np.mean(((left_px - before_px) * scale) ** 2) < 0.1:
             break
-    lens = plate.lens.with_terms(plate.lens.terms + step[3:])
-    plate = replace(plate, lens=lens, sky_to_camera=rotation(step[:3]) @ plate.sky_to_camera)
+    plate = _stepped(plate, step, slopes)
     return plate, not settled or bool(np.mean(((plate.residuals_px - left_px) * scale) ** 2) > 0.01)
 
 
-def fit_plate(start: Plate, matches: Matches, priors: Priors) -> Plate:
+def try_fit(start: Plate, matches: Matches, priors: Priors) -> Plate | None:
+    """None if the arithmetic breaks down, which it does when no lens can put these stars at these points."""
     plate = replace(start, matches=matches)
-    for _ in range(MOST_STEPS):
-        plate, again = _improved(plate, priors)
-        if not again:
-            break
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            for _ in range(MOST_STEPS):
+                plate, again = _improved(plate, priors)
+                if not again:
+                    break
+    except (ArithmeticError, ValueError):  # numpy's LinAlgError is a ValueError
+        return None
+    return plate
+
+
+def fit_plate(start: Plate, matches: Matches, priors: Priors) -> Plate:
+    """For stars that are already trusted, where a breakdown leaves no other hypothesis to try."""
+    plate = try_fit(start, matches, priors)
+    if plate is None:
+        raise NoFixError("no lens fits these stars. Take another photo, of open sky.")
     return plate

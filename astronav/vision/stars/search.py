@@ -1,8 +1,9 @@
 """The order in which to guess at the lens: every guess briefly before any at length."""
 
 from collections.abc import Iterator
-from itertools import islice
-from math import radians
+from dataclasses import replace
+from itertools import islice, product
+from math import atan, radians
 
 from astronav.core.lens import EQUIDISTANT, Lens
 from astronav.vision.stars.patterns import Attempt
@@ -11,6 +12,10 @@ from astronav.vision.stars.patterns import Attempt
 PINHOLE_FIELDS_DEG = (68, 60, 76, 50, 38, 26, 17, 11, 85, 95, 105, 116)
 FISHEYE_FIELDS_DEG = (90, 110, 130, 155, 180, 210, 245, 290)  # a circle in a wider frame counts the frame
 PARTS = ((-0.45, -0.4), (0.45, -0.4), (0.0, -0.5), (-0.45, 0.4), (0.45, 0.4))
+# Where a crop may have left the optical axis, as a share of half the diagonal, and the fields that it may leave.
+CROP_SHIFTS = (0.2, 0.4)
+CROP_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 0.7), (0.7, -0.7), (-0.7, 0.7), (-0.7, -0.7))
+CROP_FIELDS_DEG = (53, 68, 42)
 Guesses = list[tuple[Lens, float]]  # each lens, with how far the focal length may be from it
 
 
@@ -41,6 +46,14 @@ def briefly(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
         yield Attempt(lens, 10, focal_slack=slack, open_sky=True)
     for lens, _ in guessed[:4:3]:  # a crop skews the picture, and only small patterns keep their shape
         yield from (Attempt(lens, 8, 0.006, 0.25, reach=0.25, centre=part) for part in ((0.0, 0.0), *PARTS))
+
+
+def off_centre(width: int, height: int) -> Iterator[Attempt]:
+    """For a crop with too few stars to make small patterns: guess where the optical axis went."""
+    for shift, field_deg, (right, down) in product(CROP_SHIFTS, CROP_FIELDS_DEG, CROP_SIDES):
+        lens = Lens.spanning(width, height, field_deg)
+        angle_rad = atan(shift * lens.corner_px / lens.focal_px)
+        yield Attempt(replace(lens, axis_rad=(right * angle_rad, down * angle_rad)), 10, 0.004, 0.15, reach=0.8)
 
 
 def among_lamps(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:

@@ -114,6 +114,22 @@ def test_clutter_does_not_stop_a_solve(spoil):
     assert centre_error(pixels) < 1
 
 
+@pytest.mark.parametrize("shift_px", [0.0, 0.3], ids=["on the grid", "resampled"])
+def test_smoothed_hot_pixels_that_outshine_soft_stars_are_passed_over(shift_px):
+    rng, hot = np.random.default_rng(0), np.zeros((768, 1024), np.float32)
+    hot.flat[rng.integers(hot.size, size=200)] = rng.uniform(600, 1200, 200)
+    hot = cv2.warpAffine(cv2.GaussianBlur(hot, (0, 0), 0.9), np.array([[1, 0, shift_px], [0, 1, 0]]), (1024, 768))
+    pixels = np.clip(field(blur_px=1.8, limiting_magnitude=5) * 0.4 + hot, 0, 255).astype(np.uint8)
+    assert centre_error(pixels) < 1
+
+
+@pytest.mark.parametrize("part", [np.s_[:, :700], np.s_[:520], np.s_[150:, 250:]])
+def test_a_sparse_sky_cropped_off_centre_is_solved(part):
+    whole = field(centre=(170, 50), limiting_magnitude=4.3)
+    y, x = (grid[part].mean() for grid in np.mgrid[:768, :1024])
+    assert centre_error(whole[part], astronav.solve(whole).sky_at(x, y)) < 3
+
+
 def test_a_crowded_milky_way_is_solved():
     assert centre_error(field(centre=(280, -10), limiting_magnitude=8.5), (280, -10)) < 0.5
 
@@ -172,6 +188,27 @@ def test_our_own_check_throws_out_a_false_pattern(seed):
     spots.pixels[5:] = rng.uniform(0, [1024, 768], (95, 2))
     found = confirm(Hypothesis(np.arange(5), rows, False), LENS, spots, stars, None)
     assert found is None or found.log_odds < LEAST_LOG_ODDS
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(12))
+def test_a_degenerate_hypothesis_is_rejected_without_a_crash(seed):
+    """Stars picked at random, for points that lie on one line or in one place, through any lens."""
+    rng, spots = np.random.default_rng(seed), detect(field())[:100]
+    spots.pixels[:8, : 1 + seed % 2] = 300
+    guess = Lens.spanning(1024, 768, rng.uniform(20, 170), fisheye=0.65 * (seed % 3 == 0))
+    found = confirm(
+        Hypothesis(np.arange(8), rng.integers(900, size=8), False), guess, spots, catalogue_stars(2025), None
+    )
+    assert found is None or found.log_odds < LEAST_LOG_ODDS
+
+
+@pytest.mark.usefixtures("short_search")
+def test_a_fit_that_breaks_down_is_a_refusal(monkeypatch):
+    pixels = field()
+    monkeypatch.setattr("astronav.vision.stars.plate._posterior", lambda *_: np.linalg.cholesky(-np.eye(2)))
+    with pytest.raises(astronav.NoFixError, match="no match"):
+        astronav.solve(pixels)
 
 
 def lamps(count, blur_px, level=0.012):
