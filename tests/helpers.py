@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import struct
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -11,7 +12,8 @@ import pytest
 from astropy.time import Time
 from astropy.utils import iers
 from PIL import Image
-from PIL.ExifTags import IFD
+from PIL.ExifTags import IFD, Base
+from PIL.TiffImagePlugin import IFDRational
 
 from astronav.core.lens import Lens
 from astronav.simulation.scene import Scene
@@ -59,6 +61,23 @@ def save(path, pixels, imu=None, main=None, tags=None, gps=None, **options):
     Image.fromarray(np.ascontiguousarray(pixels)).save(path, exif=exif.tobytes(), **options)
     if imu is not None:
         path.with_suffix(".json").write_text(json.dumps(imu))
+    return path
+
+
+def apple_note(down):
+    rationals = b"".join(struct.pack(">ii", round(part * 1e7), 10**7) for part in down)
+    return b"Apple iOS\0\0\1MM" + struct.pack(">HHHII4x", 1, 8, 10, 3, 32) + rationals
+
+
+def write_dng(path, pixels, more_tags=None):
+    tags = Image.Exif()
+    tags.update(more_tags or {})
+    tags.update({Base.DNGVersion: b"\1\4\0\0", Base.Make: "Test", Base.Model: "Mono", Base.WhiteLevel: 65535})
+    tags.update({Base.CFARepeatPatternDim: (2, 2), Base.CFAPattern: b"\0\1\1\2", Base.Orientation: 1})
+    tags[Base.AsShotNeutral] = (IFDRational(1), IFDRational(1), IFDRational(1))
+    Image.fromarray(pixels).save(path, format="TIFF", tiffinfo=tags)
+    grey, mosaic = (struct.pack("<HHIH", Base.PhotometricInterpretation, 3, 1, kind) for kind in (1, 32803))
+    path.write_bytes(path.read_bytes().replace(grey, mosaic, 1))
     return path
 
 

@@ -1,11 +1,39 @@
 """Results go to standard output, everything else to standard error. Colour is for terminals only."""
 
+import codecs
+import io
 import os
 import sys
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
 from astronav.core.notation import printable
+
+PLAIN = {"′": "'", "″": '"', "°": "deg ", "±": "+/-", "×": "x", "−": "-", "–": "-", "’": "'", "‘": "'", "√": "sqrt "}
+
+
+def _plain(letter: str) -> str:
+    """A sign in ASCII: a Greek letter by its name, and an accented one without its accent."""
+    if letter in PLAIN:
+        return PLAIN[letter]
+    if (name := unicodedata.name(letter, "")).startswith("GREEK"):
+        return name.split()[-1].lower()
+    return unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode() or "?"
+
+
+def _respell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(map(_plain, error.object[error.start : error.end])), error.end
+
+
+def respell_missing_signs() -> None:
+    """Windows' code pages lack ′ and Greek letters, and a question mark for them would garble an angle."""
+    codecs.register_error("astronav.respell", _respell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="astronav.respell")
 
 
 def _bold(text: str, stream: TextIO) -> str:

@@ -14,11 +14,22 @@ if TYPE_CHECKING:
     from astronav.core.results import Fix
 
 
+def add_nmea(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--nmea",
+        metavar="FILE|PORT|-|udp://HOST:PORT",
+        help="send RMC, GGA and GST, marked as estimated; a serial port is such as /dev/ttyUSB0 or COM3",
+    )
+    parser.add_argument(
+        "--baud", type=options.whole(300, 921600), metavar="N", help="the speed of that serial port (default 4800)"
+    )
+
+
 def add_outputs(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
     parser.add_argument("--explain", action="store_true", help="show the working and the whole error budget")
     parser.add_argument("--gpx", type=Path, metavar="FILE", help="add a mark to this GPX file")
-    parser.add_argument("--nmea", metavar="FILE|-|udp://HOST:PORT", help="send RMC, GGA and GST, marked as estimated")
+    add_nmea(parser)
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a page with a chart; it opens offline")
 
 
@@ -29,10 +40,12 @@ def check_outputs(arguments: argparse.Namespace, inputs: Iterable[Path | None]) 
         raise InputError(
             "--json and --nmea - both want standard output. Send the NMEA to a file or to udp://HOST:PORT."
         )
-    if arguments.nmea not in (None, "-"):
-        from astronav.outputs.nmea import udp_address
+    if arguments.nmea is not None:
+        from astronav.outputs.nmea_link import NmeaLink
 
-        nmea_file = None if udp_address(arguments.nmea) else Path(arguments.nmea)
+        nmea_file = NmeaLink(arguments.nmea, arguments.baud).file
+    elif arguments.baud is not None:
+        raise InputError("--baud goes with --nmea and a serial port, such as --nmea /dev/ttyUSB0 or --nmea COM3.")
     guard.protect(inputs, [arguments.gpx, arguments.report, nmea_file])
 
 
@@ -42,15 +55,12 @@ def _gpx(path: Path, fix: "Fix") -> None:
     add_mark(path, fix)
 
 
-def _nmea(target: str, fix: "Fix") -> None:
-    from astronav.outputs import atomic, nmea
+def _nmea(target: str, baud: int | None, fix: "Fix") -> None:
+    from astronav.outputs.nmea import sentences
+    from astronav.outputs.nmea_link import NmeaLink
 
-    if target == "-":
-        sys.stdout.buffer.write(nmea.sentences(fix).encode())
-    elif address := nmea.udp_address(target):
-        nmea.send(nmea.sentences(fix), address)
-    else:
-        atomic.write_file(Path(target), nmea.sentences(fix))
+    with NmeaLink(target, baud) as link:
+        link.send(sentences(fix))
 
 
 def _report(path: Path, fix: "Fix") -> None:
@@ -75,7 +85,7 @@ def deliver(fix: "Fix", arguments: argparse.Namespace) -> None:
 
     failures = (
         attempt(_gpx, arguments.gpx, fix)
-        + attempt(_nmea, arguments.nmea, fix)
+        + attempt(_nmea, arguments.nmea, arguments.baud, fix)
         + attempt(_report, arguments.report, fix)
     )
     fix = replace(fix, warnings=(*fix.warnings, *failures))

@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import io
 import logging
 import os
 import re
@@ -13,6 +12,7 @@ from typing import NoReturn
 
 from astronav import __version__
 from astronav.cli import almanac, bench, calibrate, completion, console, convert, fix, sights, simulate, solve
+from astronav.cli.wildcards import expand_wildcards
 from astronav.core.errors import InputError, NoFixError
 
 COMMANDS = (fix, solve, calibrate, sights, almanac, convert, simulate, bench, completion)
@@ -57,9 +57,7 @@ def _with_negatives_attached(words: Sequence[str]) -> list[str]:
 def _prepare() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its threads only spin
     os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a terminal without ° or × must not cost the fix
+    console.respell_missing_signs()
     progress = logging.getLogger("astronav")
     progress.handlers, progress.propagate = [logging.StreamHandler(sys.stderr)], False
     progress.setLevel(logging.INFO)
@@ -85,6 +83,7 @@ def main(words: Sequence[str] | None = None) -> int:
     _prepare()
     try:
         arguments = build_parser().parse_args(_with_negatives_attached(sys.argv[1:] if words is None else words))
+        expand_wildcards(arguments)
         arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:

@@ -12,6 +12,7 @@ from ephemeris.vectors import Array
 
 G = 9.80665  # m/s²
 CALIBRATION_FORMAT, CALIBRATION_VERSION = "astronav calibration", 1
+ANDROID_APP = "Android app comment"  # as a source of gravity
 # Sources of error by name. Each column of a matrix is the effect of one independent 1σ error.
 Errors = dict[str, Array]
 SharedKey = tuple[str, str]  # an error that measurements share: its name in the budget, and which draw of it

@@ -1,98 +1,58 @@
-"""EXIF: time, lens, tilt, heading and GPS tags. A damaged tag counts as a missing one."""
+"""EXIF: time, lens, tilt, heading and GPS tags."""
 
 import math
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 import numpy as np
-from PIL import Image
-from PIL.ExifTags import GPS, IFD, Base
+from PIL.ExifTags import GPS, Base
 
-from astronav.core.errors import InputError
 from astronav.core.frames import DEVICE_TO_REAR_SENSOR, sensor_to_picture, up_from_tilt
 from astronav.core.lens import FULL_FRAME_DIAGONAL_MM
-from astronav.core.records import Camera, Heading, Metadata
+from astronav.core.records import ANDROID_APP, Camera, Heading, Metadata
 from astronav.inputs import apple
-from astronav.inputs.times import parse_offset
+from astronav.inputs.exposure import read_exposure
+from astronav.inputs.tags import Tags, positive, text
 from ephemeris.vectors import Array
 
-Tags = Mapping[int, Any]
 QUARTER_TURNS = {1: 0, 6: 1, 3: 2, 8: 3}
 MM_PER_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}
 CAMERA_SHAPES = (1.0, 5 / 4, 4 / 3, 3 / 2, 16 / 9)
-STACKED = (2, 3)  # values of CompositeImage
-STACK_SIGMA_S = 5.0  # night modes gather for 3 to 30 s and record only one frame's exposure
+MOST_ZOOM = 100
 PHONE_MAKERS = ("apple", "google", "samsung", "xiaomi", "huawei", "oneplus", "oppo", "vivo", "motorola")
 
 
-def _text(value: object) -> str:
-    text = value.decode("latin-1") if isinstance(value, bytes) else value if isinstance(value, str) else ""
-    return "".join(filter(str.isprintable, text)).strip()
-
-
-def _positive(value: Any) -> float:
-    """The tag's number, or 0 for anything else."""
-    with suppress(TypeError, ValueError, ZeroDivisionError):
-        return float(value) if 0 < float(value) < math.inf else 0.0
-    return 0.0
-
-
-def _directory(exif: Image.Exif, pointer: int) -> Tags:
-    with suppress(Exception):  # Pillow lets many kinds of error out of a damaged directory
-        return exif.get_ifd(pointer)
-    return {}
-
-
-def _shutter_time(tags: Tags) -> datetime | None:
-    try:
-        when = datetime.strptime(re.sub(r"\D", "", _text(tags.get(Base.DateTimeOriginal))[:19]), "%Y%m%d%H%M%S")
-    except ValueError:
-        return None
-    if (fraction := _text(tags.get(Base.SubsecTimeOriginal))).isdecimal():
-        when += timedelta(seconds=float(f"0.{fraction}"))
-    with suppress(InputError):
-        when = when.replace(tzinfo=parse_offset(_text(tags.get(Base.OffsetTimeOriginal))))
-    return when
-
-
-def _moment_sigma_s(tags: Tags, exposure_s: float) -> float:
-    """Makers differ on whether the stamp marks the start of the exposure or its end."""
-    stacked = tags.get(Base.CompositeImage) in STACKED and exposure_s >= 0.1
-    rounding_s = 0.0 if _text(tags.get(Base.SubsecTimeOriginal)) else 0.5
-    return math.hypot(exposure_s / 2, STACK_SIGMA_S * stacked, rounding_s)
+def _digital_zoom(tags: Tags) -> float:
+    """What the focal length leaves out. Apple's includes the zoom; a Pixel's does not."""
+    ratio = positive(tags.get(Base.DigitalZoomRatio))
+    return ratio if 1 < ratio <= MOST_ZOOM and text(tags.get(Base.Make)) != "Apple" else 1.0
 
 
 def _focal_px(tags: Tags, width: int, height: int) -> float | None:
-    if equivalent_mm := _positive(tags.get(Base.FocalLengthIn35mmFilm)):
-        return equivalent_mm / FULL_FRAME_DIAGONAL_MM * math.hypot(width, height)
-    unit_mm = MM_PER_UNIT.get(tags.get(Base.FocalPlaneResolutionUnit, 2), 25.4)
-    px_per_mm = _positive(tags.get(Base.FocalPlaneXResolution)) / unit_mm
-    return _positive(tags.get(Base.FocalLength)) * px_per_mm or None
+    diagonal_px = math.hypot(width, height)
+    if equivalent_mm := positive(tags.get(Base.FocalLengthIn35mmFilm)):
+        focal_px = equivalent_mm / FULL_FRAME_DIAGONAL_MM * diagonal_px
+    else:
+        unit_mm = MM_PER_UNIT.get(tags.get(Base.FocalPlaneResolutionUnit, 2), 25.4)
+        focal_px = positive(tags.get(Base.FocalLength)) * positive(tags.get(Base.FocalPlaneXResolution)) / unit_mm
+    return focal_px * _digital_zoom(tags) if 0.05 < focal_px / diagonal_px < 1000 else None
 
 
-def _app_gravity(comment: object) -> Array | None:
-    """The comment of the AstroNavigation Android app, whose angles are those of the phone held upright."""
-    angles = dict(re.findall(r"(pitch|roll)\s*=\s*(-?\d+(?:[.,]\d+)?(?:e-?\d+)?)", _text(comment).lower()))
+def _app_gravity(comment: object, quarter_turns: int) -> Array | None:
+    """The comment of the AstroNavigation Android app. Its angles turn with the screen, as the picture does."""
+    angles = dict(re.findall(r"(pitch|roll)\s*=\s*(-?\d+(?:[.,]\d+)?(?:e-?\d+)?)", text(comment).lower()))
     if len(angles) < 2:
         return None
     pitch_deg, roll_deg = (float(angles[name].replace(",", ".")) for name in ("pitch", "roll"))
     if abs(pitch_deg) > 90 or abs(roll_deg) > 360:
         return None
-    return np.asarray(-up_from_tilt(pitch_deg, roll_deg) @ sensor_to_picture(1) @ DEVICE_TO_REAR_SENSOR)
-
-
-def _gravity(tags: Tags) -> tuple[Array | None, str]:
-    if (down := apple.gravity_g(tags.get(Base.MakerNote))) is not None:
-        return down, "iPhone gravity vector"
-    return _app_gravity(tags.get(Base.UserComment)), "Android app comment"
+    return np.asarray(-up_from_tilt(pitch_deg, roll_deg) @ sensor_to_picture(quarter_turns) @ DEVICE_TO_REAR_SENSOR)
 
 
 def _odd_shape(tags: Tags, width: int, height: int) -> bool:
     shape = max(width, height) / min(width, height)
-    recorded = sorted(_positive(tags.get(tag)) for tag in (Base.ExifImageWidth, Base.ExifImageHeight))
+    recorded = sorted(positive(tags.get(tag)) for tag in (Base.ExifImageWidth, Base.ExifImageHeight))
     changed = bool(recorded[0]) and abs(recorded[1] / recorded[0] / shape - 1) > 0.01
     return changed or all(abs(shape / usual - 1) > 0.01 for usual in CAMERA_SHAPES)
 
@@ -100,7 +60,7 @@ def _odd_shape(tags: Tags, width: int, height: int) -> bool:
 def _gps_deg(gps: Tags) -> tuple[float, float] | None:
     def degrees(value: int, letter: int, signs: dict[str, int]) -> float:
         parts = (float(part) / 60**place for place, part in enumerate(gps[value]))
-        return signs[_text(gps[letter]).upper()] * math.fsum(parts)
+        return signs[text(gps[letter]).upper()] * math.fsum(parts)
 
     with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
         latitude = degrees(GPS.GPSLatitude, GPS.GPSLatitudeRef, {"N": 1, "S": -1})
@@ -112,7 +72,7 @@ def _gps_deg(gps: Tags) -> tuple[float, float] | None:
 
 def _gps_time(gps: Tags) -> datetime | None:
     with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
-        day = datetime.strptime(re.sub(r"\D", "", _text(gps[GPS.GPSDateStamp])), "%Y%m%d").replace(tzinfo=UTC)
+        day = datetime.strptime(re.sub(r"\D", "", text(gps[GPS.GPSDateStamp])), "%Y%m%d").replace(tzinfo=UTC)
         hours, minutes, seconds = (float(part) for part in gps[GPS.GPSTimeStamp])
         # Receivers without a fix write zeros, or the first day of their own count.
         if 0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 61 and 1980 < day.year < 9999:
@@ -121,38 +81,43 @@ def _gps_time(gps: Tags) -> datetime | None:
 
 
 def _heading(gps: Tags) -> Heading | None:
-    reference = _text(gps.get(GPS.GPSImgDirectionRef)).upper()
+    reference = text(gps.get(GPS.GPSImgDirectionRef)).upper()
     if GPS.GPSImgDirection not in gps or reference not in ("M", "T"):
         return None
-    return Heading(_positive(gps[GPS.GPSImgDirection]), magnetic=reference == "M")
+    with suppress(TypeError, ValueError, ZeroDivisionError):
+        if 0 <= (degrees := float(gps[GPS.GPSImgDirection])) <= 360:
+            return Heading(degrees, magnetic=reference == "M")
+    return None
 
 
 def _camera(tags: Tags, orientation: int, width: int, height: int) -> Camera:
     turns = QUARTER_TURNS.get(orientation)
     if turns is not None and turns % 2 != (height > width) and width != height:
         turns = None  # sensors are wider than tall, so an export has turned these pixels
-    lens_name = _text(tags.get(Base.LensModel))
-    return Camera(_text(tags.get(Base.Model)), lens_name, turns, front="front" in lens_name.lower())
+    lens_name = text(tags.get(Base.LensModel))
+    return Camera(text(tags.get(Base.Model)), lens_name, turns, front="front" in lens_name.lower())
 
 
-def read_metadata(exif: Image.Exif, orientation: int, width: int, height: int, original: bool) -> Metadata:
+def read_metadata(tags: Tags, gps: Tags, orientation: int, width: int, height: int, original: bool) -> Metadata:
     """`width` and `height` are the upright picture's; `original` marks a format that exports do not use."""
-    tags, gps = {**exif, **_directory(exif, IFD.Exif)}, _directory(exif, IFD.GPSInfo)
-    exposure_s = min(_positive(tags.get(Base.ExposureTime)), 3600.0)
-    started, (down, gravity_source) = _shutter_time(tags), _gravity(tags)
-    camera = _camera(tags, orientation, width, height)
+    exposure, camera = read_exposure(tags), _camera(tags, orientation, width, height)
+    down, app_down = apple.gravity_g(tags.get(Base.MakerNote)), None
+    if down is None:
+        turns = int(height > width) if camera.quarter_turns is None else camera.quarter_turns
+        down = app_down = _app_gravity(tags.get(Base.UserComment), turns)
+    from_app = app_down is not None
     return Metadata(
         camera=camera,
         focal_px=_focal_px(tags, width, height),
-        time=started + timedelta(seconds=exposure_s / 2) if started and started.year < 9999 else None,
-        time_sigma_s=_moment_sigma_s(tags, exposure_s),
-        exposure_s=exposure_s,
-        network_clock=down is not None or _text(tags.get(Base.Make)).lower().startswith(PHONE_MAKERS),
+        time=exposure.middle,
+        time_sigma_s=exposure.sigma_s,
+        exposure_s=exposure.duration_s,
+        network_clock=down is not None or text(tags.get(Base.Make)).lower().startswith(PHONE_MAKERS),
         device_down=down,
-        gravity_source=gravity_source,
-        turns_tagged=camera.quarter_turns is not None and (original or orientation != 1),
+        gravity_source=ANDROID_APP if from_app else "iPhone gravity vector",
+        turns_tagged=camera.quarter_turns is not None and (original or from_app or orientation != 1),
         odd_shape=_odd_shape(tags, width, height),
         heading=_heading(gps),
         gps_deg=_gps_deg(gps),
-        gps_time=_gps_time(gps),
+        gps_time=None if from_app else _gps_time(gps),  # the app writes local time there
     )

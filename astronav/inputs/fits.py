@@ -1,7 +1,7 @@
-"""FITS, with its first row on top."""
+"""FITS, with its first row on top unless its header says otherwise."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -11,40 +11,65 @@ import numpy as np
 from astronav.core.errors import InputError
 from astronav.core.records import Camera, Metadata, Photo
 from astronav.inputs.pixels import check_dimensions, grey
+from astronav.inputs.tags import positive
+
+MJD_ZERO = datetime(1858, 11, 17)
+GPS_BEHIND_TAI = timedelta(seconds=19)
+SCALE_SYNONYMS = {"ut": "utc", "gmt": "utc", "tdt": "tt", "et": "tt", "iat": "tai"}
 
 
 def _number(header: Any, *keys: str) -> float:
-    for key in keys:
-        with suppress(KeyError, TypeError, ValueError):
-            return float(header[key]) if 0 < float(header[key]) < 1e6 else 0.0
-    return 0.0
+    """The first of these that is a sensible positive number, or 0."""
+    return next((number for key in keys if 0 < (number := positive(header.get(key))) < 1e6), 0.0)
+
+
+def _moment(header: Any, suffix: str) -> datetime | None:
+    """DATE-xxx, or else MJD-xxx, in the header's own time scale."""
+    stamp = str(header.get(f"DATE-{suffix}", "")).strip()
+    if ":" not in stamp and suffix == "OBS":
+        stamp += f"T{header.get('TIME-OBS') or header.get('UTSTART') or ''}"
+    with suppress(ValueError):
+        if ":" in stamp:  # a date alone is not midnight
+            return datetime.fromisoformat(stamp)
+    days = _number(header, f"MJD-{suffix}")
+    return MJD_ZERO + timedelta(days=days) if days % 1 else None
+
+
+def _in_utc(when: datetime, scale: str) -> datetime | None:
+    if when.tzinfo:
+        return when.astimezone(UTC)
+    if scale == "gps":
+        when, scale = when + GPS_BEHIND_TAI, "tai"
+    if scale == "local":  # a free-running clock, whose zone has to be given
+        return when
+    if scale in ("tai", "tt", "tdb", "tcg", "tcb", "ut1"):
+        from astropy.time import Time
+        from astropy.utils import iers
+
+        with iers.conf.set_temp("auto_download", False):
+            when = Time(when, scale=scale).utc.datetime
+    elif scale != "utc":
+        return None
+    return when.replace(tzinfo=UTC)
 
 
 def _middle(header: Any, exposure_s: float) -> datetime | None:
-    """DATE-OBS is the start of the exposure, in UTC unless TIMESYS says otherwise (FITS 4.0, section 9)."""
-    from astropy.time import Time
-
-    stamp = str(header.get("DATE-AVG") or header.get("DATE-OBS", "")).strip().removesuffix("Z")
-    if "T" not in stamp:
-        stamp += f"T{header.get('TIME-OBS') or header.get('UTSTART') or '?'}"
+    """By FITS 4.0, section 9. DATE-OBS is taken as the start, and times are in UTC unless TIMESYS says otherwise."""
+    start, end = _moment(header, "BEG") or _moment(header, "OBS"), _moment(header, "END")
     scale = str(header.get("TIMESYS", "UTC")).strip().lower()
-    with suppress(ValueError, OverflowError):
-        when = datetime.fromisoformat(stamp)
-        if scale not in ("utc", "ut", "gmt"):
-            from astropy.utils import iers
-
-            with iers.conf.set_temp("auto_download", False):
-                when = Time(when, scale=scale).utc.datetime
-        when = when if when.tzinfo else datetime.fromisoformat(f"{when.isoformat()}Z")
-        return when + timedelta(seconds=0 if header.get("DATE-AVG") else exposure_s / 2)
+    with suppress(ValueError, TypeError, OverflowError, IndexError):
+        half = (end - start) / 2 if start and end and end > start else timedelta(seconds=exposure_s / 2)
+        middle = _moment(header, "AVG") or (start + half if start else end - half if end else None)
+        return _in_utc(middle, SCALE_SYNONYMS.get(scale, scale)) if middle else None
     return None
 
 
 def _metadata(header: Any) -> Metadata:
-    exposure_s, pixel_um = _number(header, "EXPTIME", "EXPOSURE"), _number(header, "XPIXSZ", "PIXSIZE")
+    exposure_s, pixel_um = _number(header, "EXPTIME", "EXPOSURE", "XPOSURE"), _number(header, "XPIXSZ", "PIXSIZE")
+    focal_px = 1000 * _number(header, "FOCALLEN") / pixel_um if pixel_um else 0.0
     return Metadata(
         camera=Camera(str(header.get("INSTRUME", "")).strip(), quarter_turns=0),
-        focal_px=(1000 * _number(header, "FOCALLEN") / pixel_um or None) if pixel_um else None,
+        focal_px=focal_px if 10 < focal_px < 1e7 else None,
         time=_middle(header, exposure_s),
         exposure_s=exposure_s,
     )
@@ -66,4 +91,6 @@ def read_fits(path: Path) -> Photo:
         pixels = grey(np.moveaxis(unit.data.reshape(-1, *unit.shape[-2:]), 0, -1))
     if header.get("BAYERPAT"):
         pixels = cv2.GaussianBlur(pixels, (3, 3), 0)  # weights of 1, 2, 1 cancel a colour mosaic exactly
+    if str(header.get("ROWORDER", "")).strip().upper() == "BOTTOM-UP":  # as Siril writes; else it would be mirrored
+        pixels = cv2.flip(pixels, 0)
     return Photo(str(path), pixels, _metadata(header))

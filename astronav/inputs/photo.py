@@ -28,6 +28,12 @@ SIGNATURES = {
     "HEIC": rb"....ftyp(hei[cxms]|hev[cx]|mif1|msf1)",
     "TIFF": rb"II[*+]\x00|MM\x00[*+]",
 }
+UNREAD_SIGNATURES = {
+    "a JPEG XL picture": rb"\xff\x0a|....JXL ",
+    "an AVIF picture": rb"....ftypavi[fs]",
+    "a video, or the moving half of a Live Photo": rb"....ftyp(qt  |mp4|isom|M4V)",
+    "an XISF picture": rb"XISF",
+}
 
 
 def kind_of(path: Path) -> str | None:
@@ -36,10 +42,17 @@ def kind_of(path: Path) -> str | None:
     return "RAW" if kind == "TIFF" and is_raw_tiff(path, head) else kind
 
 
+def _unread(path: Path) -> InputError:
+    head = read_bytes(path, LIMIT_MB, count=16)
+    known = next((name for name, start in UNREAD_SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
+    what = f"this is {known}, which astronav does not read" if known else "not a picture that astronav reads"
+    return InputError(f"{what}. Use JPEG, HEIC, PNG, WebP, TIFF, FITS or camera RAW.")
+
+
 def _read_file(path: Path, in_colour: bool) -> Photo:
     kind = kind_of(path)
     if kind is None:
-        raise InputError("not a picture that astronav reads. Use JPEG, HEIC, PNG, WebP, TIFF, FITS or camera RAW.")
+        raise _unread(path)
     try:
         if kind == "FITS":
             return read_fits(path)

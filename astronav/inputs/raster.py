@@ -9,8 +9,10 @@ from PIL import Image, ImageFile
 from PIL.ExifTags import Base
 
 from astronav.core.records import Photo
+from astronav.inputs.boxes import find_box
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
+from astronav.inputs.tags import photo_and_gps_tags
 from ephemeris.vectors import Array
 
 # Each format's own reader, called directly: Image.open would apply Pillow's lower, process-wide size limit.
@@ -23,6 +25,8 @@ READERS = {
 }
 ARRAY_MODES = ("L", "I", "F", "I;16", "I;16B", "I;16L")
 PILLOW_TIFF_LIMIT_PX = 89e6  # its TIFF reader checks that limit again on loading
+ORIENTATION_OF_IROT = (1, 8, 3, 6)  # HEIF counts quarter turns anticlockwise
+HEAD_BYTES = 2**20
 
 
 def _needs_opencv(picture: ImageFile.ImageFile) -> bool:
@@ -43,6 +47,19 @@ def _decode(path: Path, picture: ImageFile.ImageFile, by_opencv: bool) -> Array:
     return pixels.astype(np.uint16, copy=False) if picture.mode.startswith("I;16") else pixels
 
 
+def _heic_orientation(path: Path, picture: ImageFile.ImageFile) -> tuple[int, bool]:
+    """The orientation, and whether the decoder applies it. It obeys the file's own boxes, and never EXIF."""
+    with path.open("rb") as file:
+        properties = find_box(file.read(HEAD_BYTES), b"meta", b"iprp", b"ipco") or b""
+    tagged, turn = picture.info.get("original_orientation") or 1, find_box(properties, b"irot")
+    if find_box(properties, b"imir") is not None:
+        return tagged, True
+    if turn and turn[0] % 4:
+        return ORIENTATION_OF_IROT[turn[0] % 4], True
+    # Some older captures have only the tag. But sensors are wider than tall: a converter has turned tall pixels.
+    return tagged, picture.height > picture.width
+
+
 def read_raster(path: Path, kind: str, in_colour: bool = False) -> Photo:
     module, reader = READERS[kind]
     with path.open("rb") as file:
@@ -54,11 +71,14 @@ def read_raster(path: Path, kind: str, in_colour: bool = False) -> Photo:
             exif.load(file.read())
         else:
             exif = picture.getexif()
-        orientation = picture.info.get("original_orientation") or exif.get(Base.Orientation) or 1
+        tags, gps = photo_and_gps_tags(exif)
+        orientation, turned = tags.get(Base.Orientation) or 1, kind == "TIFF"  # whose decoder turns the pixels
+        if kind == "HEIC":
+            orientation, turned = _heic_orientation(path, picture)
         in_colour = in_colour and not by_opencv and picture.mode not in ARRAY_MODES
         pixels = np.asarray(picture.convert("RGB")) if in_colour else grey(_decode(path, picture, by_opencv))
-    if kind not in ("HEIC", "TIFF"):  # their decoders have turned the pixels already
+    if not turned:
         pixels = upright(pixels, orientation)
     height, width = pixels.shape[:2]
-    metadata = read_metadata(exif, orientation, width, height, original=kind == "HEIC")
+    metadata = read_metadata(tags, gps, orientation, width, height, original=kind == "HEIC")
     return Photo(str(path), grey(pixels), metadata, colour=pixels if in_colour else None)

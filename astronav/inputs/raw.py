@@ -5,16 +5,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from PIL import Image
+import numpy as np
+from PIL import Image, TiffImagePlugin
 from PIL.ExifTags import Base
 
 from astronav.core.errors import InputError
 from astronav.core.records import Photo
+from astronav.inputs.boxes import find_box
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
+from astronav.inputs.tags import Tags, directory, photo_and_gps_tags
+from ephemeris.vectors import Array
 
 ORIENTATION_OF_FLIP = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}
 COLOUR_MOSAIC = 32803
+JPEG_XL = 52546  # a compression of DNG 1.7, which LibRaw reads only when built with Adobe's kit
 
 
 def is_raw_tiff(path: Path, head: bytes) -> bool:
@@ -27,30 +32,81 @@ def is_raw_tiff(path: Path, head: bytes) -> bool:
     return False
 
 
-def _exif(path: Path, raw: Any) -> Image.Exif:
-    """The file's own tags if it is a TIFF, else those of its preview."""
+def _tiff(data: bytes | None) -> Image.Exif:
+    exif = Image.Exif()
     with suppress(Exception):  # without tags the time has to be given, and the message says so
-        exif = Image.Exif()
-        exif.load(path.read_bytes())
+        exif.load(data or b"")
         return exif
-    with suppress(Exception):
-        return Image.open(io.BytesIO(raw.extract_thumb().data)).getexif()
     return Image.Exif()
 
 
+def _cr3_tags(data: bytes) -> tuple[Tags, Tags]:
+    """Canon keeps each EXIF directory in a box of its own, as a small TIFF file."""
+    main, photo, gps = (directory(_tiff(find_box(data, b"moov", b"uuid", box))) for box in (b"CMT1", b"CMT2", b"CMT4"))
+    return {**main, **photo}, gps
+
+
+def _tags(data: bytes, raw: Any) -> tuple[Tags, Tags]:
+    """The file's own tags if they can be read, else those of its preview."""
+    tags, gps = _cr3_tags(data) if data[4:12] == b"ftypcrx " else photo_and_gps_tags(_tiff(data))
+    if not tags:
+        with suppress(Exception):
+            return photo_and_gps_tags(Image.open(io.BytesIO(raw.extract_thumb().data)).getexif())
+    return tags, gps
+
+
+def _in_jpeg_xl(data: bytes) -> bool:
+    """Whether a DNG's main directory, or one below it, names that compression."""
+    with suppress(Exception):
+        main = _tiff(data)
+        below = main.get(Base.SubIFDs, ())
+        compressions = [main.get(Base.Compression)]
+        for offset in below if isinstance(below, tuple) else (below,):
+            (file := io.BytesIO(data)).seek(offset)
+            (tags := TiffImagePlugin.ImageFileDirectory_v2(data[:8])).load(file)
+            compressions.append(tags.get(Base.Compression))
+        return JPEG_XL in compressions
+    return False
+
+
+def _default_crop(pixels: Array, sizes: Any) -> Array:
+    """The frame that viewers show, whose centre the tilt refers to. LibRaw reports it, and leaves the margins on."""
+    left, top = sizes.crop_left_margin - sizes.left_margin, sizes.crop_top_margin - sizes.top_margin
+    inside = 0 <= left <= sizes.width - sizes.crop_width and 0 <= top <= sizes.height - sizes.crop_height
+    if not (inside and sizes.crop_width and sizes.crop_height and pixels.shape == (sizes.height, sizes.width)):
+        return pixels
+    return np.ascontiguousarray(pixels[top : top + sizes.crop_height, left : left + sizes.crop_width])
+
+
+def _develop(raw: Any, demosaic: object) -> Array:
+    """Linear grey, as the sensor lies."""
+    check_dimensions(raw.sizes.width, raw.sizes.height)
+    sizes = raw.sizes
+    raw.unpack()
+    linear = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16, "user_flip": 0}
+    return _default_crop(grey(raw.postprocess(demosaic_algorithm=demosaic, **linear)), sizes)
+
+
 def read_raw(path: Path) -> Photo:
+    if _in_jpeg_xl(data := path.read_bytes()):
+        raise InputError(
+            "this is a DNG compressed with JPEG XL, such as ProRAW from a recent iPhone, which astronav cannot "
+            'decode. Export it as JPEG or TIFF, uncropped; or set the ProRAW format to "JPEG Lossless".'
+        )
     try:
         import rawpy
     except ImportError:
         raise InputError('RAW needs the extra "raw". In astronav\'s folder, run: pip install ".[raw]"') from None
     with rawpy.RawPy() as raw:
-        raw.open_file(str(path))
-        check_dimensions(raw.sizes.width, raw.sizes.height)
-        orientation = ORIENTATION_OF_FLIP.get(raw.sizes.flip, 1)
-        raw.unpack()
-        linear = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16, "user_flip": 0}
-        colour = raw.postprocess(demosaic_algorithm=rawpy.DemosaicAlgorithm.LINEAR, **linear)
-        exif = _exif(path, raw)
-    pixels = upright(grey(colour), orientation)
+        try:
+            raw.open_buffer(io.BytesIO(data))
+            orientation = ORIENTATION_OF_FLIP.get(raw.sizes.flip, 1)
+            pixels = upright(_develop(raw, rawpy.DemosaicAlgorithm.LINEAR), orientation)
+        except rawpy.LibRawFileUnsupportedError:
+            raise InputError(
+                "this RAW file is of a camera or a compression that LibRaw does not know, or else it is damaged. "
+                "Export it as TIFF or JPEG, uncropped."
+            ) from None
+        tags, gps = _tags(data, raw)
     height, width = pixels.shape
-    return Photo(str(path), pixels, read_metadata(exif, orientation, width, height, original=True))
+    return Photo(str(path), pixels, read_metadata(tags, gps, orientation, width, height, original=True))

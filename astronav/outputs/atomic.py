@@ -23,7 +23,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def write_file(path: Path, data: bytes | str) -> None:
-    """A link is followed. A serial port or a pipe is written to, not replaced."""
+    """A link is followed. A device or a pipe is written to, not replaced."""
     data = data.encode(errors="replace") if isinstance(data, str) else data
     try:
         if path.exists() and not path.is_file():

@@ -1,4 +1,4 @@
-"""A GPX 1.1 mark, added to a log. The log is edited as XML: a GPX library would drop what it does not know."""
+"""A GPX mark, added to a log. The log is edited as XML: a GPX library would drop what it does not know."""
 
 import uuid
 from pathlib import Path
@@ -79,11 +79,16 @@ def _open_log(path: Path) -> tuple[minidom.Document, minidom.Element]:
     return document, root
 
 
+def _texts(root: minidom.Element, name: str) -> set[str]:
+    elements = root.getElementsByTagNameNS("*", name)
+    return {"".join(node.nodeValue or "" for node in element.childNodes).strip() for element in elements}
+
+
 def add_mark(path: Path, fix: Fix) -> None:
     """The same fix is not added twice."""
     document, root = _open_log(path)
     guid = str(uuid.uuid5(uuid.NAMESPACE_URL, f"astronav:{_description(fix)}"))
-    if any(guid in node.toxml() for node in root.getElementsByTagNameNS(OPENCPN, "guid")):
+    if guid in _texts(root, "guid") or say.printable(_description(fix)) in _texts(root, "desc"):  # 1.0 has no guid
         return
     later = next((node for node in root.childNodes if node.localName in AFTER_MARKS), None)
     root.insertBefore(root.removeChild(_mark(root, fix, guid)), later)

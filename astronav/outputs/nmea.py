@@ -1,9 +1,7 @@
 """NMEA 0183: RMC, GGA and GST, from an integrated navigation system (IN) and marked as estimated."""
 
 import math
-import socket
 from datetime import timedelta
-from urllib.parse import urlsplit
 
 import pynmea2
 
@@ -47,28 +45,3 @@ def sentences(fix: Fix) -> str:
         pynmea2.GST(TALKER, "GST", (time, *_errors(fix))),
     ]
     return "".join(f"{sentence}\r\n" for sentence in burst)
-
-
-def udp_address(target: str) -> tuple[str, int] | None:
-    """None for a file's name."""
-    if "://" not in target:
-        return None
-    try:
-        parts = urlsplit(target)
-        if parts.scheme == "udp" and parts.hostname and parts.port:
-            return parts.hostname, parts.port
-    except ValueError:
-        pass
-    raise InputError(
-        f"--nmea: {target!r} is not an address. Write it as udp://HOST:PORT, such as udp://127.0.0.1:10110."
-    )
-
-
-def send(text: str, address: tuple[str, int]) -> None:
-    try:
-        family, kind, _, _, resolved = min(socket.getaddrinfo(*address, type=socket.SOCK_DGRAM))  # IPv4 first
-        with socket.socket(family, kind) as link:
-            link.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)  # boats' networks often listen that way
-            link.sendto(text.encode(), resolved)
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"NMEA was not sent to {address[0]}:{address[1]} ({error}). Check the address.") from None

@@ -1,5 +1,7 @@
 """Help, completion and bad flags."""
 
+import os
+import shutil
 import subprocess
 import sys
 
@@ -14,6 +16,8 @@ import pytest
         (["--utc-offset", "CET"], "+02:00"),
         (["--nmea", "-", "--json"], "standard output"),
         (["--nmea", "tcp://127.0.0.1:1"], "udp://HOST:PORT"),
+        (["--baud", "4800"], "goes with --nmea"),
+        (["--nmea", "-", "--baud", "4800"], "is for a serial port"),
     ],
 )
 def test_bad_flags_are_refused(cli, night_photo, words, phrase):
@@ -41,3 +45,18 @@ def test_an_unforeseen_error_is_one_line_and_says_how_to_get_the_details(cli, mo
     monkeypatch.setenv("ASTRONAV_DEBUG", "1")
     with pytest.raises(ZeroDivisionError):
         cli("completion", "bash")
+
+
+@pytest.mark.parametrize(("encoding", "expected"), [("cp1252", "1'.sigma°é"), ("ascii", "1'.sigmadeg e")])
+def test_signs_that_the_console_lacks_are_spelled_out(encoding, expected):
+    command, environment = [sys.executable, "-m", "astronav", "1′.σ°é"], os.environ | {"PYTHONIOENCODING": encoding}
+    assert expected in subprocess.run(command, capture_output=True, env=environment).stderr.decode(encoding)
+
+
+def test_wildcards_that_the_shell_left_are_expanded(cli, night_photo, tmp_path):
+    (folder := tmp_path / "night [1]").mkdir()
+    for source in night_photo.parent.iterdir():
+        shutil.copy(source, folder)
+    assert cli("fix", folder / "*.png", "--json").json["photos"][0]["photo"] == str(folder / "night.png")
+    assert cli("fix", folder / "*.jpg").refused(2, "no file matches")
+    assert cli("solve", folder / "night.*").refused(2, "2 files match")

@@ -10,10 +10,8 @@ import numpy as np
 import pillow_heif
 import pytest
 from astropy.io import fits
-from helpers import miles, save
-from PIL import Image
+from helpers import miles, save, write_dng
 from PIL.ExifTags import GPS, Base
-from PIL.TiffImagePlugin import IFDRational
 
 import astronav
 from astronav.inputs.photo import read_photo
@@ -64,17 +62,6 @@ def test_fits_has_its_first_row_on_top_and_its_time_in_mid_exposure(night, tmp_p
     fix = astronav.fix(tmp_path / "a.fits", night.imu | {"time": None})
     assert fix.time == datetime(2025, 3, 14, 0, 10, 5, tzinfo=UTC)
     assert miles(fix) < 0.4
-
-
-def write_dng(path, pixels):
-    tags = Image.Exif()
-    tags.update({Base.DNGVersion: b"\1\4\0\0", Base.Make: "Test", Base.Model: "Mono", Base.WhiteLevel: 65535})
-    tags.update({Base.CFARepeatPatternDim: (2, 2), Base.CFAPattern: b"\0\1\1\2", Base.Orientation: 1})
-    tags[Base.AsShotNeutral] = (IFDRational(1), IFDRational(1), IFDRational(1))
-    Image.fromarray(pixels).save(path, format="TIFF", tiffinfo=tags)
-    grey, mosaic = (struct.pack("<HHIH", Base.PhotometricInterpretation, 3, 1, kind) for kind in (1, 32803))
-    path.write_bytes(path.read_bytes().replace(grey, mosaic, 1))
-    return path
 
 
 def test_a_raw_mosaic_is_fixed(night, tmp_path):

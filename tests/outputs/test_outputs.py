@@ -41,6 +41,15 @@ def test_gpx_adds_to_a_log_in_schema_order_loses_nothing_and_repeats_nothing(nig
     assert text.index('<o:depth unit="m">') < text.index("<opencpn:waypoint_range_rings") < text.index("<trk>")
 
 
+@pytest.mark.parametrize("namespace", ['xmlns="http://www.topografix.com/GPX/1/0"', ""])
+def test_a_gpx_1_0_log_gets_each_fix_once_and_no_extensions(night_fix, tmp_path, namespace):
+    (path := tmp_path / "log.gpx").write_text(f'<gpx version="1.0" creator="x" {namespace}></gpx>')
+    for fix in (night_fix, night_fix, replace(night_fix, latitude_deg=10.0), night_fix):
+        add_mark(path, fix)
+    assert len(gpxpy.parse(text := path.read_text(encoding="utf-8")).waypoints) == 2
+    assert "extensions" not in text
+
+
 @pytest.mark.parametrize("text", ["<gpx><wpt></gpx>", "<kml/>"])
 def test_outputs_that_fail_lose_neither_the_fix_nor_the_file(cli, night_photo, tmp_path, text):
     (tmp_path / "log.gpx").write_text(text)

@@ -1,11 +1,10 @@
 """A photo that carries its own tilt and time."""
 
-import struct
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import LENS, NIGHT, down_in_camera, exposure, miles, save
+from helpers import LENS, NIGHT, apple_note, down_in_camera, exposure, miles, save
 from PIL.ExifTags import GPS, Base
 
 import astronav
@@ -28,11 +27,6 @@ HOLDS = {
 @pytest.fixture(scope="module")
 def portrait():
     return exposure(lens=LENS.turned(1), roll_deg=3)
-
-
-def apple_note(down):
-    rationals = b"".join(struct.pack(">ii", round(part * 1e7), 10**7) for part in down)
-    return b"Apple iOS\0\0\1MM" + struct.pack(">HHHII4x", 1, 8, 10, 3, 32) + rationals
 
 
 def iphone(path, shot, orientation=1, exported=False, tags=None, gps=None, pixels=None):
