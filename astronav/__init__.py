@@ -9,27 +9,29 @@ from typing import TYPE_CHECKING
 from astronav.core.errors import AstronavError, InputError, NoFixError
 
 if TYPE_CHECKING:
-    from astronav.api import fix, sights, solve
-    from astronav.core.results import Ellipse, Fix, Solution
+    from astronav.api import fix, reckon, sights, solve
+    from astronav.core.results import Check, Ellipse, Fix, Solution
     from astronav.outputs.as_json import to_dict
 
 __version__ = "0.1.0"
 __all__ = [
     "AstronavError",
+    "Check",
     "Ellipse",
     "Fix",
     "InputError",
     "NoFixError",
     "Solution",
     "fix",
+    "reckon",
     "sights",
     "solve",
     "to_dict",
 ]
 
 _HOMES = {
-    **dict.fromkeys(("fix", "sights", "solve"), "api"),
-    **dict.fromkeys(("Ellipse", "Fix", "Solution"), "core.results"),
+    **dict.fromkeys(("fix", "reckon", "sights", "solve"), "api"),
+    **dict.fromkeys(("Check", "Ellipse", "Fix", "Solution"), "core.results"),
     "to_dict": "outputs.as_json",
 }
 

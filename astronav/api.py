@@ -1,73 +1,25 @@
-"""The public functions. They check their arguments, and leave the work to the stages."""
+"""The public functions. They turn their arguments into a request, and leave the work to the pipeline."""
 
-import os
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timezone
 from pathlib import Path
-from typing import TypeAlias
-
-import numpy as np
 
 from astronav.core.errors import InputError
-from astronav.core.files import naming
-from astronav.core.frames import zenith_at
 from astronav.core.notation import utc_text
-from astronav.core.records import Calibration, Run
-from astronav.core.results import Fix, Solution
-from astronav.inputs.angles import parse_position
-from astronav.inputs.calibration import read_calibration
-from astronav.inputs.imu import ImuSource
+from astronav.core.results import SIGMAS_FOR_95, Fix, Solution
 from astronav.inputs.photo import PhotoSource, read_photo
-from astronav.inputs.sights_csv import read_sights
-from astronav.inputs.times import parse_offset, parse_time
-from astronav.inputs.values import parse_quantity
-from astronav.navigation.reduction import Sextant
-from astronav.navigation.sight_fix import fix_from_sights
-from astronav.pipeline.calibrate import learn
-from astronav.pipeline.circumstances import Flags
-from astronav.pipeline.describe import describe
-from astronav.pipeline.fix import position
-from astronav.pipeline.photos import gather
+from astronav.inputs.times import rounding_s
+from astronav.inputs.track import read_track
+from astronav.pipeline import arguments as parse
+from astronav.pipeline.arguments import Amount, Imus, PathLike, Photos, Position, Time, TwoPoints
+from astronav.pipeline.evidence import KNOWN_SIGMA_NM
+from astronav.pipeline.fix import make_fix
+from astronav.pipeline.reckon import reckon_from
+from astronav.pipeline.request import PhotoFlags, Request
 from astronav.pipeline.solve import solve_photo
-from ephemeris.atmosphere import Air
-from ephemeris.vectors import Array
-
-PathLike: TypeAlias = str | os.PathLike[str]
-Photos: TypeAlias = PhotoSource | Sequence[PhotoSource]
-Imus: TypeAlias = ImuSource | Sequence[ImuSource] | None
-Time: TypeAlias = datetime | str | None
-Position: TypeAlias = str | tuple[float, float]
 
 
-def _quantity(key: str, value: float) -> float:
-    with naming(key):
-        return parse_quantity(key, value)
-
-
-def _run(course_deg: float | None, speed_kn: float | None) -> Run | None:
-    if course_deg is None and speed_kn is None:
-        return None
-    if speed_kn is None or (course_deg is None and speed_kn):
-        raise InputError("a running fix needs both --course and --speed. Give both, or --speed 0 if at rest.")
-    return Run(_quantity("course_deg", course_deg or 0), _quantity("speed_kn", speed_kn))
-
-
-def _time_and_offset(time: Time, utc_offset: str | None) -> tuple[datetime | None, timezone | None]:
-    with naming("--utc-offset"):
-        offset = None if utc_offset is None else parse_offset(utc_offset)
-    with naming("--time"):
-        return None if time is None else parse_time(time, offset), offset
-
-
-def _zenith(flag: str, place: Position) -> Array:
-    with naming(flag):
-        return zenith_at(*parse_position(place))
-
-
-def _listed(photos: Photos, imu: Imus) -> tuple[list[PhotoSource], list[ImuSource]]:
-    photo_list = [photos] if isinstance(photos, str | os.PathLike | np.ndarray) else list(photos)
-    return photo_list, [imu] if isinstance(imu, str | os.PathLike | Mapping) else list(imu or [])
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path)
 
 
 def fix(
@@ -76,77 +28,138 @@ def fix(
     *,
     time: Time = None,
     utc_offset: str | None = None,
+    no_clock: bool = False,
     calibration: PathLike | None = None,
-    height_of_eye_m: float | None = None,
-    course_deg: float | None = None,
-    speed_kn: float | None = None,
+    height_of_eye_m: Amount = None,
+    horizon: TwoPoints = None,
     steady: bool = False,
+    dr: Position | None = None,
+    course_deg: Amount = None,
+    speed_kn: Amount = None,
+    track: PathLike | None = None,
+    temperature_c: Amount = None,
+    pressure_hpa: Amount = None,
+    sights: PathLike | None = None,
+    index_correction_arcmin: Amount = None,
+    artificial_horizon: bool = False,
+    shore_nm: Amount = None,
+    zone_description: str | None = None,
+    watch_error: str | None = None,
+    sigma_arcmin: Amount = None,
 ) -> Fix:
-    """The position from one photo or several: paths, or upright grey or RGB arrays.
+    """The position from one photo or several (paths, or upright grey or RGB arrays), and any sextant sights.
 
     `imu` is a path, or a mapping with an IMU file's keys, or one of either for each photo. The other
     arguments are the flags of `astronav fix`. Raises InputError or NoFixError.
     """
-    sources, imus = _listed(photos, imu)
-    (when, offset), run = _time_and_offset(time, utc_offset), _run(course_deg, speed_kn)
-    height_m = None if height_of_eye_m is None else _quantity("height_of_eye_m", height_of_eye_m)
-    flags = Flags(when if len(sources) == 1 else None, offset, height_m, steady)
-    calibrated = None if calibration is None else read_calibration(Path(calibration))
-    observations, unsolved = gather(sources, imus, flags, calibrated)
-    warnings = []
-    if when and not flags.time:
-        warnings.append(f"each photo keeps its own time; the position is carried to {utc_text(when)}")
-    return describe(position(observations, when, run), unsolved, warnings)
-
-
-def solve(photo: PhotoSource) -> Solution:
-    """Where a photo points among the stars. It needs no time and no tilt. Raises InputError or NoFixError."""
-    return solve_photo(read_photo(photo))
-
-
-def learn_calibration(
-    photos: Photos, imu: Imus, at: Position, *, time: Time, utc_offset: str | None, course_deg: float | None,
-    speed_kn: float | None,
-) -> tuple[Calibration, list[str]]:  # fmt: skip
-    """For the calibrate command; not public."""
-    sources, imus = _listed(photos, imu)
-    (when, offset), run = _time_and_offset(time, utc_offset), _run(course_deg, speed_kn) or Run(0, 0)
-    zenith, flags = _zenith("--at", at), Flags(when if len(sources) == 1 else None, offset, steady=True)
-    observations, unsolved = gather(sources, imus, flags, known=zenith)
-    return learn(observations, unsolved, zenith, when or max(each.shot.time for each in observations), run)
+    (sources, imus), offset = parse.listed(photos, imu), parse.offset(utc_offset)
+    alone, zone = len(sources) == 1 and sights is None, parse.watch_zone(zone_description, offset)
+    if no_clock and sights is not None:
+        raise InputError("sights need a clock. Leave out --no-clock or --sights.")
+    if horizon is not None and len(sources) > 1:
+        raise InputError("--horizon gives points in one photo. Fix that photo on its own.")
+    when = parse.rough_date(time) if no_clock and time else parse.moment(time, offset or zone)
+    air = {"height_of_eye_m": height_of_eye_m, "temperature_c": temperature_c, "pressure_hpa": pressure_hpa}
+    request = Request(
+        photos=sources,
+        imus=imus,
+        photo_flags=PhotoFlags(
+            time=when if alone or no_clock else None,
+            utc_offset=offset,
+            height_of_eye_m=parse.amount("height_of_eye_m", height_of_eye_m),
+            temperature_c=parse.amount("temperature_c", temperature_c),
+            pressure_hpa=parse.amount("pressure_hpa", pressure_hpa),
+            steady=steady,
+            no_clock=no_clock,
+            time_rounding_s=0.0 if no_clock else rounding_s(time),
+            horizon_px=parse.two_points(horizon),
+        ),
+        calibration=_path(calibration),
+        sights=_path(sights),
+        sight_flags=parse.sight_flags(
+            zone,
+            watch_error,
+            artificial_horizon,
+            index_correction_arcmin=index_correction_arcmin,
+            shore_nm=shore_nm,
+            sigma_arcmin=sigma_arcmin,
+            **air | ({"height_of_eye_m": None} if artificial_horizon else {}),
+        ),
+        run=parse.run(course_deg, speed_kn),
+        track=_path(track),
+        track_offset=zone,
+        time=None if no_clock else when,
+        dr=None if dr is None else parse.zenith("--dr", dr),
+    )
+    if sights is None and (watch_error or zone_description or index_correction_arcmin):
+        raise InputError(
+            "--watch-error, --zone-description and --index-correction apply only to --sights. "
+            "For a photo's time, give --utc-offset or --time."
+        )
+    result = make_fix(request)
+    if request.time is None or alone:
+        return result
+    carried = f"each photo keeps its own time; the position is carried to {utc_text(request.time)}"
+    return replace(result, warnings=(carried, *result.warnings))
 
 
 def sights(
     path: PathLike,
     *,
-    height_of_eye_m: float | None = None,
-    index_correction_arcmin: float = 0.0,
+    height_of_eye_m: Amount = None,
+    index_correction_arcmin: Amount = None,
     artificial_horizon: bool = False,
+    shore_nm: Amount = None,
     dr: Position | None = None,
     time: Time = None,
     utc_offset: str | None = None,
-    course_deg: float | None = None,
-    speed_kn: float | None = None,
-    temperature_c: float = Air.temperature_c,
-    pressure_hpa: float = Air.pressure_hpa,
-    sigma_arcmin: float = Sextant.sigma_arcmin,
+    zone_description: str | None = None,
+    watch_error: str | None = None,
+    course_deg: Amount = None,
+    speed_kn: Amount = None,
+    track: PathLike | None = None,
+    temperature_c: Amount = None,
+    pressure_hpa: Amount = None,
+    sigma_arcmin: Amount = None,
 ) -> Fix:
     """The position from a CSV file of sextant sights. Raises InputError or NoFixError."""
-    if artificial_horizon and height_of_eye_m:
-        raise InputError("an artificial horizon has no dip. Leave out --height-of-eye.")
-    (when, offset), run = _time_and_offset(time, utc_offset), _run(course_deg, speed_kn)
-    sextant = Sextant(
-        _quantity("height_of_eye_m", height_of_eye_m or 0),
-        _quantity("index_correction_arcmin", index_correction_arcmin),
+    offset = parse.offset(utc_offset)
+    zone = parse.watch_zone(zone_description, offset)
+    if offset not in (None, zone):
+        raise InputError("--utc-offset and --zone-description disagree; their signs are opposite. Keep one.")
+    flags = parse.sight_flags(
+        zone,
+        watch_error,
         artificial_horizon,
-        Air(_quantity("temperature_c", temperature_c), _quantity("pressure_hpa", pressure_hpa)),
-        _quantity("sigma_arcmin", sigma_arcmin),
+        height_of_eye_m=height_of_eye_m,
+        index_correction_arcmin=index_correction_arcmin,
+        shore_nm=shore_nm,
+        temperature_c=temperature_c,
+        pressure_hpa=pressure_hpa,
+        sigma_arcmin=sigma_arcmin,
     )
-    taken, near = read_sights(Path(path), offset), None if dr is None else _zenith("--dr", dr)
-    with naming(path):
-        result = fix_from_sights(taken, sextant, when or max(each.time for each in taken), run, near)
-    if height_of_eye_m is None and not artificial_horizon:
-        return replace(
-            result, warnings=(*result.warnings, "no --height-of-eye was given, so no dip is applied (3′ at 3 m)")
-        )
-    return result
+    request = Request(
+        sights=Path(path),
+        sight_flags=flags,
+        run=parse.run(course_deg, speed_kn),
+        track=_path(track),
+        track_offset=zone,
+        time=parse.moment(time, zone),
+        dr=None if dr is None else parse.zenith("--dr", dr),
+    )
+    return make_fix(request)
+
+
+def reckon(
+    start: Position, track: PathLike, *, time: Time = None, utc_offset: str | None = None, within_nm: Amount = None
+) -> Fix:
+    """Carry a position, known at the track's start to `within_nm` (95%), along it. Raises InputError or NoFixError."""
+    offset, zenith = parse.offset(utc_offset), parse.zenith("--from", start)
+    when, radius_nm = parse.moment(time, offset), parse.amount("within_nm", within_nm)
+    sigma_nm = KNOWN_SIGMA_NM if radius_nm is None else radius_nm / SIGMAS_FOR_95
+    return reckon_from(zenith, sigma_nm, read_track(Path(track), offset), when)
+
+
+def solve(photo: PhotoSource) -> Solution:
+    """Where a photo points among the stars. It needs no time and no tilt. Raises InputError or NoFixError."""
+    return solve_photo(read_photo(photo))

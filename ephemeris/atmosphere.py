@@ -91,3 +91,14 @@ def unrefract(directions: Array, zenith: Array, air: Air) -> Array:
 def dip_rad(height_of_eye_m: float) -> float:
     """The Nautical Almanac's 1.76′ √h, which allows for normal refraction over the sea."""
     return float(np.radians(1.76 / 60) * np.sqrt(height_of_eye_m))
+
+
+def dip_short_rad(height_of_eye_m: float, shore_nm: float) -> float:
+    """The dip of a waterline nearer than the horizon: its slope from the eye, and half the curve of the sea to it.
+
+    The Earth is given the radius that makes this equal `dip_rad` at the horizon, so it has the same refraction.
+    """
+    radius_m, shore_m = 2 / dip_rad(1.0) ** 2, 1852 * shore_nm
+    if shore_m**2 >= 2 * radius_m * height_of_eye_m:
+        return dip_rad(height_of_eye_m)
+    return float(np.arctan(height_of_eye_m / shore_m + shore_m / (2 * radius_m)))

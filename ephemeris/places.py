@@ -10,7 +10,7 @@ from skyfield.api import Star, load_file, wgs84
 
 from ephemeris.atmosphere import altitude_rad
 from ephemeris.catalogue import EPOCH_YEAR, catalogue, row_of
-from ephemeris.instant import EARTH_RATE_RAD_S, Instant
+from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, Instant
 from ephemeris.vectors import Array, to_angles, unit, wrap_rad
 
 EARTH_RADIUS_KM = 6378.137
@@ -89,6 +89,16 @@ def rough_planets(instant: Instant) -> dict[str, Array]:
     """ICRS directions without light time or aberration: good to a minute of arc, and quick."""
     earth_km = _earth(instant).xyz.km
     return {name: unit(kernel()[f"{name} barycenter"].at(instant.skyfield).xyz.km - earth_km) for name in PLANETS}
+
+
+def path_km(instant: Instant, name: str, shifts_s: Array) -> Array:
+    """Where a body is at other times, in this moment's frame of date. Good to a minute of arc over a year."""
+    now = instant.skyfield
+    times = now.ts.tt_jd(now.whole, now.tt_fraction + np.append(0, shifts_s) / DAY_S)
+    target = kernel()[f"{name} barycenter" if name in PLANETS else name]
+    moved_km = (instant.icrs_to_date @ (target - kernel()["earth"]).at(times).xyz.km).T
+    place = place_of(instant, name)
+    return np.asarray(place.direction * place.distance_km + moved_km[1:] - moved_km[0])
 
 
 def from_surface(instant: Instant, place: Place, zenith: Array) -> Place:

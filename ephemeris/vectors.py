@@ -6,6 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
+Direction: TypeAlias = Array  # (3,), of unit length
+Rays: TypeAlias = Array  # (n, 3), each of unit length
+Pixels: TypeAlias = Array  # (n, 2): x and y
+Rotation: TypeAlias = Array  # a matrix, named for its direction, as in icrs_to_camera
+Covariance: TypeAlias = Array
 
 
 def unit(vectors: Array) -> Array:

@@ -41,9 +41,17 @@ def _conversion(observer: Observer, apparent: Array) -> Conversion:
     ra_deg, dec_deg = np.degrees(to_angles(apparent)).tolist()
     ra_j2000_deg, dec_j2000_deg = np.degrees(to_angles(_icrs_of_apparent(observer.instant, apparent))).tolist()
     return Conversion(
-        observer.instant.utc, altitude_deg, azimuth_altitude_deg(airless)[1], azimuth_deg, observer.air is not None,
-        ra_j2000_deg % 360, dec_j2000_deg, ra_deg % 360, dec_deg, (observer.sidereal_deg - ra_deg) % 360,
-    )  # fmt: skip
+        time=observer.instant.utc,
+        altitude_deg=altitude_deg,
+        airless_altitude_deg=azimuth_altitude_deg(airless)[1],
+        azimuth_deg=azimuth_deg,
+        refraction=observer.air is not None,
+        ra_j2000_deg=ra_j2000_deg % 360,
+        dec_j2000_deg=dec_j2000_deg,
+        ra_of_date_deg=ra_deg % 360,
+        dec_of_date_deg=dec_deg,
+        hour_angle_deg=(observer.sidereal_deg - ra_deg) % 360,
+    )
 
 
 def from_horizontal(observer: Observer, altitude_deg: float, azimuth_deg: float) -> Conversion:

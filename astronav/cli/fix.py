@@ -1,34 +1,46 @@
-"""Find your position from photos of the night sky."""
+"""Find your position from photos of the sky, with any sextant sights."""
 
 import argparse
+from pathlib import Path
 
-from astronav.cli import deliver, guard, options
+from astronav.cli import deliver, guard, horizon, options, sights
 
 EXAMPLES = """\
 astronav fix IMG_3046.HEIC                       an iPhone photo holds its own tilt and time
 astronav fix night.jpg --imu night.json --explain
 astronav fix dusk.jpg --height-of-eye 2.5 --report fix.html --gpx log.gpx
-astronav fix n.jpg e.jpg s.jpg w.jpg --course 250 --speed 6"""
+astronav fix n.jpg e.jpg s.jpg w.jpg --course 250 --speed 6
+astronav fix dusk.jpg --sights sun.csv --height-of-eye 2.5 --track boat.nmea
+astronav fix dusk.jpg --height-of-eye 2.5 --no-clock --time 2026-03-14"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_photo_inputs(parser)
+    options.add_dr(parser)
+    horizon.add_horizon_points(parser)
+    parser.add_argument(
+        "--no-clock", action="store_true", help="the time is unknown: give a latitude. --time is the rough date"
+    )
+    parser.add_argument(
+        "--sights", action=options.Once, type=Path, metavar="FILE.csv", help="sextant sights, to join in the same fix"
+    )
+    options.add_air(parser, defaults=False)
+    sights.add_sextant(parser)
     deliver.add_outputs(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    deliver.check_outputs(arguments, guard.photo_inputs(arguments))
+    deliver.check_outputs(arguments, [*guard.photo_inputs(arguments), arguments.sights])
     from astronav.api import fix
 
     result = fix(
         arguments.photos,
         arguments.imu,
-        time=arguments.time,
-        utc_offset=arguments.utc_offset,
+        no_clock=arguments.no_clock,
         calibration=arguments.calibration,
-        height_of_eye_m=arguments.height_of_eye,
-        course_deg=arguments.course,
-        speed_kn=arguments.speed,
+        horizon=arguments.horizon,
         steady=arguments.steady,
+        sights=arguments.sights,
+        **sights.shared_keywords(arguments),
     )
     deliver.deliver(result, arguments)

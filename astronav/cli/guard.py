@@ -18,4 +18,4 @@ def protect(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> No
 
 def photo_inputs(arguments: argparse.Namespace) -> list[Path | None]:
     beside = [photo.with_suffix(".json") for photo in arguments.photos if photo.name]
-    return [*arguments.photos, *arguments.imu, *filter(Path.exists, beside), arguments.calibration]
+    return [*arguments.photos, *arguments.imu, *filter(Path.exists, beside), arguments.calibration, arguments.track]

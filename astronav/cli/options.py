@@ -4,15 +4,27 @@ import argparse
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from astronav.core.errors import InputError
 from astronav.core.files import naming
+from astronav.inputs.quantities import parse_course, parse_quantity
 from astronav.inputs.times import parse_time
-from astronav.inputs.values import LIMITS, parse_number
+from astronav.inputs.values import parse_number
 
 Value = TypeVar("Value")
 POSITION_HELP = 'such as 36.12,-41.57 or "36 07.4N, 41 34.1W"'
+OFFSET_HELP = "Its sign is opposite to a zone description's: -04:00 is ZD +4"
+
+
+class Once(argparse.Action):
+    """For a flag whose second, different value would otherwise replace the first in silence."""
+
+    def __call__(self, parser: argparse.ArgumentParser, into: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        if getattr(into, self.dest) not in (None, value):
+            legs = " For several legs, give course and speed columns, or --track" * (self.dest in ("course", "speed"))
+            parser.error(f"{flag} is given twice. Keep one.{legs}")
+        setattr(into, self.dest, value)
 
 
 def checked(parse: Callable[[str], Value]) -> Callable[[str], Value]:
@@ -32,7 +44,7 @@ def number(low: float, high: float) -> Callable[[str], float]:
 
 
 def quantity(key: str) -> Callable[[str], float]:
-    return number(*LIMITS[key])
+    return checked(lambda text: parse_quantity(key, text))
 
 
 def whole(low: int, high: int) -> Callable[[str], int]:
@@ -55,36 +67,67 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
+def _course(text: str) -> str:
+    """In one spelling, so that two flags can be compared."""
+    degrees, magnetic = parse_course(text)
+    return f"{degrees}{'M' * magnetic}"
+
+
+def add_track(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    about = "the boat's NMEA 0183 log, or a CSV of time, course and speed"
+    parser.add_argument("--track", action=Once, type=Path, required=required, metavar="FILE", help=about)
+
+
 def add_run(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--course", type=quantity("course_deg"), metavar="DEG", help="true course over the ground")
-    parser.add_argument("--speed", type=quantity("speed_kn"), metavar="KN", help="speed over the ground; 0 if at rest")
+    parser.add_argument(
+        "--course", action=Once, type=checked(_course), metavar="DEG", help="true; or magnetic, as 072M"
+    )
+    parser.add_argument("--speed", action=Once, type=quantity("speed_kn"), metavar="KN", help="0 if at rest")
+    add_track(parser)
+
+
+def add_dr(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--dr", metavar="LAT,LON", help=f"dead reckoning at the time of the fix, {POSITION_HELP}")
 
 
 def add_height(parser: argparse.ArgumentParser, help_text: str) -> None:
-    parser.add_argument("--height-of-eye", type=quantity("height_of_eye_m"), metavar="M", help=help_text)
+    parser.add_argument(
+        "--height-of-eye", type=quantity("height_of_eye_m"), metavar="M", help=f"in metres, or as 9ft, {help_text}"
+    )
 
 
-def add_air(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--temperature", type=quantity("temperature_c"), default=10.0, metavar="C", help="default 10")
-    parser.add_argument("--pressure", type=quantity("pressure_hpa"), default=1010.0, metavar="HPA", help="default 1010")
+def add_air(parser: argparse.ArgumentParser, defaults: bool = True) -> None:
+    """Without `defaults`, a flag that is left out is None, so that a file can give the value."""
+    parser.add_argument("--temperature", type=quantity("temperature_c"), metavar="C", help="or as 50F; default 10")
+    parser.add_argument("--pressure", type=quantity("pressure_hpa"), metavar="HPA", help="or as 29.8inHg; default 1010")
+    if defaults:
+        parser.set_defaults(temperature=10.0, pressure=1010.0)
 
 
 def add_photo_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--utc-offset", metavar="+HH:MM", help="the zone that the camera's clock was set to")
+    parser.add_argument(
+        "--utc-offset", metavar="+HH:MM", help=f"the zone that the camera's clock was set to. {OFFSET_HELP}"
+    )
     parser.add_argument("--calibration", type=Path, metavar="FILE", help="from astronav calibrate")
-    add_height(parser, "metres above the sea; look for the sea horizon")
+    add_height(parser, "above the sea; look for the sea horizon")
     parser.add_argument("--steady", action="store_true", help="the phone lay still, and was not in a hand")
 
 
 def add_photo_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("photos", nargs="+", type=Path, metavar="PHOTO")
     parser.add_argument(
-        "--imu", action="append", type=Path, default=[], metavar="FILE",
+        "--imu",
+        action="append",
+        type=Path,
+        default=[],
+        metavar="FILE",
         help="IMU file, or Sensor Logger or phyphox export: one for each photo, or one for all "
         "(default: the .json beside each)",
-    )  # fmt: skip
+    )
     parser.add_argument(
-        "--time", metavar="ISO", help="the middle of the exposure; with several photos, when the position should hold"
+        "--time",
+        metavar="ISO",
+        help="the middle of the exposure; with more than one photo or sight, when the position should hold",
     )
     add_photo_reading(parser)
     add_run(parser)

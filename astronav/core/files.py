@@ -58,13 +58,18 @@ def check_size(size: int, limit_mb: int) -> None:
         raise InputError(f"larger than the limit of {limit_mb} MB. Use a shorter or smaller file.")
 
 
-def decode(data: bytes) -> str:
-    """Text in any Unicode form, else in Windows-1252, with plain line ends."""
+def encoding_of(data: bytes) -> str:
+    """The Unicode form that a file's first bytes show."""
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:4]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def decode(data: bytes) -> str:
+    """Text in any Unicode form, else in Windows-1252, with plain line ends."""
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ephemeris.vectors import Array, from_angles, to_angles, unit
+from ephemeris.vectors import Array, from_angles, separation_rad, to_angles, unit
 
 NM_PER_RAD = float(np.degrees(60.0))
 FORWARD = np.array([0.0, 0.0, 1.0])
@@ -106,3 +106,8 @@ def displaced(origin: Array, east_north_nm: Array) -> Array:
     step = east_north_nm / NM_PER_RAD @ local_axes(origin)[:2]
     angle_rad = np.linalg.norm(step, axis=-1, keepdims=True)
     return unit(origin * np.cos(angle_rad) + step * np.sinc(angle_rad / np.pi))
+
+
+def distance_nm(first: Array, second: Array) -> float:
+    """Along the great circle between two zeniths."""
+    return float(NM_PER_RAD * separation_rad(first, second))

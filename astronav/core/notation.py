@@ -61,6 +61,11 @@ def utc_text(when: datetime) -> str:
     return iso_text(when).replace("T", " ").removesuffix("Z").removesuffix(".000") + " UTC"
 
 
+def offset_text(offset: timedelta) -> str:
+    hours, minutes = divmod(round(abs(offset.total_seconds()) / 60), 60)
+    return f"{'+-'[offset < timedelta(0)]}{hours:02d}:{minutes:02d}"
+
+
 def printable(text: str) -> str:
     """A file's name may hold control characters, which a terminal would obey."""
     return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)

@@ -1,21 +1,21 @@
 """What the readers fill and the stages pass on."""
 
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 
-import numpy as np
-
-from astronav.core.frames import cross_matrix, rotation
 from astronav.core.lens import Lens
-from ephemeris.atmosphere import Air
-from ephemeris.vectors import Array
+from ephemeris.atmosphere import Air, dip_rad
+from ephemeris.vectors import Array, Pixels
 
 G = 9.80665  # m/s²
+CLOCK_SIGMA_S = 1.0
+NO_CLOCK, MOON_CLOCK = "no clock", "the Moon"  # sources of a photo's time
 CALIBRATION_FORMAT, CALIBRATION_VERSION = "astronav calibration", 1
 ANDROID_APP = "Android app comment"  # as a source of gravity
 # Sources of error by name. Each column of a matrix is the effect of one independent 1σ error.
 Errors = dict[str, Array]
 SharedKey = tuple[str, str]  # an error that measurements share: its name in the budget, and which draw of it
+SharedErrors = dict[SharedKey, Array]
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,7 @@ class ImuFile:
     temperature_c: float | None = None
     pressure_hpa: float | None = None
     compass_deg: float | None = None
+    time_rounding_s: float = 0.0  # the step to which its time was written
 
 
 @dataclass(frozen=True)
@@ -107,15 +108,25 @@ class Circumstances:
     metadata: Metadata
     time: datetime
     time_source: str
-    clock_sigma_s: float = 1.0
+    zone_used: timedelta | None = None  # the offset from UTC, if the time is the camera's own
+    clock_sigma_s: float = CLOCK_SIGMA_S
     moment_sigma_s: float = 0.0
+    time_rounding_s: float = 0.0  # the step to which the time was written
     tilt: Vertical | None = None
     height_of_eye_m: float | None = None
+    horizon_px: Pixels | None = None  # two points near the sea horizon, from the user
     air: Air = field(default_factory=Air)
     air_known: bool = False
     calibration: "Calibration | None" = None  # once it is known to be this camera's
     heading: Heading | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def dip_rad(self) -> float:
+        return dip_rad(self.height_of_eye_m or 0.0)
+
+    def warned(self, *warnings: str) -> "Circumstances":
+        return replace(self, warnings=self.warnings + warnings)
 
 
 @dataclass(frozen=True)
@@ -131,37 +142,33 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Run:
-    """The boat's course and speed over the ground."""
+class Sextant:
+    """What a reading has to be corrected for."""
 
-    course_deg: float
-    speed_kn: float
+    height_of_eye_m: float | None = None
+    index_correction_arcmin: float = 0.0
+    artificial_horizon: bool = False
+    shore_nm: float | None = None  # for dip short: how far off the waterline was
+    temperature_c: float = Air.temperature_c
+    pressure_hpa: float = Air.pressure_hpa
+    sigma_arcmin: float = 1.0  # of one sight; 17 real ones from a yacht scatter by 1.2′
+
+    @property
+    def air(self) -> Air:
+        return Air(self.temperature_c, self.pressure_hpa)
 
 
 @dataclass(frozen=True)
 class Sight:
     body: str
     time: datetime
-    altitude_deg: float  # as read from the sextant
+    altitude_deg: float
     limb: str = "centre"
-    line: int = 0
+    line: int = 0  # in its file
+    sextant: Sextant = Sextant()
+    stage: str = "hs"  # how far the altitude is corrected: "hs" not at all, "ha" for index and dip, "ho" fully
+    time_rounding_s: float = 0.0  # the step to which its time was written
 
-
-@dataclass(frozen=True)
-class Bias:
-    """A known rotation, and then one of Σ factor × draw, each draw being a standard normal vector."""
-
-    to_picture: Array
-    known_rad: Array
-    factors: dict[SharedKey, Array]
-
-    def unknown_rad(self, draws: dict[SharedKey, Array]) -> Array:
-        return np.asarray(sum(factor @ draws.get(key, np.zeros(3)) for key, factor in self.factors.items()))
-
-    def correct(self, up: Array, draws: dict[SharedKey, Array]) -> Array:
-        in_sensor = rotation(self.unknown_rad(draws)) @ rotation(self.known_rad) @ self.to_picture.T @ up
-        return np.asarray(self.to_picture @ in_sensor)
-
-    def effect(self, up: Array) -> Array:
-        """How the corrected up moves with the unknown rotation."""
-        return np.asarray(-cross_matrix(up) @ self.to_picture)
+    @property
+    def name(self) -> str:
+        return f"{self.body} at {self.time:%H:%M:%S}" + f" (line {self.line})" * (self.line > 0)

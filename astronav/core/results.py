@@ -151,6 +151,35 @@ class SightResult:
     residual_nm: float  # the intercept from the fix, where the others are from the DR if there is one
     zn_at_fix_deg: float
     used: bool
+    line: int = 0  # in its file
+
+
+@dataclass(frozen=True)
+class Check:
+    """What an independent witness says. One that contradicts the fix outright ends in a refusal instead."""
+
+    subject: str  # "clock", "date" or "position"
+    status: str  # "confirmed", "doubtful" or "unchecked"
+    text: str
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    time: datetime
+    latitude_deg: float
+    longitude_deg: float
+
+
+@dataclass(frozen=True)
+class Carried:
+    """A photo's own position, or a known one, where the track carries it by the time of the fix."""
+
+    name: str
+    taken: datetime
+    latitude_deg: float
+    longitude_deg: float
+    ellipse_95: Ellipse
+    used: bool
 
 
 @dataclass(frozen=True)
@@ -167,7 +196,17 @@ class Fix:
     photos: tuple[PhotoResult, ...] = field(default=(), repr=False)
     sights: tuple[SightResult, ...] = field(default=(), repr=False)
     set_aside: tuple[SetAside, ...] = field(default=(), repr=False)
-    line_only: bool = False  # one sight: the ellipse's major axis is a line of position
+    line_only: bool = False  # the ellipse's major axis is a line of position
+    latitude_only: bool = False  # that line is a parallel; the longitude is the DR's, or else zero
+    checks: tuple[Check, ...] = field(default=(), repr=False)
+    other_crossings: tuple[Waypoint, ...] = field(default=(), repr=False)
+    track: tuple[Waypoint, ...] = field(default=(), repr=False)  # as reckoned from this position
+    carried: tuple[Carried, ...] = field(default=(), repr=False)
+
+    @property
+    def reckoned(self) -> bool:
+        """Whether it rests on a known position and the track alone."""
+        return not self.photos and not self.sights
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from astronav.inputs.values import MARKS, parse_number, shown
 
 NUMBER = r"\d+(?:[.,]\d*)?"
 SEXAGESIMAL = re.compile(
-    rf"({NUMBER}|\.\d+)(?:\s*(?:°|d|deg|:|\s)\s*(?:({NUMBER})(?:\s*(?:'|m|:|\s)\s*(?:({NUMBER})\s*(?:\"|''|s)?)?)?)?)?"
+    rf"({NUMBER}|\.\d+)(?:\s*(?:°|\*|d|deg|:|-|\s)\s*(?:({NUMBER})(?:\s*(?:'|m|min|:|-|\s)\s*(?:({NUMBER})\s*(?:\"|''|s)?)?)?)?)?"
 )
 
 
 def parse_angle(text: str) -> float:
-    """Decimal degrees, or degrees, minutes and perhaps seconds: 47.375, 47°22.5', 47 22 30."""
-    plain = text.translate(MARKS).strip().lower()
+    """Decimal degrees, or degrees, minutes and perhaps seconds: 47.375, 47°22.5', 47°22'.5, 47-22.5, 47 22 30."""
+    plain = re.sub(r"(?<=\d)([°'])([.,]\d+)$", r"\2\1", text.translate(MARKS).strip().lower())  # the almanac's 22'.5
     if re.fullmatch(r"[+-]?\d([.,]\d+)?e[+-]?\d\d?", plain):  # as programs and spreadsheets print numbers
         return float(plain.replace(",", "."))
     match = SEXAGESIMAL.fullmatch(plain[1:].lstrip() if plain.startswith(("+", "-")) else plain)
@@ -32,10 +32,10 @@ def parse_coordinate(text: str, letters: str, limit_deg: float) -> float:
     found = re.findall(r"^[NSEW]|[NSEW]$", plain)
     if len(found) > 1 or (found and found[0] not in letters):
         raise InputError(f"{shown(text)} should carry {letters[0]} or {letters[1]}. Latitude comes first.")
-    if found and re.search(r"[+-]", plain):
+    if found and re.search(r"[+]|(?<!\d)-", plain):
         raise InputError(f"{shown(text)} has both a sign and a letter. Use one or the other.")
     degrees = parse_angle(plain.strip("NSEW")) * (-1 if found == [letters[1]] else 1)
-    return parse_number(degrees, -limit_deg, limit_deg)
+    return parse_number(degrees, -limit_deg, limit_deg, "°")
 
 
 def _halves(text: str) -> list[str]:

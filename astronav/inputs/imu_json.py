@@ -13,8 +13,9 @@ from astronav.core.errors import InputError
 from astronav.core.files import naming, plain_key
 from astronav.core.frames import up_from_tilt
 from astronav.core.records import ImuFile, ImuLog
-from astronav.inputs.times import parse_time
-from astronav.inputs.values import parse_number, parse_quantity, shown, suggestion
+from astronav.inputs.quantities import parse_quantity
+from astronav.inputs.times import parse_time, rounding_s
+from astronav.inputs.values import parse_number, shown, suggestion
 from ephemeris.vectors import Array, unit
 
 VERSION = 1
@@ -114,4 +115,12 @@ def reading_from(document: object, name: str, offset: timezone | None) -> ImuFil
     with naming("samples"):
         log = _log(fields["samples"]) if "samples" in fields else None
     numbers = {key: _quantity(fields, key) for key in NUMBERS if key in fields}
-    return ImuFile(name, time, _up(fields), "altitude_deg" not in fields or "roll_deg" in fields, log, **numbers)
+    return ImuFile(
+        name,
+        time,
+        _up(fields),
+        "altitude_deg" not in fields or "roll_deg" in fields,
+        log,
+        time_rounding_s=rounding_s(fields.get("time")),
+        **numbers,
+    )

@@ -1,4 +1,4 @@
-"""Numbers as people type them, their limits, and help with a mistyped word."""
+"""Numbers as people type them, and help with a mistyped word."""
 
 import difflib
 import math
@@ -9,21 +9,6 @@ from collections.abc import Iterable
 from astronav.core.errors import InputError
 
 MARKS = str.maketrans({"º": "°", "˚": "°", "′": "'", "’": "'", "‘": "'", "´": "'", "″": '"', "”": '"', "−": "-"})
-LIMITS = {
-    "altitude_deg": (-90, 90),
-    "roll_deg": (-360, 360),
-    "tilt_sigma_deg": (0, 30),
-    "tilt_bias_deg": (0, 30),
-    "time_sigma_s": (0, 3600),
-    "height_of_eye_m": (0, 1000),
-    "temperature_c": (-80, 60),
-    "pressure_hpa": (300, 1100),
-    "compass_deg": (-360, 360),
-    "course_deg": (0, 360),
-    "speed_kn": (0, 600),
-    "sigma_arcmin": (0.01, 120),
-    "index_correction_arcmin": (-120, 120),
-}
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
@@ -38,7 +23,7 @@ def shown(value: object) -> str:
     return text if len(text) <= 50 else f"{text[:47]}..."
 
 
-def parse_number(value: object, low: float = -math.inf, high: float = math.inf) -> float:
+def parse_number(value: object, low: float = -math.inf, high: float = math.inf, unit: str = "") -> float:
     if isinstance(value, str) and re.fullmatch(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*", value):
         raise InputError(f"in {value!r} the comma may mark decimals or thousands. Use a point, or leave it out.")
     try:
@@ -50,9 +35,5 @@ def parse_number(value: object, low: float = -math.inf, high: float = math.inf) 
     if not math.isfinite(number):
         raise InputError(f"{shown(value)} is not a finite number. Give the measured value.")
     if not low <= number <= high:
-        raise InputError(f"{number:g} is out of range. Give a value from {low:g} to {high:g}.")
+        raise InputError(f"{number:g}{unit} is out of range. Give a value from {low:g} to {high:g}{unit}.")
     return number
-
-
-def parse_quantity(key: str, value: object) -> float:
-    return parse_number(value, *LIMITS[key])

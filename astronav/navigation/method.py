@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 from astronav.core.frames import across, local_axes
 from ephemeris.instant import Instant
 from ephemeris.places import equation_of_time_rad, sun_ra_rad
-from ephemeris.vectors import Array, from_angles, to_angles, wrap_rad
+from ephemeris.vectors import Array, Direction, Rays, Rotation, from_angles, to_angles, wrap_rad
 
 ROBUST_SIGMAS = 3.0
 
@@ -30,11 +30,11 @@ class Working:
     mean_time: float
     ut1: float
     longitude: float
-    zenith: Array  # Earth-fixed, after polar motion
-    camera_to_earth: Array
+    zenith: Direction  # Earth-fixed, after polar motion
+    camera_to_earth: Rotation
 
 
-def level_axes(up: Array) -> Array:
+def level_axes(up: Direction) -> Rotation:
     """Rows point to relative azimuths 90° and 0°, and up. Zero is under z, unless z is the zenith."""
     east, north = across(up).T
     return np.array([east, north, up])
@@ -81,7 +81,7 @@ def fit_latitude(altitude: Array, azimuth: Array, ra: Array, declination: Array,
     return float(folded[1]), float(folded[0] % (2 * np.pi))
 
 
-def locate(rays: Array, up: Array, directions: Array, sigma_rad: Array, instant: Instant) -> Working:
+def locate(rays: Rays, up: Direction, directions: Rays, sigma_rad: Array, instant: Instant) -> Working:
     """The position from airless rays and up in the camera frame, and the stars' apparent places of date."""
     from_east, altitude = to_angles(rays @ level_axes(up).T)
     azimuth = np.pi / 2 - from_east
@@ -96,7 +96,16 @@ def locate(rays: Array, up: Array, directions: Array, sigma_rad: Array, instant:
     cosine, sine = np.cos(offset), np.sin(offset)
     camera_to_local = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]]) @ level_axes(up)
     return Working(
-        latitude, offset, float(hour_angle[0]), float(ra[0]), sun_ra, apparent_time, equation_of_time,
-        mean_time, instant.ut1_rad, longitude, instant.spin_to_earth @ zenith,
-        instant.spin_to_earth @ local_axes(zenith).T @ camera_to_local,
-    )  # fmt: skip
+        latitude=latitude,
+        azimuth_offset=offset,
+        hour_angle=float(hour_angle[0]),
+        star_ra=float(ra[0]),
+        sun_ra=sun_ra,
+        apparent_time=apparent_time,
+        equation_of_time=equation_of_time,
+        mean_time=mean_time,
+        ut1=instant.ut1_rad,
+        longitude=longitude,
+        zenith=instant.spin_to_earth @ zenith,
+        camera_to_earth=instant.spin_to_earth @ local_axes(zenith).T @ camera_to_local,
+    )

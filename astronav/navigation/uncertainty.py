@@ -26,7 +26,15 @@ ADVICE = {
     "trails": "Shorten the exposure or brace the camera, so that the stars do not trail.",
     "refraction": "Aim higher, and give the temperature and pressure.",
     "deflection of the vertical": "Nothing: what remains is the lie of the local plumb line.",
-    "run": "Give --course and --speed, and keep the time between the first and last short.",
+    "run": "Give the boat's run for the whole time: --course and --speed, or --track, or --speed 0 if at rest.",
+    "current": "Take a new sight or photo: an unknown current grows with the hours since the last.",
+    **dict.fromkeys(("compass", "log", "leeway"), "Take a new sight or photo: reckoning grows less sure by the mile."),
+    "known position": "Start from a position that is better known.",
+    "time written": "Write each time to the second.",
+    "Moon's clock": "Get the time from a watch or a time signal: the Moon gives it only to minutes.",
+    "date": "Give the date to within a week.",
+    "other crossing": "Add a body on another bearing, to choose between the crossings.",
+    "curvature": "Add a body on another bearing.",
     "disagreement": "Find out why the measurements disagree, or take more.",
     "DR": "Cross this line with a sight of a body on another bearing.",
     "sextant": "Take more sights, spread round the horizon.",
@@ -49,9 +57,11 @@ def budget_lines(budget: dict[str, Array]) -> tuple[BudgetLine, ...]:
     return tuple(sorted((line for line in lines if line.semi_major_nm > NEGLIGIBLE_NM), key=lambda line: -line.share))
 
 
-def summarise(budget: dict[str, Array]) -> tuple[Ellipse, tuple[BudgetLine, ...]]:
-    """Refuses an ellipse so large that it no longer describes a round Earth."""
-    ellipse, lines = ellipse_95(np.sum(list(budget.values()), axis=0)), budget_lines(budget)
-    if ellipse.semi_major_nm > WIDEST_NM:
+def summarise(budget: dict[str, Array], latitude_only: bool = False) -> tuple[Ellipse, tuple[BudgetLine, ...]]:
+    """Refuses an ellipse so large that it no longer describes a round Earth. A parallel may go right round."""
+    ellipse = ellipse_95(np.sum(list(budget.values()), axis=0))
+    north_only = {name: part * np.array([[0, 0], [0, 1]]) for name, part in budget.items()}
+    lines = budget_lines(north_only if latitude_only else budget)
+    if (ellipse.semi_minor_nm if latitude_only else ellipse.semi_major_nm) > WIDEST_NM:
         raise NoFixError(f"the position is unsure by over {WIDEST_NM:.0f} nm. {ADVICE[lines[0].source]}")
     return ellipse, lines

@@ -63,9 +63,8 @@ def to_dict(result: Fix | Solution) -> dict[str, Any]:
         names: tuple[str, ...] = ("ra_deg", "dec_deg", "field_deg", "rotation_deg", "mirrored", "photo", "warnings")
         return _picked(result, *names) | _star_field(result.star_field)
     names = "time", "latitude_deg", "longitude_deg", "ellipse_95", "warnings", "advice", "budget", "set_aside"
-    if result.sights:
-        return _picked(result, *names, "line_only", "sights")
-    return _picked(result, *names) | {"photos": [_photo(photo) for photo in result.photos]}
+    more = "checks", "line_only", "latitude_only", "other_crossings", "track", "carried", "sights"
+    return _picked(result, *names, *more) | {"photos": [_photo(photo) for photo in result.photos]}
 
 
 def json_text(document: Any) -> str:

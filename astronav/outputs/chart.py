@@ -1,13 +1,14 @@
 """The report's chart as SVG geometry. It is azimuthal equidistant about the fix, so no pole or date line is special."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 
 import numpy as np
 
 from astronav.core import notation as say
 from astronav.core.frames import displaced, offset_nm, zenith_at
-from astronav.core.results import Fix
+from astronav.core.results import Carried, Ellipse, Fix, Waypoint
 from astronav.outputs.coast import land_rings_nm
 from ephemeris.vectors import Array, from_angles, to_angles
 
@@ -25,12 +26,23 @@ class Label:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """A place on the chart, perhaps with an ellipse of its own."""
+
+    label: Label
+    ellipse: Ellipse | None = None
+    used: bool = True
+
+
+@dataclass(frozen=True)
 class Chart:
     land: str
     graticule: str
     labels: tuple[Label, ...] = ()
     units_per_nm: float = 0.0
     bar_nm: float = 0.0
+    track: str = ""
+    marks: tuple[Mark, ...] = ()
 
 
 def _path(lines: Iterable[Array], units_per_nm: float, close: str = "", grain: float = 0.1) -> str:
@@ -90,9 +102,25 @@ def _label(name: str, points: Array, meridian: bool) -> Label | None:
     return Label(name, point.real, max(point.imag, 16 - HALF), "middle")
 
 
-def close_up(fix: Fix) -> Chart:
-    misses_nm = [abs(sight.residual_nm) for sight in fix.sights if sight.used]
-    half_nm = min(max(2.4 * fix.ellipse_95.semi_major_nm, 1.5 * max(misses_nm, default=0), 0.5), 3000)
+def _offsets_nm(fix: Fix, places: Sequence[Waypoint | Carried]) -> Array:
+    longitudes_deg, latitudes_deg = np.reshape([(each.longitude_deg, each.latitude_deg) for each in places], (-1, 2)).T
+    return _projected(zenith_at(fix.latitude_deg, fix.longitude_deg), longitudes_deg, latitudes_deg)
+
+
+def _marks(fix: Fix, units_per_nm: float) -> Iterator[Mark]:
+    def label(text: str, place: Waypoint | Carried) -> Label:
+        point = _offsets_nm(fix, [place])[0].conj() * units_per_nm
+        return Label(text, point.real, point.imag, "end" if point.real > HALF / 3 else "start")
+
+    for each in fix.carried:
+        yield Mark(label(f"{PurePath(each.name).stem[:16]} {each.taken:%H:%M}", each), each.ellipse_95, each.used)
+    yield from (Mark(label("other crossing", each)) for each in fix.other_crossings)
+    if fix.track and abs(_offsets_nm(fix, fix.track[:1])[0]) * units_per_nm > 20:
+        yield Mark(label(f"{fix.track[0].time:%d %H:%M}", fix.track[0]))
+
+
+def _chart(fix: Fix, half_nm: float) -> Chart:
+    half_nm = min(max(half_nm, 0.5), 3000)
     units_per_nm, lines = HALF / half_nm, list(_graticule(fix, half_nm))
     labels = (_label(name, points * units_per_nm, meridian) for name, points, meridian in lines)
     decade_nm = 10 ** np.floor(np.log10(0.7 * half_nm))
@@ -102,7 +130,24 @@ def close_up(fix: Fix) -> Chart:
         labels=tuple(label for label in labels if label),
         units_per_nm=units_per_nm,
         bar_nm=float(max(size * decade_nm for size in (1, 2, 5) if size * decade_nm <= 0.7 * half_nm)),
+        track=_path([_offsets_nm(fix, fix.track)], units_per_nm),
+        marks=tuple(_marks(fix, units_per_nm)),
     )
+
+
+def _close_half_nm(fix: Fix) -> float:
+    misses_nm = [abs(sight.residual_nm) for sight in fix.sights if sight.used]
+    return max(2.4 * fix.ellipse_95.semi_major_nm, 1.5 * max(misses_nm, default=0))
+
+
+def close_up(fix: Fix) -> Chart:
+    return _chart(fix, _close_half_nm(fix))
+
+
+def whole_track(fix: Fix) -> Chart | None:
+    """None if the close-up shows it all."""
+    half_nm = 1.2 * float(np.abs(_offsets_nm(fix, fix.track)).max(initial=0))
+    return _chart(fix, half_nm) if half_nm > max(1.2 * _close_half_nm(fix), 0.5) else None
 
 
 def hemisphere(fix: Fix) -> Chart:

@@ -47,12 +47,16 @@ def _figure(photo: PhotoResult, pixels: Array) -> Figure:
 def report_html(fix: Fix, pixels_of: Callable[[str], Array]) -> str:
     """`pixels_of` reads a photo by its name, so that only one is in memory at a time."""
     templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("astronav.outputs"), autoescape=True, undefined=jinja2.StrictUndefined,
-        trim_blocks=True, lstrip_blocks=True,
-    )  # fmt: skip
+        loader=jinja2.PackageLoader("astronav.outputs"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     return templates.get_template("report.html").render(
         fix=fix,
         close_up=chart.close_up(fix),
+        whole_track=chart.whole_track(fix),
         globe=chart.hemisphere(fix),
         figures=[_figure(photo, pixels_of(photo.photo)) for photo in fix.photos],
         label_size=LABEL_SIZE,

@@ -110,19 +110,46 @@ def headline(fix: Fix) -> str:
     where = say.position_text(fix.latitude_deg, fix.longitude_deg)
     if not fix.line_only:
         return where
+    if fix.latitude_only:
+        return f"Latitude {say.latitude_text(fix.latitude_deg)}"
     along_deg = round(fix.ellipse_95.bearing_deg) % 180
     return f"Line of position {along_deg:03d}°-{along_deg + 180}°T through {where}"
 
 
+def decimal_text(fix: Fix) -> str:
+    return f"{fix.latitude_deg:.5f}" + ("" if fix.latitude_only else f", {fix.longitude_deg:.5f}")
+
+
+def time_text(fix: Fix) -> str:
+    if fix.latitude_only:
+        return f"unknown; about {fix.time:%Y-%m-%d}"
+    return say.utc_text(fix.time) + ", by dead reckoning" * fix.reckoned
+
+
+def doubt_text(fix: Fix) -> str:
+    north_south = f"±{say.miles_text(fix.ellipse_95.semi_minor_nm)} nm north and south"
+    return north_south if fix.latitude_only else ellipse_text(fix.ellipse_95)
+
+
+def check_facts(fix: Fix) -> list[tuple[str, str]]:
+    """A line for each subject. Doubts are spelt out among the warnings."""
+    texts: dict[str, dict[str, None]] = {}
+    for check in fix.checks:
+        text = "IN DOUBT: see the warning" if check.status == "doubtful" else check.text
+        texts.setdefault(check.subject.capitalize(), {})[text] = None
+    return [(subject, "; ".join(said)) for subject, said in texts.items()]
+
+
 def fix_lines(fix: Fix) -> list[str]:
     lines = [
-        f"{headline(fix)}   ({fix.latitude_deg:.5f}, {fix.longitude_deg:.5f})",
-        labelled("Time", say.utc_text(fix.time)),
-        labelled("95% ellipse", ellipse_text(fix.ellipse_95)),
+        f"{headline(fix)}   ({decimal_text(fix)})",
+        labelled("Time", time_text(fix)),
+        labelled("95% ellipse", doubt_text(fix)),
         labelled(
             "Error from", ", ".join(f"{line.source} {line.share:.0%}" for line in fix.budget if line.share >= 0.01)
         ),
         labelled("To improve", fix.advice),
+        *(labelled(f"{subject}:", text) for subject, text in check_facts(fix)),
     ]
     for photo in fix.photos:
         lines += ["", photo.photo, *(labelled(f"  {label}", text) for label, text in photo_facts(photo))]

@@ -1,6 +1,7 @@
 """The working, step by step, for --explain and the report."""
 
 from astronav.core import notation as say
+from astronav.core.records import NO_CLOCK
 from astronav.core.results import Fix, PhotoResult, StarField, Steps
 from astronav.outputs.text import columns, labelled, lens_text, median_residual_arcsec
 
@@ -31,7 +32,9 @@ def _position_steps(steps: Steps) -> dict[str, str]:
 
 
 def working_steps(photo: PhotoResult) -> list[tuple[str, str]]:
-    return list((_star_steps(photo.star_field) | _position_steps(photo.steps)).items())
+    steps = _star_steps(photo.star_field) | _position_steps(photo.steps)
+    needs_clock = ("Mean time", "Longitude") if photo.time_source == NO_CLOCK else ()
+    return [(name, step) for name, step in steps.items() if name not in needs_clock]
 
 
 def explain_lines(fix: Fix) -> list[str]:

@@ -6,51 +6,64 @@ from datetime import datetime
 
 import numpy as np
 
-from astronav.core.errors import NoFixError
+from astronav.core.errors import InputError, NoFixError
 from astronav.core.frames import rotation, rotation_vector_rad, sensor_to_picture
-from astronav.core.records import Calibration, Run, Vertical
+from astronav.core.records import Calibration, Circumstances, Photo, Vertical
 from astronav.core.results import SetAside
-from astronav.navigation import screen
-from astronav.pipeline.describe import photo_warnings
-from astronav.pipeline.fix import position
-from astronav.pipeline.star_photo import Observation
+from astronav.core.track import ALWAYS, Leg, Track
+from astronav.navigation.checks.cross_check import cross_check
+from astronav.navigation.fit import Estimate
+from astronav.navigation.thresholds import SCATTER_CHANCE
+from astronav.pipeline.describe import evidence_warnings
+from astronav.pipeline.evidence import KnownPosition
+from astronav.pipeline.fix import estimate_from
+from astronav.pipeline.photos.gather import check_distinct, each_photo, named_sky, refusal
+from astronav.pipeline.photos.star_photo import StarPhoto, star_photo_at
+from astronav.pipeline.request import Request
+from astronav.pipeline.track import choose_track
 from astronav.vertical import phone
-from astronav.vertical.bias import bias_of, quarter_turns
-from ephemeris.vectors import Array, separation_rad, unit
+from astronav.vertical.bias import CALIBRATED, quarter_turns, turns_in_sensor
+from ephemeris.vectors import Direction, Rays, separation_rad, unit
 
 FREE_RAD = np.radians(10.0)
 LARGEST_DEG = 25.0
 SURPRISING_DEG = 10.0
 PHONE_MOVED_DEG = 1.0
+AT_REST = Track((Leg.stated(ALWAYS, 0, 0),))
 
 
-def _tilt(observation: Observation) -> Vertical:
-    assert observation.shot.tilt is not None
-    return observation.shot.tilt
+def _tilt(taken: Circumstances) -> Vertical:
+    if taken.tilt is None:
+        raise InputError(f"{taken.name}: nothing says which way is up. Give an IMU file with --imu.")
+    return taken.tilt
 
 
-def _ups_in_sensor(observation: Observation) -> Array:
+def _ups_in_sensor(photo: StarPhoto) -> Rays:
     """Up by the IMU, and up by the stars."""
-    ups = np.array([_tilt(observation).up, observation.found.plate.sky_to_camera @ observation.zenith])
-    return np.asarray(ups @ sensor_to_picture(quarter_turns(observation.shot)))
+    ups = np.array([_tilt(photo.taken).up, photo.sky.found.plate.sky_to_camera @ photo.sky.zenith])
+    return np.asarray(ups @ sensor_to_picture(quarter_turns(photo.taken)))
 
 
-def _prior(observations: Sequence[Observation], made: datetime) -> Calibration:
+def _prior(photos: Sequence[StarPhoto], made: datetime) -> Calibration:
     """Free across the vertical. A turn about it shows only between tilts, so there it is as large as the rest."""
-    ups = np.array([_ups_in_sensor(each) for each in observations])
+    ups = np.array([_ups_in_sensor(each) for each in photos])
     angles_rad = separation_rad(ups[:, 0], ups[:, 1])
     middle = np.argsort(angles_rad)[(len(ups) - 1) // 2]
-    turn_rad = unit(np.cross(*ups[middle]) + 1e-15) * angles_rad[middle]
-    best = max(observations, key=lambda each: len(each.found.plate.matches))
-    about_rad = max(angles_rad[middle], np.radians(_tilt(best).bias_sigma_deg or 0), 1e-4)
+    best = max(photos, key=lambda each: len(each.sky.found.plate.matches))
+    about_rad = max(angles_rad[middle], np.radians(_tilt(best.taken).bias_sigma_deg or 0), 1e-4)
     along = np.outer(ups[middle, 1], ups[middle, 1])
-    covariance = max(FREE_RAD, about_rad) ** 2 * (np.eye(3) - along) + about_rad**2 * along
-    lens = best.found.plate.lens.turned(-quarter_turns(best.shot))
-    return Calibration(best.shot.metadata.camera, lens, turn_rad, covariance, made, len(observations))
+    return Calibration(
+        camera=best.taken.metadata.camera,
+        lens=best.sky.found.plate.lens.turned(-quarter_turns(best.taken)),
+        imu_to_camera_rad=unit(np.cross(*ups[middle]) + 1e-15) * angles_rad[middle],
+        covariance_rad2=max(FREE_RAD, about_rad) ** 2 * (np.eye(3) - along) + about_rad**2 * along,
+        made=made,
+        photo_count=len(photos),
+    )
 
 
-def _check_one_camera(observations: Sequence[Observation]) -> None:
-    cameras = {(each.shot.metadata.camera.model, each.shot.metadata.camera.lens_name) for each in observations}
+def _check_one_camera(photos: Sequence[StarPhoto]) -> None:
+    cameras = {(each.taken.metadata.camera.model, each.taken.metadata.camera.lens_name) for each in photos}
     if len(cameras) > 1:
         names = "; ".join(sorted(lens or model or "unnamed" for model, lens in cameras))
         raise NoFixError(f"the photos come from different cameras or lenses ({names}). Calibrate each on its own.")
@@ -73,25 +86,42 @@ def _checked(calibration: Calibration, from_phone: bool) -> tuple[Calibration, l
     return calibration, warnings
 
 
-def learn(
-    observations: Sequence[Observation], unsolved: Sequence[SetAside], zenith: Array, time: datetime, run: Run
-) -> tuple[Calibration, list[str]]:
-    """The calibration, and its warnings."""
-    _check_one_camera(observations)
-    prior = _prior(observations, time)
-    outcome = position(
-        [replace(each, shot=replace(each.shot, calibration=prior)) for each in observations], time, run, zenith
-    )
-    fit, shot = outcome.combined.fit, outcome.observations[0].shot
-    ((key, factor),) = bias_of(shot, [shot]).factors.items()
-    turn_rad = rotation_vector_rad(rotation(factor @ fit.draws[key]) @ rotation(prior.imu_to_camera_rad))
-    covariance = factor @ fit.draw_covariances[key] @ factor.T
-    warnings = photo_warnings(outcome.observations, [*unsolved, *outcome.set_aside])
-    if screen.chance(fit) < screen.SCATTER_CHANCE:
-        covariance *= fit.chi_squared / max(fit.freedom - 2, 1)
-        warnings.append("the photos disagree by more than their stated errors, so the calibration is less sure")
+def _learnt(prior: Calibration, taken: Circumstances, estimate: Estimate) -> tuple[Calibration, list[str]]:
+    fit, factor = estimate.settled.adjustment, turns_in_sensor(taken, _tilt(taken))[CALIBRATED]
+    scattered = fit.chance < SCATTER_CHANCE
+    widening = fit.chi_squared / max(fit.freedom - 2, 1) if scattered else 1.0
     learnt = replace(
-        prior, imu_to_camera_rad=turn_rad, covariance_rad2=covariance, photo_count=len(outcome.observations)
+        prior,
+        imu_to_camera_rad=rotation_vector_rad(
+            rotation(factor @ fit.draws[CALIBRATED]) @ rotation(prior.imu_to_camera_rad)
+        ),
+        covariance_rad2=widening * factor @ fit.draw_covariance(CALIBRATED) @ factor.T,
+        photo_count=prior.photo_count - len(estimate.blunders),
     )
-    learnt, more = _checked(learnt, _tilt(outcome.observations[0]).source == shot.metadata.gravity_source)
-    return learnt, warnings + more
+    learnt, warnings = _checked(learnt, from_phone=_tilt(taken).source == taken.metadata.gravity_source)
+    disagree = "the photos disagree by more than their stated errors, so the calibration is less sure"
+    return learnt, [disagree] * scattered + warnings
+
+
+def calibrate(request: Request, zenith: Direction) -> tuple[Calibration, list[str]]:
+    """The calibration, and its warnings. `zenith` holds at the request's time, or else at the last photo."""
+
+    def work_up(photo: Photo, taken: Circumstances) -> StarPhoto:
+        _tilt(taken)
+        return star_photo_at(zenith, taken, named_sky(photo, taken, None))
+
+    track = choose_track(request, Track()) if request.run or request.track else AT_REST
+    photos, set_aside = each_photo(request, work_up)
+    if not photos:
+        raise refusal(set_aside)
+    check_distinct(photos)
+    _check_one_camera(photos)
+    prior = _prior(photos, request.time or max(each.time for each in photos))
+    photos = [replace(each, taken=replace(each.taken, calibration=prior)) for each in photos]
+    evidence, estimate = estimate_from([*photos, KnownPosition(prior.made, zenith, 0.0)], track, prior.made, None)
+    learnt, warnings = _learnt(prior, photos[0].taken, estimate)
+    # A wrong clock would become part of the calibration, and spoil every later fix.
+    checks = cross_check(replace(estimate, hopeless=False), [each.clues for each in evidence if each.clues], None)
+    set_aside += [entry for each in evidence for entry in each.entries(estimate, None) if isinstance(entry, SetAside)]
+    doubts = [check.text for check in checks if check.status == "doubtful"]
+    return learnt, [*(each.warning for each in set_aside), *doubts, *evidence_warnings(photos), *warnings]

@@ -1,119 +1,145 @@
-"""Turn a settled fit into the Fix that users see, with its warnings."""
+"""Turn an estimate and its checks into the Fix that users see."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 
 import numpy as np
 
-from astronav.core.errors import NoFixError
-from astronav.core.frames import azimuth_altitude_deg, local_axes, offset_nm, position_deg, tilt_from_up, zenith_at
-from astronav.core.results import Fix, GpsComparison, PhotoResult, SetAside, Steps
-from astronav.navigation import compass, screen
-from astronav.navigation.method import Working
-from astronav.navigation.uncertainty import ADVICE, summarise
-from astronav.pipeline.fix import Outcome
-from astronav.pipeline.solve import star_field
-from astronav.pipeline.star_photo import Observation
+from astronav.core.errors import InputError
+from astronav.core.frames import position_deg
+from astronav.core.notation import utc_text
+from astronav.core.results import BudgetLine, Carried, Check, Fix, PhotoResult, SetAside, SightResult, Waypoint
+from astronav.navigation import geometry
+from astronav.navigation.fit import Estimate
+from astronav.navigation.reckoning import reckon
+from astronav.navigation.settle import settle
+from astronav.navigation.uncertainty import ADVICE, ellipse_95, summarise
+from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.vertical import bias
-from astronav.vision.horizon import finder as horizon
-from ephemeris.catalogue import catalogue, name_of
-from ephemeris.places import sun_altitude_deg
-from ephemeris.vectors import Array
+from ephemeris.vectors import Direction
 
-UNSTATED_RUN_WARNING_S = 300
+POOR_CUT_DEG = 30.0
+UNKNOWN_RUN_WARNING_S = 600.0
+MOST_WAYPOINTS = 200
 HEADINGS_ALIKE = "the photos' headings are too alike to cancel the IMU's bias. Spread them right round the compass"
 
 
-def _steps(vertical: str, star_row: int, working: Working) -> Steps:
-    def hours(angle_rad: float) -> float:
-        return angle_rad * 12 / np.pi % 24
-
-    angles_rad = working.azimuth_offset, working.hour_angle, working.star_ra, working.sun_ra
-    offset_deg, hour_angle_deg, star_ra_deg, sun_ra_deg = (np.degrees(angles_rad) % 360).tolist()
-    star = name_of(star_row) or f"HIP {catalogue().hip[star_row]}"
-    return Steps(
-        vertical, float(np.degrees(working.latitude)), offset_deg, star, hour_angle_deg, star_ra_deg, sun_ra_deg,
-        hours(working.apparent_time), working.equation_of_time * 720 / np.pi, hours(working.mean_time),
-        hours(working.ut1), float(np.degrees(working.longitude)),
-    )  # fmt: skip
-
-
-def _photo_result(observation: Observation, working: Working, zenith: Array) -> PhotoResult:
-    shot, line = observation.shot, observation.line
-    azimuth_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ working.camera_to_earth[:, 2])
-    sources = [horizon.SOURCE] if line else []
-    if shot.tilt is not None:
-        sources.append(shot.tilt.source + (", calibrated" if shot.calibration else ""))
-    heading, gps_deg = shot.heading if altitude_deg < compass.STEEPEST_DEG else None, shot.metadata.gps_deg
-    return PhotoResult(
-        photo=shot.name,
-        time=shot.time,
-        time_source=shot.time_source,
-        vertical_source=" and ".join(sources),
-        azimuth_deg=azimuth_deg,
-        altitude_deg=altitude_deg,
-        roll_deg=tilt_from_up(zenith @ working.camera_to_earth)[1],
-        star_field=star_field(observation.found, observation.planets),
-        steps=_steps(sources[0], observation.found.plate.matches.star_rows[0], working),
-        horizon_px=line.edge.pixels if line else None,
-        compass=compass.check_compass(heading, azimuth_deg, position_deg(zenith), shot.time) if heading else None,
-        gps=gps_deg and GpsComparison(*gps_deg, float(np.linalg.norm(offset_nm(zenith, zenith_at(*gps_deg))))),
-    )
-
-
-def _check_it_was_night(observation: Observation, zenith: Array, slack_nm: float) -> None:
-    sun_deg = sun_altitude_deg(observation.instant, zenith)
-    if sun_deg > 1 + slack_nm / 60:
-        raise NoFixError(
-            f"{observation.shot.name}: with this date and tilt the Sun would be {sun_deg:.0f}° above the horizon, "
-            "and no stars would show. Check the date, and the tilt's sign and axes."
-        )
-
-
-def _headings_too_alike(outcome: Outcome, budget: dict[str, Array]) -> bool:
-    share = np.trace(budget.get(bias.NAME, np.zeros((2, 2)))) / np.trace(sum(budget.values()))
-    return len(outcome.observations) > 1 and bool(share > 0.5)
-
-
-def _general_warnings(outcome: Outcome, budget: dict[str, Array]) -> list[str]:
-    observations, combined, warnings = outcome.observations, outcome.combined, []
-    span_s = max(abs((each.shot.time - combined.time).total_seconds()) for each in observations)
-    if _headings_too_alike(outcome, budget):
-        warnings.append(HEADINGS_ALIKE)
-    if combined.run is None and span_s > UNSTATED_RUN_WARNING_S:
-        warnings.append(
-            f"the photos span {span_s / 60:.0f} minutes. Give --course and --speed, or --speed 0 if at rest"
-        )
-    if not all(each.instant.rotation.tabulated for each in observations):
-        warnings.append("the date is outside the Earth-rotation table, so the ellipse is widened east and west")
-    if screen.chance(combined.fit) < screen.SCATTER_CHANCE:
-        warnings.append("the measurements disagree by more than their stated errors, so the ellipse is widened")
-    return warnings
-
-
-def photo_warnings(observations: Sequence[Observation], set_aside: Sequence[SetAside]) -> list[str]:
-    """Each warning once, with the photos that it is about."""
+def evidence_warnings(evidence: Sequence[Evidence]) -> list[str]:
+    """Each warning once, with what it is about unless it is about all."""
     names: dict[str, list[str]] = {}
-    for each in observations:
-        for warning in each.shot.warnings:
-            names.setdefault(warning, []).append(each.shot.name)
-    own = [text if len(about) == len(observations) else f"{', '.join(about)}: {text}" for text, about in names.items()]
-    return [each.warning for each in set_aside] + own
+    for each in evidence:
+        for warning in each.warnings:
+            names.setdefault(warning, []).append(each.measurement.name)
+    return [text if len(about) == len(evidence) else f"{', '.join(about)}: {text}" for text, about in names.items()]
 
 
-def describe(outcome: Outcome, unsolved: Sequence[SetAside], warnings: Sequence[str]) -> Fix:
-    combined, budget = outcome.combined, dict(outcome.combined.fit.budget)
-    if (extra := screen.disagreement(combined.measurements, combined.fit)) is not None:
-        budget["disagreement"] = budget.get("disagreement", 0) + extra
-    (ellipse, lines), photos = summarise(budget), []
-    for observation, workings in zip(outcome.observations, combined.workings, strict=True):
-        zenith = combined.zenith_at_time(observation.shot.time)
-        _check_it_was_night(observation, zenith, ellipse.semi_major_nm)
-        photos.append(_photo_result(observation, workings[-1], zenith))
-    set_aside = (*unsolved, *outcome.set_aside)
-    said = [*warnings, *photo_warnings(outcome.observations, set_aside), *_general_warnings(outcome, budget)]
-    advice = (
-        "Spread the photos' headings right round the compass." if HEADINGS_ALIKE in said else ADVICE[lines[0].source]
+def _times(estimate: Estimate) -> list[datetime]:
+    return sorted([estimate.problem.time, *(each.time for each in estimate.settled.problem.measurements)])
+
+
+def _shape_warnings(estimate: Estimate, dr: Direction | None) -> Iterator[str]:
+    if estimate.latitude_only:
+        yield "with no clock this is a latitude, not a fix: " + (
+            "the longitude is unknown" if dr is None else "the longitude given is the DR's"
+        )
+    elif estimate.line_only:
+        yield "this is a line of position, not a fix: the point given is the one on it nearest the DR"
+    elif (cut_deg := geometry.widest_cut_deg(estimate.settled.problem, estimate.zenith)) < POOR_CUT_DEG:
+        yield f"poor cut: the lines cross at only {cut_deg:.0f}°. Add a body at right angles to these"
+
+
+def _track_warnings(estimate: Estimate) -> Iterator[str]:
+    track, (first, *_, last) = estimate.problem.track, _times(estimate)
+    yield from track.warnings
+    starts_s = track.legs[0].start_s if track.legs else np.inf
+    ends_s = track.legs[-1].start_s if track.legs and track.legs[-1].doubt_kn else np.inf
+    known_s = max(min(last.timestamp(), ends_s) - max(first.timestamp(), starts_s), 0)
+    if (unknown_s := (last - first).total_seconds() - known_s) <= UNKNOWN_RUN_WARNING_S:
+        return
+    if track.span and not known_s:
+        raise InputError(
+            f"{track.name}: it runs from {utc_text(track.span[0])} to {utc_text(track.span[1])}, but is needed from "
+            f"{utc_text(first)} to {utc_text(last)}. Give the right log, or check the dates and zones."
+        )
+    cure = "Give a track for all that time" if track.legs else "Give --course and --speed, or --speed 0 if at rest"
+    yield f"the boat's run is unknown for {unknown_s / 60:.0f} minutes, so the ellipse is widened. {cure}"
+
+
+def _waypoints(estimate: Estimate) -> tuple[Waypoint, ...]:
+    """At each change of leg, or if those are many, at even times."""
+    problem, (first, *_, last) = estimate.problem, _times(estimate)
+    turns_s = [leg.start_s for leg in problem.track.legs if first.timestamp() < leg.start_s < last.timestamp()]
+    turns = [datetime.fromtimestamp(each, UTC) for each in turns_s[:: 1 + len(turns_s) // MOST_WAYPOINTS]]
+    times = sorted({*turns, *_times(estimate)})
+    reckoning = reckon(problem.track, estimate.zenith, problem.time, times)
+    if not reckoning.velocity_kn.any():
+        return ()
+    zeniths = reckoning.carried(estimate.zenith)
+    return tuple(Waypoint(time, *position_deg(zenith)) for time, zenith in zip(times, zeniths, strict=True))
+
+
+def _carried(estimate: Estimate) -> Iterator[Carried]:
+    """Each point as it would be on its own. Alone, it is the fix."""
+    problem = estimate.problem
+    for each in problem.measurements if len(problem.measurements) > 1 else ():
+        if each.points:
+            alone = settle(problem.of([each]), each.points[-1].zenith)
+            latitude_deg, longitude_deg = position_deg(alone.zenith)
+            yield Carried(
+                name=each.name,
+                taken=each.time,
+                latitude_deg=latitude_deg,
+                longitude_deg=longitude_deg,
+                ellipse_95=ellipse_95(alone.adjustment.covariance),
+                used=estimate.uses(each),
+            )
+
+
+def _headings_too_alike(budget: Sequence[BudgetLine], photo_count: int) -> bool:
+    return photo_count > 1 and budget[0].source == bias.NAME and budget[0].share > 0.5
+
+
+def describe(gathered: Gathered, estimate: Estimate, checks: Sequence[Check], dr: Direction | None) -> Fix:
+    track_warnings = list(_track_warnings(estimate))
+    ellipse, budget = summarise(estimate.budget, estimate.latitude_only)
+    entries = [entry for each in gathered.evidence for entry in each.entries(estimate, dr)]
+    photos = tuple(each for each in entries if isinstance(each, PhotoResult))
+    set_aside = (*gathered.set_aside, *(each for each in entries if isinstance(each, SetAside)))
+    alike = _headings_too_alike(budget, len(photos))
+    warnings = (
+        *(each.warning for each in set_aside),
+        *estimate.warnings,
+        *_shape_warnings(estimate, dr),
+        *(check.text for check in checks if check.status == "doubtful"),
+        *gathered.warnings,
+        *evidence_warnings([each for each in gathered.evidence if estimate.uses(each.measurement)]),
+        *([HEADINGS_ALIKE] if alike else []),
+        *track_warnings,
+        *_rotation_warnings(gathered.evidence, estimate),
     )
+    latitude_deg, longitude_deg = position_deg(estimate.zenith)
     return Fix(
-        combined.time, *position_deg(combined.zenith), ellipse, tuple(said), advice, lines, tuple(photos), (), set_aside
+        time=estimate.problem.time,
+        latitude_deg=latitude_deg,
+        longitude_deg=longitude_deg,
+        ellipse_95=ellipse,
+        warnings=warnings,
+        advice="Spread the photos' headings right round the compass." if alike else ADVICE[budget[0].source],
+        budget=budget,
+        photos=photos,
+        sights=tuple(sorted((each for each in entries if isinstance(each, SightResult)), key=lambda each: each.line)),
+        set_aside=set_aside,
+        line_only=estimate.line_only,
+        latitude_only=estimate.latitude_only,
+        checks=tuple(checks),
+        other_crossings=tuple(Waypoint(estimate.problem.time, *position_deg(z)) for z in estimate.other_crossings),
+        track=_waypoints(estimate),
+        carried=tuple(_carried(estimate)),
     )
+
+
+def _rotation_warnings(evidence: Sequence[Evidence], estimate: Estimate) -> Iterator[str]:
+    if not estimate.latitude_only and any(
+        each.clues and not each.clues.instant.rotation.tabulated for each in evidence
+    ):
+        yield "the date is outside the Earth-rotation table, so the ellipse is widened east and west"

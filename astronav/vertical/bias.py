@@ -1,48 +1,44 @@
 """The unknown rotation between IMU and camera. It belongs to the device, so it lives in the sensor's frame."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from astronav.core.frames import sensor_to_picture
-from astronav.core.records import Bias, Circumstances, SharedKey, Vertical
-from ephemeris.vectors import Array
+from astronav.core.frames import cross_matrix, rotation, sensor_to_picture
+from astronav.core.records import Circumstances, SharedErrors, SharedKey, Vertical
+from ephemeris.vectors import Direction
 
 NAME = "tilt bias"
-COMMON: SharedKey = (NAME, "common")
+CALIBRATED: SharedKey = (NAME, "calibrated")
 
 
-def quarter_turns(shot: Circumstances) -> int:
+def quarter_turns(taken: Circumstances) -> int:
     """Where the photo does not say, it is a portrait picture, held the usual way."""
-    turns = shot.metadata.camera.quarter_turns
+    turns = taken.metadata.camera.quarter_turns
     return 1 if turns is None else turns
 
 
-def _group(shot: Circumstances) -> str:
-    camera = shot.metadata.camera
-    return f"{camera.model}, {camera.lens_name}, {camera.quarter_turns is None}"
+def turns_in_sensor(taken: Circumstances, tilt: Vertical) -> SharedErrors:
+    """The rotation vector that each 1σ of what is still unknown would add."""
+    if taken.calibration is not None:
+        variances, axes = np.linalg.eigh(taken.calibration.covariance_rad2)
+        return {CALIBRATED: axes * np.sqrt(np.maximum(variances, 0))}
+    # Two lenses of one phone share the IMU's half of the bias, but each is mounted in its own way.
+    camera, half = taken.metadata.camera, np.radians(tilt.bias_sigma_deg or 0) * np.eye(3) / np.sqrt(2)
+    return {(NAME, "IMU"): half, (NAME, f"{camera.model}, {camera.lens_name}, {camera.quarter_turns is None}"): half}
 
 
-def bias_of(shot: Circumstances, among: Sequence[Circumstances]) -> Bias:
-    to_picture = sensor_to_picture(quarter_turns(shot))
-    if (calibration := shot.calibration) is not None:
-        variances, axes = np.linalg.eigh(calibration.covariance_rad2)
-        factor = axes * np.sqrt(np.maximum(variances, 0))
-        return Bias(to_picture, calibration.imu_to_camera_rad, {(NAME, "calibrated"): factor})
-    factor = np.radians(shot.tilt.bias_sigma_deg or 0 if shot.tilt else 0) * np.eye(3)
-    if len({_group(other) for other in among}) == 1:
-        return Bias(to_picture, np.zeros(3), {COMMON: factor})
-    # Two lenses of one phone share the IMU's part of the bias, but each is mounted in its own way.
-    return Bias(to_picture, np.zeros(3), dict.fromkeys([COMMON, (NAME, _group(shot))], factor / np.sqrt(2)))
+def turns_in_camera(taken: Circumstances, tilt: Vertical) -> SharedErrors:
+    return {key: sensor_to_picture(quarter_turns(taken)) @ turn for key, turn in turns_in_sensor(taken, tilt).items()}
 
 
-def corrected_up(shot: Circumstances, tilt: Vertical) -> Array:
+def corrected_up(taken: Circumstances, tilt: Vertical) -> Direction:
     """With any calibration applied, but before anything is learnt from other photos."""
-    return bias_of(shot, [shot]).correct(tilt.up, {})
+    if taken.calibration is None:
+        return tilt.up
+    to_picture = sensor_to_picture(quarter_turns(taken))
+    return np.asarray(to_picture @ rotation(taken.calibration.imu_to_camera_rad) @ to_picture.T @ tilt.up)
 
 
-def sigma_rad(shot: Circumstances, tilt: Vertical) -> float:
+def sigma_rad(taken: Circumstances, tilt: Vertical) -> float:
     """That up's error in its worst direction, bias included."""
-    bias = bias_of(shot, [shot])
-    columns = [*tilt.errors.values(), *(bias.effect(tilt.up) @ factor for factor in bias.factors.values())]
-    return float(np.linalg.norm(np.hstack(columns), 2))
+    from_bias = (cross_matrix(tilt.up) @ turn for turn in turns_in_camera(taken, tilt).values())
+    return float(np.linalg.norm(np.hstack([*tilt.errors.values(), *from_bias]), 2))

@@ -10,8 +10,6 @@ from helpers import camera_rays
 
 from astronav.core import frames
 from astronav.core.lens import Lens
-from astronav.core.records import Run
-from astronav.navigation.sailing import sailed
 from astronav.vision.stars.scale import scale_from_pairs
 from ephemeris.vectors import unit
 
@@ -70,12 +68,3 @@ def test_offsets_agree_with_erfa_and_can_be_undone(start):
     there = frames.displaced(origin, offset)
     assert np.degrees(erfa.sepp(origin, there)) * 60 == pytest.approx(500)
     assert frames.offset_nm(origin, there) == pytest.approx(offset)
-
-
-def test_sailing_east_at_sixty_north_makes_two_minutes_a_mile_across_the_date_line():
-    assert frames.position_deg(sailed(frames.zenith_at(60, 179.5), Run(90, 6), 5)) == pytest.approx((60, -179.5))
-
-
-def test_a_rhumb_line_sailed_backward_returns_to_its_start():
-    start, run = frames.zenith_at(-52, 20), Run(215, 14)
-    assert sailed(sailed(start, run, 30), run, -30) == pytest.approx(start)

@@ -12,10 +12,9 @@ from helpers import FIELD, NIGHT, PLACE, SAMPLES, erfa_sky, miles, needs_field
 
 import astronav
 from astronav.core.frames import zenith_at
-from astronav.core.records import Sight
+from astronav.core.records import Sextant, Sight
 from astronav.inputs.sights_csv import read_sights
-from astronav.navigation.reduction import Sextant, correct, reduce
-from ephemeris.atmosphere import Air
+from astronav.navigation.reduction import correct, reduce
 from ephemeris.catalogue import row_of
 from ephemeris.places import kernel
 
@@ -35,7 +34,7 @@ def sights_file(folder, bodies, errors_arcmin=0, place=PLACE, scale=1, north_kn=
 
 
 def test_three_stars_need_no_starting_position(tmp_path):
-    fix = astronav.sights(sights_file(tmp_path, STARS[:3]), height_of_eye_m=0, speed_kn=0)
+    fix = astronav.sights(sights_file(tmp_path, ["Sirius", "Arcturus", "Capella"]), height_of_eye_m=0, speed_kn=0)
     assert miles(fix) < 0.02
     assert not fix.warnings
 
@@ -55,7 +54,7 @@ def test_parallax_and_semi_diameter_agree_with_astropy(body, hours, radius_km):
     when, site = NIGHT + timedelta(hours=hours), EarthLocation.from_geodetic(*PLACE[::-1])
     seen = get_body(body, Time(when), site, kernel().path).transform_to(AltAz(obstime=when, location=site))
     lower_limb_deg = seen.alt.deg - np.degrees(radius_km / seen.distance.to_value(u.km))
-    sight = correct(Sight(body, when, lower_limb_deg, "lower"), Sextant(air=Air(10, 1e-6)))
+    sight = correct(Sight(body, when, lower_limb_deg, "lower", sextant=Sextant(pressure_hpa=1e-6)))
     assert abs(reduce(sight, zenith_at(*PLACE)).intercept_nm) < 0.02
 
 
@@ -121,7 +120,7 @@ def test_the_sample_sights_are_plotted_in_the_report(cli, tmp_path):
 )
 def test_the_file_as_spreadsheets_save_it(tmp_path, data):
     (tmp_path / "a.csv").write_bytes(data)
-    (sight,) = read_sights(tmp_path / "a.csv")
+    (sight,) = read_sights(tmp_path / "a.csv").sights
     assert (sight.body, sight.time, sight.altitude_deg) == ("Rigil Kentaurus", NIGHT, 47.375)
 
 
@@ -143,8 +142,8 @@ def test_a_bad_row_is_named(cli, tmp_path, row, phrase):
 
 @needs_field
 def test_the_real_yacht_sights_have_the_known_intercepts():
-    path, sextant = FIELD / "sights" / "yacht-2017.csv", Sextant(2, -1.5, air=Air(25, 1020))
+    path, sextant = FIELD / "sights" / "yacht-2017.csv", vars(Sextant(2, -1.5, temperature_c=25, pressure_hpa=1020))
     places = [(float(row["gps_latitude"]), float(row["gps_longitude"])) for row in csv.DictReader(path.open())]
-    pairs = zip(read_sights(path), places, strict=True)
-    intercepts = [reduce(correct(sight, sextant), zenith_at(*place)).intercept_nm for sight, place in pairs]
+    pairs = zip(read_sights(path, sextant).sights, places, strict=True)
+    intercepts = [reduce(correct(sight), zenith_at(*place)).intercept_nm for sight, place in pairs]
     assert (np.mean(intercepts), np.std(intercepts, ddof=1)) == pytest.approx((-0.7, 1.2), abs=0.1)

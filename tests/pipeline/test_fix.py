@@ -100,7 +100,7 @@ def test_an_impossible_tilt_or_date_gives_no_fix(cli, night, tmp_path, change, p
         ('{"time": "2025-03-14T00:10:05", "altitude_deg": 45}', "no time zone"),
         ('{"time": "2095-03-14T00:10:05Z", "altitude_deg": 45}', "outside the ephemeris"),
         ('{"time": "2025-03-14T00:10:05Z", "altitude_deg": NaN}', "altitude_deg: nan is not a finite"),
-        ('{"time": "2025-03-14T00:10:05Z", "altitude_deg": 200}', "altitude_deg: 200 is out of range"),
+        ('{"time": "2025-03-14T00:10:05Z", "altitude_deg": 200}', "altitude_deg: 200° is out of range"),
         ('{"time": "2025-03-14T00:10:05Z", "gravity": [0, 0, 0]}', "gravity: a zero vector"),
         ('{"time": "2025-03-14T00:10:05Z", "altitude": 45}', "Did you mean 'altitude_deg'?"),
         ('{"altitude_deg": 45, "gravity": [0, 1, 0]}', "Keep one"),

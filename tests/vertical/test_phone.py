@@ -61,7 +61,7 @@ def test_a_gps_tag_is_compared_and_never_used(night, tmp_path):
     gps |= {GPS.GPSLongitudeRef: "W", GPS.GPSLongitude: (41.0, 34.0, 4.0)}
     gps |= {GPS.GPSImgDirectionRef: "T", GPS.GPSImgDirection: 235.0}
     plain, tagged = (astronav.fix(iphone(tmp_path / "a.png", night, gps=tags)) for tags in (None, gps))
-    assert replace(tagged, photos=()) == replace(plain, photos=())
+    assert replace(tagged, photos=(), checks=()) == replace(plain, photos=(), checks=())
     assert tagged.photos[0].gps.distance_nm == pytest.approx(60, abs=0.3)
     assert tagged.photos[0].compass.error_deg == pytest.approx(5, abs=0.01)
 

@@ -1,0 +1,1 @@
+"""Independent witnesses, heard before a fix is shown. Start at cross_check.py."""

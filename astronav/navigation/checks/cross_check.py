@@ -1,0 +1,80 @@
+"""A slip gives a fix as self-consistent as a true one, so every independent witness is heard before it is shown.
+
+Hard evidence against the time raises NoFixError. Soft evidence is a doubtful check, which becomes a warning.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from astronav.core.errors import NoFixError
+from astronav.core.records import MOON_CLOCK, NO_CLOCK
+from astronav.core.results import Check
+from astronav.navigation import geometry
+from astronav.navigation.checks import places
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful, span_text
+from astronav.navigation.checks.daylight import check_daylight
+from astronav.navigation.checks.moon import check_moon
+from astronav.navigation.checks.moving_bodies import check_moving_bodies
+from astronav.navigation.checks.planets import check_planets
+from astronav.navigation.checks.stamps import check_stamps
+from astronav.navigation.fit import Estimate
+from astronav.navigation.thresholds import SCATTER_CHANCE
+from astronav.navigation.uncertainty import ellipse_95
+from ephemeris.vectors import Direction
+
+SUBJECTS = ("clock", "date", "position")
+STATUSES = ("doubtful", "confirmed", "unchecked")
+
+
+def _of_the_time(clues: Clues) -> Iterator[Check]:
+    source = clues.taken.time_source if clues.taken else None
+    if clues.taken and source == MOON_CLOCK:
+        yield Check("clock", "unchecked", f"found from the Moon to ±{span_text(2 * clues.taken.clock_sigma_s)}")
+    elif source == NO_CLOCK:
+        yield Check("clock", "unchecked", "not used")
+    else:
+        yield from check_stamps(clues)
+        yield from (by_moon := list(check_moon(clues)))
+        if not by_moon:  # which settles the date better than any planet
+            yield from check_planets(clues)
+
+
+def _of_the_place(estimate: Estimate, clues: Clues) -> Iterator[Check]:
+    zenith = estimate.zenith_at(clues.measurement.time)
+    yield from places.check_gps_tag(estimate, clues, zenith)
+    if not estimate.latitude_only:
+        yield from check_daylight(clues, zenith, ellipse_95(estimate.covariance).semi_major_nm)
+        yield from places.check_zone(clues, zenith)
+        yield from places.check_heading(clues, zenith)
+
+
+def _of_each_other(estimate: Estimate) -> Iterator[Check]:
+    if estimate.line_only:
+        return
+    settled = estimate.settled
+    if lone := geometry.unchecked(settled, estimate.covariance):
+        names = " or ".join(each.name for each in lone)
+        yield doubtful("position", f"nothing checks {names}: a blunder there would not show. Add another bearing")
+    elif settled.adjustment.freedom > 0 and settled.adjustment.chance > SCATTER_CHANCE:
+        count = sum(len(each.loci) for each in settled.problem.measurements)
+        yield confirmed("position", f"{count} measurements agree, though a wrong clock would move all alike")
+
+
+def _require_agreement(estimate: Estimate) -> None:
+    if estimate.hopeless:
+        raise NoFixError(
+            f"{', '.join(each.name for each in estimate.settled.problem.measurements)}: these disagree too much for a "
+            "fix, and none can be singled out. Check each one's time, body, altitude or tilt, and the run."
+        )
+
+
+def cross_check(estimate: Estimate, clues: Sequence[Clues], dr: Direction | None) -> tuple[Check, ...]:
+    """Witnesses of the time come first: they can name the cause of a disagreement."""
+    used = [each for each in clues if estimate.uses(each.measurement)]
+    checks = [check for each in used for check in _of_the_time(each)]
+    checks += check_moving_bodies(estimate, clues)
+    _require_agreement(estimate)
+    checks += [check for each in used for check in _of_the_place(estimate, each)]
+    checks += [*places.check_dr(estimate, dr), *_of_each_other(estimate)]
+    unheard = [subject for subject in SUBJECTS if all(check.subject != subject for check in checks)]
+    checks += [Check(subject, "unchecked", "nothing here can check it") for subject in unheard if clues]
+    return tuple(sorted(dict.fromkeys(checks), key=lambda c: (SUBJECTS.index(c.subject), STATUSES.index(c.status))))

@@ -1,0 +1,81 @@
+"""Lines of the Sun, Moon and planets against the rest. A wrong time moves them; the stars' lines all move together."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from astronav.core.errors import NoFixError
+from astronav.core.results import Check
+from astronav.navigation.checks.clues import HOUR_S, Clues, confirmed, doubtful, slip_text, span_text
+from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
+from astronav.navigation.fit import Estimate
+from astronav.navigation.measurement import Measurement
+from astronav.navigation.settle import settle
+from astronav.navigation.thresholds import DISCORD_CHANCE, DISCORD_CHI_SQUARED, SCATTER_CHANCE
+from ephemeris.instant import DAY_S
+from ephemeris.places import path_km
+from ephemeris.vectors import unit
+
+ZONE_SLIPS_S = [sign * hours * HOUR_S for hours in range(1, 15) for sign in (-1, 1)]
+
+
+def _as_if_later(clues: Clues, shift_s: float) -> Measurement:
+    """In the stars' frame: the Earth is left as it was, and the body moved on."""
+    if clues.moving_body is None:
+        return clues.measurement
+    centre = clues.instant.date_to_earth @ unit(path_km(clues.instant, clues.moving_body, np.array([shift_s]))[0])
+    return replace(clues.measurement, loci=tuple(replace(line, centre=centre) for line in clues.measurement.lines))
+
+
+def _fit_if(estimate: Estimate, clues: Sequence[Clues], shift_s: float) -> tuple[float, float]:
+    """χ² and its chance."""
+    shifted = {id(each.measurement): _as_if_later(each, shift_s) for each in clues}
+    measurements = [shifted[id(each)] for each in estimate.problem.measurements if id(each) in shifted]
+    fit = settle(estimate.problem.of(measurements), estimate.zenith).adjustment
+    return fit.chi_squared, fit.chance
+
+
+def _bodies_text(clues: Sequence[Clues]) -> str:
+    bodies = dict.fromkeys(each.moving_body for each in clues if each.moving_body)
+    return " and ".join(f"the {body}" if body in ("Sun", "Moon") else body for body in bodies)
+
+
+def _confirmations(estimate: Estimate, clues: Sequence[Clues], misfit: float) -> Iterator[Check]:
+    def rise(shift_s: float) -> float:
+        shifts_s = covered(estimate.problem.time, [-shift_s, shift_s])
+        return min(_fit_if(estimate, clues, each)[0] for each in shifts_s) - misfit
+
+    if (hourly := rise(HOUR_S)) > DISCORD_CHI_SQUARED:
+        moon = [each for each in clues if each.moving_body == "Moon"] or clues
+        yield confirmed("clock", f"confirmed by {_bodies_text(moon)} to ±{span_text(2 * HOUR_S / np.sqrt(hourly))}")
+    if rise(DAY_S) > DISCORD_CHI_SQUARED:
+        yield confirmed("date", f"confirmed by {_bodies_text(clues)} against the other lines")
+
+
+def _slip_that_fits(estimate: Estimate, clues: Sequence[Clues]) -> float | None:
+    """Only the Moon moves enough in an hour to tell one zone from the next."""
+    when, has_moon = estimate.problem.time, any(each.moving_body == "Moon" for each in clues)
+    hours_s = ZONE_SLIPS_S if has_moon else [-DAY_S / 2, DAY_S / 2]
+    fits = {shift_s: _fit_if(estimate, clues, shift_s) for shift_s in [*covered(when, hours_s), *date_slips_s(when)]}
+    best_s = min(fits, key=lambda shift_s: fits[shift_s][0])
+    return best_s if fits[best_s][1] > SCATTER_CHANCE else None
+
+
+def check_moving_bodies(estimate: Estimate, clues: Sequence[Clues]) -> Iterator[Check]:
+    """A body that was set aside as a blunder is heard too: it may be the only one that is right about the time."""
+    heard = [each for each in clues if each.moving_body or estimate.uses(each.measurement)]
+    moving = [each for each in heard if each.moving_body]
+    rows = sum(locus.rows for each in heard for locus in each.measurement.loci)
+    if not moving or rows < 3 or len({each.moving_body for each in heard}) < 2 or estimate.line_only:
+        return
+    misfit, chance = _fit_if(estimate, heard, 0.0)
+    if chance > DISCORD_CHANCE:
+        yield from _confirmations(estimate, heard, misfit)
+    elif (shift_s := _slip_that_fits(estimate, heard)) is not None:
+        raise NoFixError(
+            f"the lines of {_bodies_text(moving)} disagree with the others, but all fit if {slip_text(shift_s)}: "
+            f"{cure_text(moving[0], shift_s)}. If the time is right, one of those lines is a blunder: leave it out."
+        )
+    elif moons := [each for each in moving if each.moving_body == "Moon" and not estimate.uses(each.measurement)]:
+        yield doubtful("clock", f"{_bodies_text(moons)} disagrees with the rest: a blunder, or else the clock is out")

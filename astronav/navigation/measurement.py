@@ -1,0 +1,135 @@
+"""What every source becomes: a measurement of position at a time, with named errors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import TypeVar
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from astronav.core.frames import NM_PER_RAD, POLE, cross_matrix, local_axes, offset_nm, rotation
+from astronav.core.records import Errors, SharedErrors, SharedKey
+from ephemeris.vectors import Array, Direction, Rotation, to_angles
+
+Draws = Mapping[SharedKey, Array]  # what shared errors turned out to be, in σ
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A locus against a supposed position, in miles: a row for a line, two for a point."""
+
+    residual: Array
+    design: Array  # how the prediction follows the position, east and north
+    shared: SharedErrors = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Point:
+    """The observer was here. Its rows are east and north at this place."""
+
+    zenith: Direction
+    turns: SharedErrors = field(default_factory=dict)  # an IMU's bias, as Earth-fixed rotation vectors for each σ
+    rows = 2
+
+    def _turn_rad(self, draws: Draws) -> Array:
+        return sum((turn @ draws[key] for key, turn in self.turns.items() if key in draws), np.zeros(3))
+
+    def corrected(self, draws: Draws) -> Direction:
+        return np.asarray(rotation(self._turn_rad(draws)) @ self.zenith)
+
+    def compare(self, supposed: Direction, draws: Draws) -> Comparison:
+        """A bias of a degree is not quite linear, so it is taken out exactly and only its linear part put back."""
+        corrected = self.corrected(draws)
+        to_rows: Rotation = local_axes(self.zenith)[:2] @ rotation(self._turn_rad(draws)).T
+        level = to_rows @ local_axes(corrected)[:2].T
+        per_turn = NM_PER_RAD * to_rows @ cross_matrix(corrected)
+        return Comparison(
+            residual=per_turn @ self._turn_rad(draws) - level @ offset_nm(corrected, supposed),
+            design=to_rows @ _carrying(supposed, corrected) @ local_axes(supposed)[:2].T,
+            shared={key: per_turn @ turn for key, turn in self.turns.items()},
+        )
+
+
+def _carrying(start: Direction, end: Direction) -> Rotation:
+    """The turn along the great circle between two places."""
+    axis = np.cross(start, end)
+    sine = max(float(np.linalg.norm(axis)), 1e-15)
+    return rotation(axis / sine * np.arctan2(sine, start @ end))
+
+
+@dataclass(frozen=True)
+class Line:
+    """The observer was on a circle of equal altitude. Its one row is the intercept."""
+
+    centre: Direction  # where the body was overhead
+    altitude_rad: float
+    rows = 1
+
+    def compare(self, supposed: Direction, draws: Draws) -> Comparison:
+        from_east_rad, altitude_rad = to_angles(local_axes(supposed) @ self.centre)
+        toward = np.array([[np.cos(from_east_rad), np.sin(from_east_rad)]])
+        return Comparison(np.array([self.altitude_rad - altitude_rad]) * NM_PER_RAD, toward)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """All that one photo, or one run of sights, says of the position. It stands or falls whole.
+
+    Errors are in miles, with a row for each row of the loci. The fit adds those of the track and of the time.
+    """
+
+    name: str
+    time: datetime
+    loci: tuple[Point | Line, ...]  # a photo has one for each vertical
+    errors: Errors
+    shared: SharedErrors = field(default_factory=dict)
+    time_errors_s: Mapping[SharedKey, float] = field(default_factory=dict)
+    celestial: bool = True  # it rests on the plumb line, and may be a blunder; a known position is neither
+
+    @property
+    def points(self) -> list[Point]:
+        return [locus for locus in self.loci if isinstance(locus, Point)]
+
+    @property
+    def lines(self) -> list[Line]:
+        return [locus for locus in self.loci if isinstance(locus, Line)]
+
+    def compare(self, supposed: Direction, draws: Draws) -> Comparison:
+        parts = [locus.compare(supposed, draws) for locus in self.loci]
+        counts = [locus.rows for locus in self.loci]
+        return Comparison(
+            residual=np.concatenate([part.residual for part in parts]),
+            design=np.vstack([part.design for part in parts]),
+            shared=self.shared | stacked([part.shared for part in parts], counts),
+        )
+
+    def without_clock(self) -> "Measurement":
+        """What is left of points when the time is unknown: their parallels of latitude."""
+        lines = tuple(Line(POLE, float(to_angles(point.zenith)[1])) for point in self.points)
+        shared = self.compare(self.points[0].zenith, {}).shared
+        return replace(
+            self,
+            loci=lines,
+            errors={name: columns[1::2] for name, columns in self.errors.items()},
+            shared={key: columns[1::2] for key, columns in shared.items()},
+            time_errors_s={},
+        )
+
+
+def stacked(parts: Sequence[Mapping[Key, Array]], row_counts: Sequence[int]) -> dict[Key, Array]:
+    """Errors, one part below another, where a key means the same draw in each."""
+    widths = {key: columns.shape[1] for part in parts for key, columns in part.items()}
+    pairs = list(zip(parts, row_counts, strict=True))
+    return {
+        key: np.vstack([part[key] if key in part else np.zeros((rows, width)) for part, rows in pairs])
+        for key, width in widths.items()
+    }
+
+
+def side_by_side(parts: Sequence[Errors], row_counts: Sequence[int]) -> Errors:
+    """Errors, one part below another, where each part has draws of its own."""
+    pairs = list(zip(parts, row_counts, strict=True))
+    names = dict.fromkeys(name for part in parts for name in part)
+    return {name: block_diag(*(part.get(name, np.zeros((rows, 1))) for part, rows in pairs)) for name in names}

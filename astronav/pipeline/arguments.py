@@ -1,0 +1,102 @@
+"""The public functions' arguments, checked and turned into the parts of a request."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timezone
+from typing import TypeAlias
+
+import numpy as np
+
+from astronav.core.errors import InputError
+from astronav.core.files import naming
+from astronav.core.frames import zenith_at
+from astronav.core.track import ALWAYS, Leg
+from astronav.inputs.angles import parse_position
+from astronav.inputs.imu import ImuSource
+from astronav.inputs.photo import PhotoSource
+from astronav.inputs.quantities import parse_course, parse_quantity
+from astronav.inputs.sights_csv import Settings
+from astronav.inputs.times import parse_offset, parse_time, parse_watch_error, parse_zone_description
+from astronav.inputs.values import parse_number, shown
+from ephemeris.vectors import Direction, Pixels
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Photos: TypeAlias = PhotoSource | Sequence[PhotoSource]
+Imus: TypeAlias = ImuSource | Sequence[ImuSource] | None
+Time: TypeAlias = datetime | str | None
+Position: TypeAlias = str | tuple[float, float]
+Amount: TypeAlias = float | str | None  # a number in the unit of its name, or text such as "9.8ft"
+TwoPoints: TypeAlias = Sequence[Sequence[float]] | None
+
+
+def amount(key: str, value: Amount) -> float | None:
+    with naming(key):
+        return None if value is None else parse_quantity(key, value)
+
+
+def run(course_deg: Amount, speed_kn: Amount) -> Leg | None:
+    knots = amount("speed_kn", speed_kn)
+    if course_deg is None and knots is None:
+        return None
+    if knots is None or (course_deg is None and knots):
+        raise InputError("a running fix needs both --course and --speed. Give both, or --speed 0 if at rest.")
+    with naming("--course"):
+        degrees, magnetic = parse_course(str(course_deg or 0))
+    return Leg.stated(ALWAYS, degrees, knots, magnetic)
+
+
+def offset(utc_offset: str | None) -> timezone | None:
+    with naming("--utc-offset"):
+        return None if utc_offset is None else parse_offset(utc_offset)
+
+
+def watch_zone(zone_description: str | float | None, utc_offset: timezone | None) -> timezone | None:
+    with naming("--zone-description"):
+        return utc_offset if zone_description is None else parse_zone_description(str(zone_description))
+
+
+def moment(time: Time, zone: timezone | None) -> datetime | None:
+    with naming("--time"):
+        return None if time is None else parse_time(time, zone)
+
+
+def rough_date(time: Time) -> datetime | None:
+    """A date alone will do, and so will a time with no zone."""
+    with suppress(InputError):
+        return parse_time(f"{time} 12:00", UTC)
+    return moment(time, UTC)
+
+
+def zenith(flag: str, place: Position) -> Direction:
+    with naming(flag):
+        return zenith_at(*parse_position(place))
+
+
+def two_points(points: TwoPoints) -> Pixels | None:
+    if points is None:
+        return None
+    with naming("--horizon"):
+        if np.shape(np.array(points, dtype=object)) != (2, 2):
+            raise InputError(f"{shown(points)} is not two pixels. Give ((x, y), (x, y)).")
+        return np.array([[parse_number(part) for part in point] for point in points])
+
+
+def listed(photos: Photos, imu: Imus) -> tuple[tuple[PhotoSource, ...], tuple[ImuSource, ...]]:
+    sources = (photos,) if isinstance(photos, str | os.PathLike | np.ndarray) else tuple(photos)
+    if not sources:
+        raise InputError("no photo was given. Name at least one.")
+    return sources, (imu,) if isinstance(imu, str | os.PathLike | Mapping) else tuple(imu or ())
+
+
+def sight_flags(
+    zone: timezone | None, watch_error: str | None, artificial_horizon: bool, **amounts: Amount
+) -> Settings:
+    """Only those that were given, so that a sights file's own columns can fill in the rest."""
+    flags: dict[str, object] = {key: amount(key, value) for key, value in amounts.items()}
+    if artificial_horizon and (flags["height_of_eye_m"] or flags["shore_nm"]):
+        raise InputError("an artificial horizon has no dip. Leave out --height-of-eye and --dip-short.")
+    with naming("--watch-error"):
+        flags["watch_error_s"] = None if watch_error is None else parse_watch_error(str(watch_error))
+    flags |= {"offset": zone, "artificial_horizon": artificial_horizon}
+    return {key: value for key, value in flags.items() if value is not None}

@@ -1,0 +1,184 @@
+"""Merge what is known of a photo: a flag overrides the IMU file, which overrides the photo, field by field."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from typing import TypeVar
+
+import numpy as np
+
+from astronav.core.errors import InputError
+from astronav.core.files import naming
+from astronav.core.frames import FORWARD, across
+from astronav.core.records import (
+    CLOCK_SIGMA_S,
+    MOON_CLOCK,
+    NO_CLOCK,
+    Circumstances,
+    Heading,
+    ImuFile,
+    ImuLog,
+    Metadata,
+    Photo,
+    SharedKey,
+    Vertical,
+)
+from astronav.inputs.times import NO_SECONDS, in_utc
+from astronav.navigation.checks.stamps import AGREES_S, NEARLY_S, gps_shift_s, is_stale
+from astronav.pipeline.request import PhotoFlags
+from astronav.vertical import phone
+from astronav.vertical.imu_log import log_vertical
+from ephemeris.atmosphere import Air
+from ephemeris.instant import Instant
+
+TILT_SIGMA_DEG = 0.1
+TILT_BIAS_DEG = 0.5
+DAY = timedelta(days=1)
+UNKNOWN_ROLL_SIGMA_DEG = 5.0
+SHUTTER_LAG_S = 0.1  # between a phone's sensor clock and its photo's stamp
+Value = TypeVar("Value")
+
+
+def _given(value: Value | None, default: Value) -> Value:
+    return default if value is None else value
+
+
+def _time(metadata: Metadata, imu: ImuFile, flags: PhotoFlags) -> tuple[datetime, str]:
+    """The time that is given for the exposure, and where it is from."""
+    if flags.no_clock and (own := imu.time or metadata.time):
+        return own.replace(tzinfo=own.tzinfo or flags.utc_offset or UTC), NO_CLOCK
+    if flags.time is not None:
+        return flags.time, NO_CLOCK if flags.no_clock else "--time"
+    if imu.time is not None:
+        return imu.time, "IMU file"
+    if metadata.time is None:
+        raise InputError("no time is stored in this photo. Give --time, or a time in its IMU file.")
+    if flags.utc_offset is not None:
+        return in_utc(metadata.time.replace(tzinfo=flags.utc_offset)), "photo, with --utc-offset"
+    if metadata.time.tzinfo is None:
+        raise InputError(
+            f"its time, {metadata.time:%Y-%m-%d %H:%M:%S}, has no zone. "
+            "Give the offset that the camera's clock was set to, such as --utc-offset +02:00."
+        )
+    return in_utc(metadata.time), "photo"
+
+
+def _on_rough_date(time: datetime, rough: datetime | None) -> datetime:
+    """A wrong clock's time of day is kept, for the intervals between photos."""
+    return in_utc(time if rough is None else rough + (time - rough + DAY / 2) % DAY - DAY / 2)
+
+
+def _clock_sigma_s(metadata: Metadata, imu: ImuFile, time: datetime, own_time: bool) -> float:
+    """Where the camera's clock and its GPS stamp differ a little, the ellipse reaches to both."""
+    shift_s = gps_shift_s(metadata, time.timestamp()) or 0.0
+    counts = own_time and AGREES_S < abs(shift_s) <= NEARLY_S and not is_stale(metadata, shift_s)
+    return max(_given(imu.time_sigma_s, CLOCK_SIGMA_S), abs(shift_s) / 2 * counts)
+
+
+def time_errors_s(taken: Circumstances, instant: Instant) -> dict[SharedKey, float]:
+    return {
+        ("Moon's clock" if taken.time_source == MOON_CLOCK else "clock", "camera"): taken.clock_sigma_s,
+        ("clock", f"{taken.name} at {taken.time}"): taken.moment_sigma_s,
+        ("time written", "camera"): taken.time_rounding_s / np.sqrt(3),
+        ("Earth rotation", ""): instant.rotation.sigma_s,
+    }
+
+
+def _time_warnings(metadata: Metadata, imu: ImuFile, own_time: bool, rounding_s: float) -> list[str]:
+    if own_time and not (metadata.network_clock or metadata.gps_time or imu.time_sigma_s is not None):
+        return ["the camera's own clock is taken as right to a second. Each 4 s is 1′ of longitude"]
+    return [NO_SECONDS] if rounding_s > 30 else []
+
+
+def _from_reading(imu: ImuFile, up: np.ndarray) -> Vertical:
+    errors = {"tilt": across(up) * np.radians(TILT_SIGMA_DEG)}
+    if not imu.roll_known:  # up swings round z on a circle, whose bow a straight axis would miss
+        swing, sigma_rad = np.cross(FORWARD, up), np.radians(UNKNOWN_ROLL_SIGMA_DEG)
+        errors["unknown roll"] = np.column_stack([swing * sigma_rad, np.cross(FORWARD, swing) * sigma_rad**2])
+    return Vertical("IMU file", up, errors)
+
+
+def _from_log(log: ImuLog, metadata: Metadata, time: datetime, own_time: bool) -> Vertical:
+    at_s = (time - log.origin).total_seconds() if log.origin else 0.0
+    sync_sigma_s = np.hypot(SHUTTER_LAG_S * log.device_axes, metadata.time_sigma_s * (own_time and bool(log.origin)))
+    return log_vertical(log, at_s, metadata.exposure_s, float(sync_sigma_s))
+
+
+def _tilt(
+    photo: Photo, imu: ImuFile, flags: PhotoFlags, time: datetime, own_time: bool
+) -> tuple[Vertical | None, phone.Hold | None]:
+    metadata = photo.metadata
+    if imu.up is not None:
+        return _from_reading(imu, imu.up), None
+    if imu.log is not None:
+        with naming(imu.name):
+            vertical = _from_log(imu.log, metadata, time, own_time)
+        if not imu.log.device_axes:
+            return vertical, None
+    elif metadata.device_down is not None:
+        vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, flags.steady)
+    else:
+        return None, None
+    hold = phone.infer_hold(metadata, -vertical.up, portrait=photo.pixels.shape[0] > photo.pixels.shape[1])
+    return phone.in_picture(vertical, hold), hold
+
+
+def _with_stated_errors(vertical: Vertical, imu: ImuFile) -> Vertical:
+    errors = vertical.errors
+    if imu.tilt_sigma_deg is not None:
+        errors = {name: errors[name] for name in ("unknown roll", "orientation") if name in errors}
+        errors["tilt"] = across(vertical.up) * np.radians(imu.tilt_sigma_deg)
+    bias_deg = _given(imu.tilt_bias_deg, _given(vertical.bias_sigma_deg, TILT_BIAS_DEG))
+    return replace(vertical, errors=errors, bias_sigma_deg=bias_deg)
+
+
+def _tilt_warnings(tilt: Vertical | None, imu: ImuFile) -> list[str]:
+    warnings = []
+    if not imu.roll_known:
+        warnings.append(
+            f"no roll was given, so the camera is taken as level to {UNKNOWN_ROLL_SIGMA_DEG:g}°. "
+            "Each degree of roll costs up to 60 nm"
+        )
+    if tilt and tilt.source.endswith("accelerometer only"):
+        warnings.append("the log has no gyro, or too little, round the exposure, so waves cannot be averaged out")
+    if tilt and tilt.source.startswith("Android"):
+        warnings.append(
+            "the Android app's angles have not been checked on a real photo; some versions count them otherwise"
+        )
+    return warnings
+
+
+def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumstances:
+    metadata = photo.metadata
+    with naming(photo.name):
+        given, source = _time(metadata, imu, flags)
+        own_time, time = source.startswith("photo"), _on_rough_date(given, flags.time if flags.no_clock else None)
+        tilt, hold = _tilt(photo, imu, flags, given, own_time or (flags.no_clock and imu.time is None))
+    rounding_s = {"--time": flags.time_rounding_s, "IMU file": imu.time_rounding_s}.get(source, 0.0)
+    rounding_s *= imu.time_sigma_s is None  # a stated error covers it
+    warnings = _time_warnings(metadata, imu, own_time, rounding_s) + _tilt_warnings(tilt, imu)
+    if hold is not None:
+        metadata = replace(metadata, camera=replace(metadata.camera, quarter_turns=hold.quarter_turns))
+        warnings += hold.warnings
+    zone = flags.utc_offset or (metadata.time and metadata.time.tzinfo)
+    temperature_c = _given(flags.temperature_c, imu.temperature_c)
+    pressure_hpa = _given(flags.pressure_hpa, imu.pressure_hpa)
+    height_of_eye_m = _given(flags.height_of_eye_m, imu.height_of_eye_m)
+    if flags.horizon_px is not None and height_of_eye_m is None:
+        raise InputError("--horizon needs --height-of-eye, for the dip. Give it in metres.")
+    return Circumstances(
+        name=photo.name,
+        metadata=metadata,
+        time=time,
+        time_source=source,
+        zone_used=zone.utcoffset(None) if own_time and zone else None,
+        clock_sigma_s=_clock_sigma_s(metadata, imu, time, own_time),
+        moment_sigma_s=metadata.time_sigma_s if own_time else 0.0,
+        time_rounding_s=rounding_s,
+        tilt=tilt and _with_stated_errors(tilt, imu),
+        height_of_eye_m=height_of_eye_m,
+        horizon_px=flags.horizon_px,
+        air=Air(_given(temperature_c, Air.temperature_c), _given(pressure_hpa, Air.pressure_hpa)),
+        air_known=temperature_c is not None and pressure_hpa is not None,
+        heading=metadata.heading if imu.compass_deg is None else Heading(imu.compass_deg % 360),
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,85 @@
+"""Read each photo with its IMU file and work it up, holding one picture in memory at a time."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from astronav.core.errors import InputError, NoFixError
+from astronav.core.records import Calibration, Circumstances, Photo
+from astronav.core.results import SetAside
+from astronav.inputs.calibration import read_calibration
+from astronav.inputs.photo import read_photo
+from astronav.pipeline.evidence import Gathered
+from astronav.pipeline.photos.circumstances import circumstances_of
+from astronav.pipeline.photos.imu_files import imu_files
+from astronav.pipeline.photos.moon_clock import timed_by_the_moon
+from astronav.pipeline.photos.sky import Sky, sky_of
+from astronav.pipeline.photos.star_photo import StarPhoto, star_photo
+from astronav.pipeline.photos.tilt import calibrated_lens
+from astronav.pipeline.request import Request
+from astronav.pipeline.solve import recognise
+from ephemeris.instant import Instant
+
+log = logging.getLogger(__name__)
+Worked = TypeVar("Worked")
+
+
+def each_photo(request: Request, work: Callable[[Photo, Circumstances], Worked]) -> tuple[list[Worked], list[SetAside]]:
+    """What `work` makes of each photo, and why it could make nothing of the others."""
+    flags, done, failed = request.photo_flags, [], []
+    pairs = zip(request.photos, imu_files(request.photos, request.imus, flags), strict=True)
+    for number, (source, imu) in enumerate(pairs, 1):
+        name = f"array {number}" if isinstance(source, np.ndarray) else str(Path(source))
+        if len(request.photos) > 1:
+            log.info("Photo %d of %d: %s", number, len(request.photos), name)
+        photo = read_photo(source, name, in_colour=(flags.height_of_eye_m, imu.height_of_eye_m) != (None, None))
+        try:
+            done.append(work(photo, circumstances_of(photo, imu, flags)))
+        except NoFixError as error:
+            failed.append(SetAside(name, str(error).removeprefix(f"{name}: ")))
+        del photo  # before the next is decoded
+    return done, failed
+
+
+def refusal(failed: Sequence[SetAside]) -> NoFixError:
+    return NoFixError("\n".join(f"{each.name}: {each.reason}" for each in failed))
+
+
+def named_sky(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> Sky:
+    height, width = photo.pixels.shape
+    found = recognise(photo, taken.time.year, calibrated_lens(taken, calibration, width, height))
+    return sky_of(found, photo.pixels, Instant(taken.time))
+
+
+def check_distinct(photos: Sequence[StarPhoto]) -> None:
+    """The same exposure twice would halve the variance and add nothing."""
+    seen: dict[object, StarPhoto] = {}
+    for each in photos:
+        other = seen.setdefault((each.time, each.taken.metadata.camera.lens_name), each)
+        aims = [photo.sky.found.plate.sky_to_camera[2] for photo in (other, each)]
+        if other is not each and aims[0] @ aims[1] > 1 - 1e-6:
+            raise InputError(f"{other.taken.name} and {each.taken.name} are the same exposure. Give it once.")
+
+
+def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> StarPhoto:
+    if taken.tilt is None and taken.height_of_eye_m is None:
+        raise InputError(
+            f"{photo.name}: nothing says which way is up. Give an IMU file with --imu, "
+            "or --height-of-eye if the sea horizon is in the picture."
+        )
+    return star_photo(photo, taken, named_sky(photo, taken, calibration), calibration)
+
+
+def gather_photos(request: Request) -> Gathered:
+    """A photo that cannot be worked up is set aside, unless that would leave no evidence at all."""
+    calibration = None if request.calibration is None else read_calibration(request.calibration)
+    photos, failed = each_photo(request, lambda photo, taken: _work_up(photo, taken, calibration))
+    if not photos and request.sights is None:
+        raise refusal(failed)
+    check_distinct(photos)
+    if request.photo_flags.no_clock:
+        photos = timed_by_the_moon(photos)
+    return Gathered(tuple(photos), tuple(failed))

@@ -1,0 +1,57 @@
+"""Which IMU file goes with which photo."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+
+from astronav.core.errors import InputError
+from astronav.core.records import ImuFile
+from astronav.inputs.imu import ImuSource, read_imu
+from astronav.inputs.photo import PhotoSource
+from astronav.pipeline.request import PhotoFlags
+
+
+def _beside(photo: PhotoSource, flags: PhotoFlags) -> ImuFile:
+    if not isinstance(photo, np.ndarray) and Path(photo).name:
+        for suffix in (".json", ".JSON"):
+            if (path := Path(photo).with_suffix(suffix)).is_file():
+                return read_imu(path, flags.utc_offset)
+    return ImuFile()
+
+
+def _for_many(imu: ImuFile) -> ImuFile:
+    """One file for several photos: its time can only be the origin of its log."""
+    if imu.log is None:
+        if imu.time is not None:
+            raise InputError(
+                f"{imu.name}: it has one time, but there are several photos. Give one --imu for each photo, "
+                "in the same order, or leave the time out."
+            )
+        return imu
+    if (origin := imu.log.origin or imu.time) is None:
+        raise InputError(f"{imu.name}: a log that serves several photos needs a time for t to count from.")
+    return replace(imu, time=None, log=replace(imu.log, origin=origin))
+
+
+def _over(shared: ImuFile, own: ImuFile) -> ImuFile:
+    """A shared file's fields, and for the rest those of the file beside the photo, which may hold its time."""
+    if shared.up is not None or shared.log is not None:
+        own = replace(own, up=None, log=None, tilt_sigma_deg=None)
+    else:
+        shared = replace(shared, roll_known=own.roll_known)
+    shared = replace(shared, time_rounding_s=own.time_rounding_s)
+    given = {part.name: getattr(shared, part.name) for part in fields(ImuFile)}
+    return replace(own, **{name: value for name, value in given.items() if value is not None})
+
+
+def imu_files(photos: Sequence[PhotoSource], imus: Sequence[ImuSource], flags: PhotoFlags) -> list[ImuFile]:
+    if not imus:
+        return [_beside(photo, flags) for photo in photos]
+    if len(imus) == len(photos):
+        return [read_imu(imu, flags.utc_offset) for imu in imus]
+    if len(imus) > 1:
+        raise InputError(f"{len(imus)} IMU files for {len(photos)} photos. Give one for each photo, or one for all.")
+    shared = _for_many(read_imu(imus[0], flags.utc_offset))
+    return [_over(shared, _beside(photo, flags)) for photo in photos]

@@ -1,0 +1,160 @@
+"""A photo of the stars as evidence: each of its verticals gives a point, by the method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from astronav.core.errors import InputError
+from astronav.core.frames import NM_PER_RAD, cross_matrix, distance_nm, local_axes
+from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, Vertical
+from astronav.core.results import SetAside
+from astronav.core.track import Track
+from astronav.navigation.checks.clues import Clues
+from astronav.navigation.fit import Estimate
+from astronav.navigation.measurement import Measurement, Point, side_by_side, stacked
+from astronav.navigation.method import Working, locate
+from astronav.navigation.settle import SETTLED_NM, Problem, settle
+from astronav.navigation.thresholds import CONTRADICTION_CHANCE
+from astronav.pipeline.evidence import Entry
+from astronav.pipeline.photos.circumstances import time_errors_s
+from astronav.pipeline.photos.result import photo_result
+from astronav.pipeline.photos.sky import RefractedSky, Sky
+from astronav.pipeline.photos.tilt import checked_tilt, prepared_tilt
+from astronav.pipeline.photos.verticals import distrusting_both, look_for_horizon
+from astronav.vertical.bias import corrected_up, turns_in_camera
+from astronav.vision.horizon.finder import Horizon, fit_horizon, vertical_of
+from ephemeris.vectors import Direction
+
+REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
+REFRACT_AGAIN_NM = 2.0
+SAME_BOAT_NM = 600.0  # a photo farther than this from the fix is a blunder, and keeps its own refraction
+ROUGH_DATE_NM = 0.2  # aberration, if the date is months out
+
+
+@dataclass(frozen=True)
+class StarPhoto:
+    taken: Circumstances
+    sky: RefractedSky
+    horizon: Horizon | None
+
+    @classmethod
+    def about(cls, up: Direction, taken: Circumstances, sky: Sky, horizon: Horizon | None) -> "StarPhoto":
+        """Refraction changes the lens fit, and so the horizon's."""
+        seen = sky.through_the_air(up, taken.air)
+        optics = seen.found.plate.lens_estimate
+        return cls(taken, seen, horizon and fit_horizon(optics, horizon.edge, horizon.up, taken.dip_rad))
+
+    @property
+    def time(self) -> datetime:
+        return self.taken.time
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.taken.warnings
+
+    @cached_property
+    def verticals(self) -> list[Vertical]:
+        """The better one last."""
+        tilt, horizon = self.taken.tilt, self.horizon
+        tilts = [replace(tilt, up=corrected_up(self.taken, tilt))] if tilt else []
+        return tilts + ([vertical_of(horizon, self.taken.dip_rad)] if horizon else [])
+
+    def _work(self, up: Direction) -> Working:
+        sky, plate = self.sky, self.sky.found.plate
+        sigma_rad = plate.robust_sigma_px / plate.lens.focal_px
+        return locate(sky.airless_rays(plate.matches.pixels), up, sky.star_places, sigma_rad, sky.instant)
+
+    @cached_property
+    def workings(self) -> list[Working]:
+        return [self._work(vertical.up) for vertical in self.verticals]
+
+    def _point(self, vertical: Vertical, working: Working) -> Point:
+        turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(self.taken, vertical)
+        return Point(working.zenith, {key: working.camera_to_earth @ turn for key, turn in turns.items()})
+
+    @cached_property
+    def measurement(self) -> Measurement:
+        """An error of up moves its own point. An error of the stars turns the camera, and so moves all its points."""
+        pairs, rows = list(zip(self.verticals, self.workings, strict=True)), [2] * len(self.verticals)
+        own, shared, per_turn = [], [], []
+        for vertical, working in pairs:
+            to_miles = NM_PER_RAD * local_axes(working.zenith)[:2] @ working.camera_to_earth
+            own.append({name: to_miles @ columns for name, columns in vertical.errors.items()})
+            shared.append({(name, ""): to_miles @ columns for name, columns in vertical.shared_errors.items()})
+            per_turn.append(to_miles @ cross_matrix(vertical.up))
+        turned = np.vstack(per_turn)
+        refraction = turned @ self.sky.refraction_turn_rad * REFRACTION_SHARE[self.taken.air_known]
+        measurement = Measurement(
+            name=self.taken.name,
+            time=self.time,
+            loci=tuple(self._point(*pair) for pair in pairs),
+            errors=side_by_side(own, rows) | {name: turned @ turn for name, turn in self.sky.attitude_errors.items()},
+            shared=stacked(shared, rows) | {("refraction", ""): refraction},
+            time_errors_s=time_errors_s(self.taken, self.sky.instant),
+        )
+        if self.taken.time_source != NO_CLOCK:
+            return measurement
+        parallels = measurement.without_clock()
+        return replace(parallels, shared=parallels.shared | {("date", ""): np.full((len(rows), 1), ROUGH_DATE_NM)})
+
+    @cached_property
+    def clues(self) -> Clues:
+        forward = self.workings[-1].camera_to_earth[:, 2]
+        return Clues(self.measurement, self.sky.instant, taken=self.taken, forward=forward, lights=self.sky.lights)
+
+    def _zenith(self, estimate: Estimate) -> Direction:
+        """Without a clock the Earth's attitude is arbitrary, so only the photo's own point suits its stars."""
+        return self.workings[-1].zenith if self.taken.time_source == NO_CLOCK else estimate.zenith_at(self.time)
+
+    def refined(self, estimate: Estimate) -> "StarPhoto":
+        zenith = self._zenith(estimate) @ self.sky.instant.date_to_earth
+        if not REFRACT_AGAIN_NM < distance_nm(zenith, self.sky.zenith) < SAME_BOAT_NM:
+            return self
+        return StarPhoto.about(self.sky.found.plate.sky_to_camera @ zenith, self.taken, self.sky, self.horizon)
+
+    def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:
+        if not estimate.uses(self.measurement):
+            return [SetAside(self.taken.name, "it disagrees with the rest. Check its time and tilt.")]
+        working = self.workings[-1]
+        for point in self.measurement.points[-1:]:  # the working shown has the bias taken out, if that was learnt
+            corrected = point.corrected(estimate.settled.adjustment.draws)
+            if distance_nm(corrected, point.zenith) > SETTLED_NM:
+                working = self._work(corrected @ working.camera_to_earth)
+        return [photo_result(self.taken, self.sky, self.horizon, working, self._zenith(estimate))]
+
+    def contradicts_itself(self) -> bool:
+        problem = Problem((self.measurement,), Track(), self.time)
+        fit = settle(problem, self.workings[-1].zenith).adjustment
+        # Parallels leave the longitude free, which the count of unknowns does not know.
+        return replace(fit, freedom=max(fit.freedom, 1)).chance < CONTRADICTION_CHANCE
+
+
+def _by_tilt(taken: Circumstances, sky: Sky) -> StarPhoto:
+    if taken.tilt is None:
+        raise InputError(f"{taken.name}: nothing says which way is up. Give an IMU file with --imu.")
+    return StarPhoto.about(corrected_up(taken, taken.tilt), taken, sky, None)
+
+
+def star_photo(photo: Photo, taken: Circumstances, sky: Sky, calibration: Calibration | None) -> StarPhoto:
+    """By the sea horizon if there is one and the tilt does not contradict it; otherwise by the tilt."""
+    plate = sky.found.plate
+    taken = prepared_tilt(taken, plate, calibration)
+    taken, horizon = look_for_horizon(photo, taken, plate.lens_estimate, plate.star_rays, sky.found.trail_px)
+    taken = checked_tilt(taken, plate, has_horizon=horizon is not None, learning=False)
+    if horizon is None:
+        return _by_tilt(taken, sky)
+    if taken.tilt is None:
+        unconfirmed = taken.warned("there is no tilt reading to confirm that the edge found is the sea horizon")
+        return StarPhoto.about(horizon.up, unconfirmed, sky, horizon)
+    both = StarPhoto.about(horizon.up, taken, sky, horizon)
+    return _by_tilt(distrusting_both(taken, taken.tilt, horizon.up), both.sky) if both.contradicts_itself() else both
+
+
+def star_photo_at(zenith: Direction, taken: Circumstances, sky: Sky) -> StarPhoto:
+    """For a calibration, whose known place says which way is up."""
+    plate = sky.found.plate
+    taken = checked_tilt(prepared_tilt(taken, plate, None), plate, has_horizon=False, learning=True)
+    return StarPhoto.about(plate.sky_to_camera @ (zenith @ sky.instant.date_to_earth), taken, sky, None)

@@ -1,0 +1,47 @@
+"""A photo's sea horizon: look for it, and settle a contradiction between it and the tilt."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from astronav.core.errors import InputError, NoFixError
+from astronav.core.lens_estimate import LensEstimate
+from astronav.core.records import Circumstances, Photo, Vertical
+from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
+from astronav.vertical.bias import corrected_up, sigma_rad
+from astronav.vision.horizon.finder import Horizon, NoHorizonError, find_horizon
+from ephemeris.vectors import Direction, Rays
+
+
+def look_for_horizon(
+    photo: Photo, taken: Circumstances, optics: LensEstimate, sky_rays: Rays | None, trail_px: float = 0.0
+) -> tuple[Circumstances, Horizon | None]:
+    """A height of eye says to look. If none is found, the circumstances gain a warning and the tilt must serve."""
+    if taken.height_of_eye_m is None:
+        return taken, None
+    near_px, tilt = taken.horizon_px, taken.tilt
+    if near_px is not None and not ((near_px >= -0.5) & (near_px <= photo.pixels.shape[::-1])).all():
+        height, width = photo.pixels.shape
+        raise InputError(f"--horizon: a point is outside {taken.name}, which is {width} × {height} when upright.")
+    expected = (corrected_up(taken, tilt), CONTRADICTION_SIGMAS * sigma_rad(taken, tilt)) if tilt else None
+    try:
+        return taken, find_horizon(
+            photo, optics, taken.dip_rad, sky_rays=sky_rays, trail_px=trail_px, expected=expected, near_px=near_px
+        )
+    except NoHorizonError as reason:
+        if tilt is None:
+            raise NoFixError(
+                f"{taken.name}: no sea horizon was found ({reason}), and there is no tilt to fall back on. "
+                "If you can see it, give two points on it with --horizon X,Y,X,Y; or take it with more open sea."
+            ) from None
+        return taken.warned(f"no sea horizon was found ({reason}), so the tilt is used instead"), None
+
+
+def distrusting_both(taken: Circumstances, tilt: Vertical, horizon_up: Direction) -> Circumstances:
+    """Fall back on the tilt; but either may be the wrong one, so the ellipse reaches to the horizon's answer."""
+    gap = horizon_up - corrected_up(taken, tilt)
+    wider = replace(tilt, errors=tilt.errors | {"disagreement": gap[:, None] / 2})
+    return replace(taken, tilt=wider).warned(
+        f"the horizon found contradicts the tilt by {np.degrees(np.linalg.norm(gap)):.1f}°, so the tilt is used "
+        "instead. If the IMU can be that far out, say so with tilt_bias_deg"
+    )
