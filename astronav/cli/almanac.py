@@ -1,4 +1,4 @@
-"""Show the almanac for a moment; with a position, also altitudes, twilights and where to point the camera."""
+"""Show the almanac for a moment; with a position, also altitudes and a plan of the day's sights and photos."""
 
 import argparse
 from datetime import timedelta

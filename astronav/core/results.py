@@ -222,17 +222,26 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Twilight:
-    start: datetime
-    end: datetime
-
-
-@dataclass(frozen=True)
 class Aim:
     time: datetime
     azimuth_deg: float
     altitude_deg: float
-    stars: tuple[str, ...]
+    stars: tuple[str, ...]  # brightest first; at twilight, planets too
+
+
+@dataclass(frozen=True)
+class Twilight:
+    start: datetime
+    end: datetime
+    aims: tuple[Aim, ...]  # three bearings for a round of photos
+
+
+@dataclass(frozen=True)
+class SunTime:
+    time: datetime
+    altitude_deg: float  # as seen
+    azimuth_deg: float
+    cut_deg: float | None = None  # of its line with the one planned before it
 
 
 @dataclass(frozen=True)
@@ -244,6 +253,8 @@ class Page:
     position_deg: tuple[float, float] | None = None
     twilights: tuple[Twilight, ...] = ()
     aim: Aim | None = None
+    meridian_passage: SunTime | None = None
+    sun_sights: tuple[SunTime, ...] = ()
 
 
 @dataclass(frozen=True)
