@@ -2,7 +2,6 @@
 
 import os
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +18,7 @@ from ephemeris.vectors import Array
 
 LIMIT_MB = 1024  # unpacked. An hour of accelerometer and gyro at 200 Hz is about 130 MB as CSV and 250 MB as JSON
 LIMIT_FILES = 2000
+LATEST_NS, LARGEST_READING = 1e19, 1e4
 SUFFIXES = (".csv", ".json", ".tsv", ".txt")
 
 
@@ -31,7 +31,7 @@ class Member:
     def text(self, most_bytes: int = -1) -> str:
         try:
             return decode(self.read(most_bytes))
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        except Exception as error:  # each way of packing has errors of its own
             raise InputError(f"{self.name} cannot be unpacked ({error}). Export it again, with no password.") from None
 
 
@@ -73,6 +73,13 @@ def open_export(path: Path) -> dict[str, Member]:
             raise InputError(f"it holds more than one {name.name}. Give the folder or zip of one recording.")
     check_size(sum(member.size for member in found.values()), LIMIT_MB)
     return found
+
+
+def checked_readings(stream: Array) -> Array:
+    """Rows of time, x, y and z, from a sensor."""
+    if (np.abs(stream[:, 0]) > LATEST_NS).any() or (np.abs(stream[:, 1:]) > LARGEST_READING).any():
+        raise InputError("it holds a number beyond any clock's or sensor's range. Export it again.")
+    return stream
 
 
 def in_order(stream: Array) -> Array:

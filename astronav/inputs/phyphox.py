@@ -8,12 +8,13 @@ import numpy as np
 from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.records import ImuLog
-from astronav.inputs.export import Member, in_order, phone_log
+from astronav.inputs.export import Member, checked_readings, in_order, phone_log
 from astronav.inputs.table import Table, find_table
 from ephemeris.vectors import Array
 
 ACCELERATION, TURN_RATE = r"m/s\^?[2²]", "rad/s"
 LEAST_GRAVITY = 7.0
+LATEST_S = 1e10
 
 
 def _table(text: str) -> Table | None:
@@ -38,7 +39,7 @@ def _streams(members: Mapping[str, Member], unit: str) -> list[Array]:
     for stem in sorted(members, key=lambda stem: "gravity" in stem):
         if _columns(_table(members[stem].text(4096)), unit) and (table := _table(members[stem].text())):
             with naming(members[stem].name):
-                streams.append(table.numbers(_columns(table, unit)))
+                streams.append(checked_readings(table.numbers(_columns(table, unit))))
     return [stream for stream in streams if len(stream)]
 
 
@@ -48,8 +49,10 @@ def _starts(members: Mapping[str, Member]) -> Array:
     table = find_table(members["time"].text(), lambda names: set(wanted) <= set(names)) if "time" in members else None
     with naming("meta/time.csv"):
         events = table.numbers([table.names.index(name) for name in wanted]) if table else np.zeros((0, 2))
-        if not len(events):
-            raise InputError("missing or empty, so the log cannot be matched to the photo. Give the whole export.")
+        if not len(events) or np.abs(events).max() > LATEST_S:
+            raise InputError(
+                "missing, empty or damaged, so the log cannot be matched to the photo. Give the whole export."
+            )
     return events[::2]  # START and PAUSE alternate
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.records import G, ImuLog
-from astronav.inputs.export import Member, in_order, phone_log, resampled
+from astronav.inputs.export import Member, checked_readings, in_order, phone_log, resampled
 from astronav.inputs.table import Table, find_table
 from astronav.inputs.values import parse_number
 from ephemeris.vectors import Array
@@ -50,7 +50,8 @@ def is_document(document: object) -> bool:
 
 
 def _tidied(rows: Array, sensor: str) -> Array | None:
-    rows = rows[np.isfinite(rows).all(axis=1)]
+    with naming(sensor):
+        rows = checked_readings(rows[np.isfinite(rows).all(axis=1)])
     stream = in_order(rows / [1e9, 1, 1, 1])
     if len(stream) < len(rows) / 2:
         raise InputError(f"{sensor}: its times have been rounded, as a spreadsheet does. Use the original export.")
