@@ -32,7 +32,7 @@ class LensEstimate:
 def _doubted(lens: Lens, scale: float, radial: tuple[float, ...], axis_rad: float, skew: float) -> LensEstimate:
     sigmas = np.zeros(TERM_COUNT)
     sigmas[LOG_FOCAL], sigmas[AXIS], sigmas[RADIAL] = scale, axis_rad, radial
-    sigmas[STRETCH] = sigmas[DECENTRING] = skew
+    sigmas[STRETCH], sigmas[DECENTRING] = skew / 4, skew
     return LensEstimate(lens, np.diag(np.concatenate([np.zeros(3), sigmas]) ** 2))
 
 
@@ -40,10 +40,10 @@ def from_metadata(width: int, height: int, focal_px: float | None) -> LensEstima
     """An ideal lens of the tagged focal length, with a phone's usual distortion as doubt. With no tag, a guess."""
     if focal_px is None:
         guess = Lens.spanning(width, height, USUAL_FIELD_DEG)
-        return _doubted(guess, UNKNOWN_SCALE, UNKNOWN_RADIAL, axis_rad=0.01, skew=5e-4)
-    return _doubted(Lens(width, height, focal_px), TAGGED_SCALE, PHONE_RADIAL, axis_rad=0.01, skew=5e-4)
+        return _doubted(guess, UNKNOWN_SCALE, UNKNOWN_RADIAL, axis_rad=0.01, skew=2e-3)
+    return _doubted(Lens(width, height, focal_px), TAGGED_SCALE, PHONE_RADIAL, axis_rad=0.01, skew=2e-3)
 
 
 def from_calibration(lens: Lens) -> LensEstimate:
     """A lens that the stars measured on another day; focus and heat have moved it a little since."""
-    return _doubted(lens, CALIBRATED_SCALE, CALIBRATED_RADIAL, axis_rad=0.003, skew=1e-4)
+    return _doubted(lens, CALIBRATED_SCALE, CALIBRATED_RADIAL, axis_rad=0.003, skew=2e-4)

@@ -3,80 +3,105 @@
 import cv2
 import numpy as np
 
+from astronav.core.frames import up_from_tilt
 from astronav.core.lens import Lens
-from astronav.vision.light import binned, factor_for, unbinned
+from astronav.vision.horizon.picture import Picture
 from ephemeris.vectors import Array, unit
 
-WORKING_PX = 5e5
-MOST_EDGELS = 8000
-EDGEL_SLACK_RAD = 0.2  # how well one edgel knows its direction
-TRIALS = 300
-MOST_LINES = 5
-LEAST_SHARE_OF_SIDE = 0.12
+SEARCH_SIDE_PX = 1050
+MOST_EDGELS = 5000
+MOST_LINES = 10
+LEAST_SALIENCE = 3.5  # of an edgel: its slope over the usual slope on its smoother side
+LEAST_SHARE_OF_SIDE = 0.05
+ROLL_REACH_DEG = 45.0
+SIDE_ROWS = 7
 
 
-def working_factor(pixels: Array) -> int:
-    return factor_for(pixels, WORKING_PX)
+def _size(colours: Array) -> Array:
+    return np.asarray(np.sqrt(np.einsum("ijk,ijk->ij", *[np.atleast_3d(colours)] * 2)))
 
 
-def _edgels(pixels: Array) -> tuple[Array, Array]:
-    """Points on edges, and the direction in which each grows brighter."""
-    factor = working_factor(pixels)
-    small = binned(pixels, factor).astype(np.float32)
-    if pixels.dtype != np.uint8:
-        small = np.sqrt(small - small.min())  # evens out the noise, as gamma does
-    smooth = cv2.GaussianBlur(cv2.medianBlur(small, 5), (0, 0), 1.5)  # the median removes stars and wires
-    slopes = np.dstack(np.gradient(smooth)[::-1])
-    slopes -= cv2.blur(slopes, (31, 31))  # skyglow and vignetting
-    typical = max(float(np.median(np.abs(slopes[::4, ::4]))), 1e-4 * float(np.ptp(smooth)), 1e-12)
-    scaled = np.clip(slopes * (10 / typical), -2e4, 2e4).astype(np.int16)
-    y, x = np.nonzero(cv2.Canny(scaled[..., 0].copy(), scaled[..., 1].copy(), 45, 70, L2gradient=True))
-    strongest = np.argsort(-np.linalg.norm(slopes[y, x], axis=1))[:MOST_EDGELS]
-    y, x = y[strongest], x[strongest]
-    return unbinned(np.column_stack([x, y]), factor), unit(slopes[y, x]).astype(float)
+def _salience(levels: Array) -> Array:
+    """How far each level edge stands out from the smoother of its two sides, which for a horizon is the sky.
+
+    Either side may be the brighter, and colour counts. It is zero but on the crest of an edge.
+    """
+    smooth = cv2.GaussianBlur(cv2.medianBlur(levels, 3), (0, 0), sigmaX=3.0, sigmaY=1.0)  # the median removes stars
+    slope = cv2.Sobel(smooth, cv2.CV_32F, 0, 1, ksize=1)
+    slope -= cv2.blur(slope, (1, 11))  # skyglow and vignetting
+    size, unevenness = _size(slope), _size(slope - cv2.blur(slope, (31, 1)))
+    usual = np.pad(cv2.blur(unevenness, (31, 5)), ((SIDE_ROWS, SIDE_ROWS), (0, 0)), mode="edge")
+    smoother = np.minimum(usual[: -2 * SIDE_ROWS], usual[2 * SIDE_ROWS :])
+    crest = size >= cv2.dilate(size, np.ones((9, 1), np.uint8))
+    return np.asarray(crest * size / (smoother + 0.1))
 
 
-def under_the_stars(ups: Array, star_rays: Array, dip_rad: float) -> Array:
-    """A stray point or two is forgiven: a glint may have been taken for a star."""
-    return np.asarray(np.sum(ups @ star_rays.T < -np.sin(dip_rad), axis=-1) <= 1 + len(star_rays) // 30)
+def _edgels(picture: Picture, sideways: bool) -> tuple[Array, Array, float]:
+    """Points on edges, the vote of each, and how many of the photo's pixels one stands for."""
+    shrink = min(SEARCH_SIDE_PX / max(picture.levels.shape), 1.0)
+    small = cv2.resize(picture.levels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_LINEAR)
+    salience = _salience(cv2.transpose(small) if sideways else small)[:, ::2]
+    rows, columns = np.nonzero(salience > LEAST_SALIENCE)
+    best = np.argsort(-salience[rows, columns])[:MOST_EDGELS]
+    rows, columns = rows[best], columns[best]
+    votes = 2 * (1 - 0.85 * LEAST_SALIENCE / salience[rows, columns])  # length counts, and strength hardly
+    points = np.column_stack([rows, 2 * columns] if sideways else [2 * columns, rows])
+    cell_px = picture.step_px / shrink
+    return (points + 0.5) * cell_px - 0.5, votes, cell_px
 
 
-def up_through(first: Array, second: Array, bright: Array, dip_rad: float) -> Array:
-    """The up, on the bright side, that puts both rays on the horizon."""
+def up_through(first: Array, second: Array, skyward: Array, dip_rad: float) -> Array:
+    """The up, on the side of `skyward`, that puts both rays on the horizon."""
     normal, middle = unit(np.cross(first, second)), first + second
-    normal *= np.sign(np.sum(normal * bright, axis=-1, keepdims=True))
-    return unit(normal - 2 * np.sin(dip_rad) * middle / np.sum(middle**2, axis=-1, keepdims=True))
+    normal *= 1 if normal @ skyward >= 0 else -1
+    return unit(normal - 2 * np.sin(dip_rad) * middle / (middle @ middle))
 
 
-def _trials(rays: Array, bright: Array, dip_rad: float) -> Array:
-    """Each joins an edgel to a distant one that it points at."""
-    rng = np.random.default_rng(0)
-    anchors = rng.integers(len(rays), size=TRIALS)
-    cosine = rays[anchors] @ rays.T
-    aligned = (bright[anchors] @ bright.T > 0.97) & (np.abs(bright[anchors] @ rays.T) < 0.1 * np.abs(1 - cosine) ** 0.5)
-    partners = np.argmax(aligned * (1 - cosine) * rng.random(aligned.shape), axis=1)
-    good = aligned[np.arange(TRIALS), partners] & (partners != anchors)
-    return up_through(rays[anchors[good]], rays[partners[good]], bright[anchors[good]], dip_rad)
+def _altitudes_rad(rays: Array, rolls_rad: Array, dip_rad: float) -> Array:
+    """For each roll and ray, the camera's altitude that puts the ray on the horizon."""
+    rays, rolls_rad = rays.astype(np.float32), rolls_rad.astype(np.float32)
+    above = -np.outer(np.sin(rolls_rad), rays[:, 0]) - np.outer(np.cos(rolls_rad), rays[:, 1])
+    return np.asarray(-np.arctan2(above, rays[:, 2]) - float(dip_rad) / np.sqrt(above**2 + rays[:, 2] ** 2 + 1e-3))
 
 
-def candidate_ups(pixels: Array, lens: Lens, star_rays: Array, dip_rad: float) -> list[Array]:
-    """The up that each long edge would mean, the longest first. The brighter side is taken as sky."""
-    (points, gradients), factor = _edgels(pixels), working_factor(pixels)
+def candidate_ups(
+    picture: Picture, lens: Lens, dip_rad: float, quarter_turns: int, band: tuple[Array, float] | None = None
+) -> list[Array]:
+    """The up that each long edge would mean, the longest first: a Hough transform in altitude and roll.
+
+    The sky is taken to lie within 45° of the picture's top, once that is turned by `quarter_turns`. `band` is
+    an up and an angle: only edges within that angle of its horizon then count.
+    """
+    points, votes, cell_px = _edgels(picture, sideways=quarter_turns % 2 == 1)
     rays = lens.unproject(points)
-    bright = lens.unproject(points + gradients) - rays + 1e-12
-    tolerance_rad, bright = 1.2 * factor * np.linalg.norm(bright, axis=1), unit(bright)
-    likely = under_the_stars(bright, star_rays, EDGEL_SLACK_RAD)
-    rays, bright, tolerance_rad = rays[likely], bright[likely], tolerance_rad[likely]
-    least = LEAST_SHARE_OF_SIDE * min(pixels.shape) / factor
-    if len(rays) < least:
+    if band is not None:
+        inside = np.abs(rays @ band[0] + dip_rad) < band[1]
+        rays, votes = rays[inside], votes[inside]
+    if len(rays) < 2:
         return []
-    ups = _trials(rays, bright, dip_rad)
-    ups = ups[under_the_stars(ups, star_rays, dip_rad)]
-    off = np.abs(ups @ rays.T + np.sin(dip_rad)) / tolerance_rad + 9 * (ups @ bright.T < 0.9)
-    found: list[Array] = []
-    support = np.maximum(1 - off**2, 0)
-    while len(ups) and len(found) < MOST_LINES and support.sum(axis=1).max() > least:
-        best = np.argmax(support.sum(axis=1))
-        found.append(ups[best])
-        support[:, off[best] < 2.5] = 0
-    return found
+    side = (lens.height if quarter_turns % 2 else lens.width) / cell_px
+    rolls_deg = 90 * quarter_turns + np.arange(-ROLL_REACH_DEG, ROLL_REACH_DEG, np.degrees(3 / side))
+    altitudes_rad = _altitudes_rad(rays, np.radians(rolls_deg), dip_rad)
+    cells = ((altitudes_rad - altitudes_rad.min()) * (lens.focal_px / cell_px)).astype(np.int32)
+    shape = len(rolls_deg), int(cells.max()) + 1
+    cells += shape[1] * np.arange(shape[0], dtype=np.int32)[:, None]
+
+    def tally(chosen: Array) -> Array:
+        weights = np.tile(votes[chosen], shape[0])
+        return np.bincount(cells[:, chosen].ravel(), weights, shape[0] * shape[1]).astype(np.float32)
+
+    unused = np.ones(len(rays), bool)
+    total = tally(unused)
+    ups: list[Array] = []
+    while len(ups) < MOST_LINES:
+        support = np.convolve(total, [0.7, 1, 0.7], "same")
+        best = int(np.argmax(support))
+        if support[best] < LEAST_SHARE_OF_SIDE * side:
+            break
+        roll = best // shape[1]
+        apart = np.abs(cells[roll] - best)
+        altitude_rad = np.median(altitudes_rad[roll, unused & (apart <= 1)])
+        ups.append(up_from_tilt(np.degrees(altitude_rad), rolls_deg[roll]))
+        total -= tally(unused & (apart <= 3))
+        unused &= apart > 3
+    return ups

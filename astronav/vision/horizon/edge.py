@@ -1,89 +1,79 @@
-"""Measure an edge near a predicted horizon, stretch by stretch, to a fraction of a pixel."""
+"""Measure the edge that runs along a strip, stretch by stretch, to a fraction of a pixel."""
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
-from scipy.special import ndtr
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from astronav.core.frames import across
-from astronav.core.lens import Lens
-from astronav.vision.light import linear
+from astronav.vision.horizon.picture import light
+from astronav.vision.horizon.strip import STRETCHES, Strip
+from astronav.vision.light import MAD_TO_SIGMA
 from ephemeris.vectors import Array, unit
 
-STRETCHES = 56
-SAMPLES_ALONG = 48
-LEAST_CONTRAST_SIGMA = 6.0
+LEAST_CONTRAST_SIGMA = 4.0
+QUANTUM = 0.25  # levels: what rounding and compression leave in a stretch's mean, however clean it looks
+RIM_SHARE = 0.7
+EACH = np.arange(STRETCHES)
 
 
 @dataclass(frozen=True)
-class Edge:
-    pixels: Array
-    sigma_px: Array
-    width_px: float  # the σ of its blur
+class Crossings:
+    """Where each stretch crosses the edge. All lengths are in steps."""
 
-    def __getitem__(self, chosen: Array) -> "Edge":
-        return Edge(self.pixels[chosen], self.sigma_px[chosen], self.width_px)
-
-
-def _circle(up: Array, dip_rad: float, azimuths_rad: Array) -> Array:
-    level = np.column_stack([np.cos(azimuths_rad), np.sin(azimuths_rad)]) @ across(up).T
-    return np.asarray(level * np.cos(dip_rad) - up * np.sin(dip_rad))
+    heights: Array
+    sigmas: Array  # infinite where no edge shows
+    blurs: Array  # the σ of the Gaussian that would blur a sharp step so
 
 
-def horizon_rays(lens: Lens, up: Array, dip_rad: float, count: int, margin_px: float = 0.0) -> Array:
-    """Rays spread evenly along the longest visible arc of the horizon."""
-    behind_rad = np.arctan2(*(-across(up)[2, ::-1]))
-    azimuths_rad = behind_rad + np.linspace(0, 2 * np.pi, 3600)
-    seen = np.flatnonzero(lens.sees(_circle(up, dip_rad, azimuths_rad), -margin_px))
-    arc = max(np.split(seen, np.flatnonzero(np.diff(seen) > 1) + 1), key=len)
-    if len(arc) < 10:
-        return np.zeros((0, 3))
-    return _circle(up, dip_rad, np.linspace(azimuths_rad[arc[0]], azimuths_rad[arc[-1]], count))
+def slopes(profiles: Array, scale: float) -> Array:
+    """The change of each channel with height, smoothed at this scale."""
+    return np.asarray(gaussian_filter1d(profiles, scale, axis=1, order=1, mode="nearest"))
 
 
-def _profiles(pixels: Array, curve: Array, skyward: Array, steps_px: Array) -> Array:
-    """Brightness across the edge in each stretch. The trimmed mean drops ships' lights and stays."""
-    grid = (curve[:, None] + skyward[:, None] * steps_px[:, None]).astype(np.float32)
-    corner = np.maximum(np.floor(grid.min(axis=(0, 1))).astype(int) - 1, 0)
-    right, bottom = np.ceil(grid.max(axis=(0, 1))).astype(int) + 2
-    part = linear(pixels[corner[1] : bottom, corner[0] : right])
-    x, y = np.moveaxis(grid - corner.astype(np.float32), -1, 0).copy()
-    strip = cv2.remap(part, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    ordered = np.sort(strip.reshape(STRETCHES, SAMPLES_ALONG, -1), axis=1)
-    return np.asarray(ordered[:, SAMPLES_ALONG // 5 : -SAMPLES_ALONG // 5].mean(axis=1), float)
+def _crest(values: Array, index: Array) -> Array:
+    """The top of the parabola through each row's value at `index` and its neighbours."""
+    before, at, after = (values[EACH, index + shift] for shift in (-1, 0, 1))
+    return np.asarray(index + np.clip((after - before) / np.maximum(4 * at - 2 * before - 2 * after, 1e-12), -1, 1))
 
 
-def _fit_steps(profiles: Array, steps_px: Array) -> tuple[Array, Array, float]:
-    """Where a blurred step on a slope fits each profile best, its error (infinite if none does), and the blur."""
-    reach_px = steps_px[-1]
-    places, widths = np.linspace(-0.7, 0.7, 281) * reach_px, np.geomspace(0.03, 0.4, 12) * reach_px
-    ramp = np.linalg.qr(np.vander(steps_px, 2))[0]
-    flatten = np.eye(len(steps_px)) - ramp @ ramp.T
-    shapes = ndtr((steps_px - places[:, None]) / widths[:, None, None]) @ flatten
-    contrast = unit(shapes) @ profiles.T
-    blur = np.argmax(np.median(contrast.max(axis=1) / (contrast.max(axis=(0, 1)) + 1e-12), axis=1))
-    best, height = np.argmax(contrast[blur], axis=0), contrast[blur].max(axis=0)
-    misfit = np.maximum(np.sum((profiles @ flatten) ** 2, axis=1) - height**2, 1e-18)
-    noise = 1.4 * np.sqrt(misfit / (len(steps_px) - 4))  # interpolation makes neighbours share their noise
-    sharpness = np.linalg.norm(np.gradient(unit(shapes[blur]), places, axis=0), axis=1)[best]
-    sky_noise = 2 * np.std(np.diff(profiles[:, -len(steps_px) // 3 :]), axis=1)  # the sea's streaks are no noise
-    clear = height > LEAST_CONTRAST_SIGMA * np.clip(sky_noise, noise / 3, noise)
-    real = clear & (best > 0) & (best < len(places) - 1)
-    sigma_px = np.where(real, noise / np.maximum(height, 1e-12) / sharpness, np.inf)
-    return places[best], sigma_px, float(widths[blur])
+def _blurs(profiles: Array, index: Array, hue: Array, scale: float) -> Array:
+    """A step blurred by σ and smoothed at s has a steepest slope in proportion to 1 / √(σ² + s²)."""
+    fine, coarse = (np.sum(slopes(profiles, s)[EACH, index] * hue, axis=1) for s in (0.7 * scale, 1.6 * scale))
+    ratio = np.clip(fine / np.maximum(coarse, 1e-9), 1.01, 1.6 / 0.7) ** 2
+    return np.asarray(scale * np.sqrt(np.maximum(1.6**2 - 0.7**2 * ratio, 0) / (ratio - 1)))
 
 
-def measure_edge(pixels: Array, lens: Lens, up: Array, dip_rad: float, reach_px: float) -> Edge | None:
-    rays = horizon_rays(lens, up, dip_rad, STRETCHES * SAMPLES_ALONG, margin_px=3)
-    if not len(rays):
-        return None
-    curve = lens.project(rays)
-    skyward = unit(lens.project(unit(rays + 1e-4 * up)) - curve)
-    steps_px = np.linspace(-reach_px, reach_px, min(2 * round(reach_px) + 1, 61))
-    offsets_px, sigma_px, width_px = _fit_steps(_profiles(pixels, curve, skyward, steps_px), steps_px)
-    middles = slice(SAMPLES_ALONG // 2, None, SAMPLES_ALONG)
-    edge = Edge(curve[middles] + skyward[middles] * offsets_px[:, None], sigma_px, width_px)
-    # The foot of a coast rises too gently to be told from the sea, so stay clear of every long gap.
-    gaps = np.convolve(np.isinf(sigma_px), np.ones(3), "same") == 3
-    return edge[np.isfinite(sigma_px) & (np.convolve(gaps, np.ones(5), "same") == 0)]
+def _highest_clear(size: Array, within: Array) -> Array:
+    """The highest crest that is about as steep as any: under the horizon, a dark rim often gives a second edge."""
+    crests = size * (within & (size >= maximum_filter1d(size, 3, axis=1)))
+    clear = within & (crests >= RIM_SHARE * crests.max(axis=1, keepdims=True))
+    return np.asarray(np.argmax(clear * np.arange(size.shape[1]), axis=1))
+
+
+def measure(strip: Strip, scale: float, reach: float) -> Crossings:
+    """The steepest change of colour within `reach` of the strip's middle, whichever side is the brighter."""
+    half = round(reach + 4 * scale + 10)
+    heights = np.arange(-half, half + 1)
+    profiles = strip.profiles(heights)
+    slope = slopes(profiles, scale)
+    slope -= np.median(slope, axis=1, keepdims=True)  # skyglow
+    size = np.linalg.norm(slope, axis=2)
+    index = _highest_clear(size, np.abs(heights) <= reach)
+    hue = unit(slope[EACH, index] + 1e-9)
+    along_hue = np.einsum("shc,sc->sh", slope, hue)
+    steepest = along_hue[EACH, index]
+
+    # Noise is how the sky above differs from stretch to stretch. The sea's streaks are no noise.
+    unlike = np.einsum("shc,sc->sh", np.gradient(slope[:, heights > reach + scale], axis=0), hue)
+    noise = MAD_TO_SIGMA * np.sqrt(2) * np.median(np.abs(unlike), axis=1)
+    noise = np.hypot(np.maximum(noise, np.median(noise)), QUANTUM * 0.38 / scale**1.5 * np.sqrt(hue.shape[1]))
+    on_top = steepest >= np.maximum(size[EACH, index - 1], size[EACH, index + 1])
+    seen = on_top & (steepest > LEAST_CONTRAST_SIGMA * noise)
+
+    # Blur acts on light, so a step's middle is where the light, and not the level, changes fastest.
+    in_light = np.einsum("shc,sc->sh", slopes(light(profiles), scale), hue)
+    nearby = index[:, None] + np.arange(-1, 2)
+    top = nearby[EACH, np.argmax(np.take_along_axis(in_light, nearby, axis=1), axis=1)]
+    blurs = _blurs(profiles, index, hue, scale)
+    sigmas = 1.2 * (scale + np.minimum(blurs, 2 * scale) ** 2 / scale) * noise / np.maximum(steepest, 1e-9)
+    return Crossings(_crest(in_light, top) - half, np.where(seen, sigmas, np.inf), blurs)

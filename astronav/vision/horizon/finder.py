@@ -1,31 +1,35 @@
-"""The sea horizon: which edge it is, if any, and the vertical that it gives."""
+"""The sea horizon: which edge it is, if any, and the vertical that it gives.
 
-from dataclasses import dataclass
+Long edges are proposed (candidates.py), each is followed closely (trace.py), all but one are ruled out
+(judge.py), and the vertical is fitted to that one (fit.py).
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from astronav.core.frames import NM_PER_RAD, across, tilt_from_up
+from astronav.core.frames import tilt_from_up
 from astronav.core.lens_estimate import LensEstimate
-from astronav.core.records import Photo, Vertical
-from astronav.vision.horizon.candidates import candidate_ups, up_through, working_factor
-from astronav.vision.horizon.edge import STRETCHES, Edge, measure_edge
-from ephemeris.vectors import Array, separation_rad, unit
+from astronav.core.records import Photo
+from astronav.vision.horizon.candidates import candidate_ups, up_through
+from astronav.vision.horizon.fit import ARCMIN, SOURCE, Horizon, fit_horizon, vertical_of
+from astronav.vision.horizon.judge import AMPLE_SHARE, Candidate, judged, with_choice
+from astronav.vision.horizon.picture import Picture
+from astronav.vision.horizon.trace import trace
+from ephemeris.vectors import Array, separation_rad
 
-SOURCE = "sea horizon"
-ARCMIN = 1 / NM_PER_RAD
-ROUGHNESS_RAD = 0.35 * ARCMIN  # what waves and the lens's own ripples do to a true horizon
-LEAST_SHARE = 0.45  # of the horizon's length in the picture
-FULL_SHARE = 0.8
-RIVAL_SHARE = 0.25
-STEEPEST_ROLL_DEG = 30.0
-SUNKEN_SHARE = 0.1
-WORST_SIGMA_RAD = 2.5 * ARCMIN
-WIDEST_BLUR_RAD = 9 * ARCMIN
-LEAST_SPAN_RAD = np.radians(6)
-EDGE_BIAS_PX = 0.2  # a camera's tone curve and sharpening shift the whole edge
-ABNORMAL_DIP_RAD = 0.5 * ARCMIN  # all round the horizon
-LOCAL_DIP_RAD = 0.3 * ARCMIN  # on one bearing
-HEIGHT_SHARE_OF_DIP = 0.05  # a tenth of the height of eye
+__all__ = ["SOURCE", "Horizon", "NoHorizonError", "Survey", "find_horizon", "fit_horizon", "survey", "vertical_of"]
+
+STEEPEST_ROLL_DEG = 30.0  # and less in proportion for a short edge
+SAME_EDGE_STEPS = 2.0
+SIDEWAYS_SHARE = 0.5  # of its length: what an edge must show to be believed down the side of the picture
+POINT_SLACK_SHARE = 0.012  # of the picture's diagonal: how far from the horizon the user's points may be
+OVERRULED_DOUBT_RAD = 4 * ARCMIN  # 1σ: a shore 1 km off lies 7′ below the horizon, from 3 m up
+BACKED_DOUBT_RAD = 1 * ARCMIN
+
+SLANTS = "it slants across the picture; it may be a spar, a sail or a roof"
+AGAINST_TILT = "it disagrees with the tilt"
+NOT_POINTED_AT = "another edge is nearer to the two points"
 
 
 class NoHorizonError(Exception):
@@ -33,89 +37,128 @@ class NoHorizonError(Exception):
 
 
 @dataclass(frozen=True)
-class Horizon:
-    """A horizon fitted to an edge."""
+class Survey:
+    """Every edge that was looked at, the longest first, and the horizon if one of them is it."""
 
-    up: Array
-    edge: Edge  # the points on it
-    gain: Array  # how up moves with each point's altitude
-    errors: Array
-    pixel_rad: float
-    sunken: int  # points clearly below it
+    candidates: list[Candidate]
+    horizon: Horizon | None
+    reason: str | None  # why there is none, or what the user's two points overruled
+
+
+@dataclass(frozen=True)
+class _Search:
+    picture: Picture
+    optics: LensEstimate
+    dip_rad: float
+    sky_rays: Array
+    trail_px: float
 
     @property
-    def share(self) -> float:
-        return len(self.edge.pixels) / STRETCHES
+    def at_night(self) -> bool:
+        return len(self.sky_rays) > 1
+
+    def is_under_the_sky(self, up: Array) -> bool:
+        """A stray star or two is forgiven, since a glint may have been taken for one. The Sun may be half set."""
+        below = self.sky_rays @ up < -self.dip_rad - np.radians(0.3)
+        return bool(below.sum() <= (len(below) > 3) + len(below) // 30)
+
+    def candidates(self, ups: list[Array]) -> list[Candidate]:
+        traces = [trace(self.picture, self.optics, up, self.dip_rad) for up in ups if self.is_under_the_sky(up)]
+        found = [judged(each, self.trail_px, self.at_night) for each in traces if each]
+        distinct: list[Candidate] = []
+        for each in sorted(found, key=lambda each: -each.length_px):
+            if not any(_same_edge(each, other) for other in distinct):
+                distinct.append(each)
+        return distinct
+
+    def turned(self, quarter_turns: int, band: tuple[Array, float] | None = None) -> list[Array]:
+        return candidate_ups(self.picture, self.optics.lens, self.dip_rad, quarter_turns, band)
+
+    def fitted(self, chosen: Candidate, doubt_rad: float = 0.0) -> Horizon:
+        if chosen.sides.under_a_skyline[chosen.used].mean() > 0.5:  # far land may yet be short of the horizon
+            doubt_rad = max(doubt_rad, BACKED_DOUBT_RAD)
+        return fit_horizon(self.optics, chosen.trace.edge(chosen.used, doubt_rad), chosen.trace.up, self.dip_rad)
 
 
-def _lens_doubt(optics: LensEstimate, rays: Array, up: Array) -> tuple[Array, Array]:
-    """What the lens fit's errors do to each point's altitude, and the angle of a pixel there."""
-    pixels, slopes = optics.linearised(rays)
-    steps = (optics.lens.unproject(pixels + step) - rays for step in np.eye(2))
-    rise = np.column_stack([step @ up for step in steps])
-    variances, axes = np.linalg.eigh(optics.covariance)
-    doubt = np.einsum("ni,nij->nj", rise, slopes) @ (axes * np.sqrt(np.maximum(variances, 0)))
-    return doubt, np.linalg.norm(rise, axis=1)
+def _same_edge(shorter: Candidate, longer: Candidate) -> bool:
+    step_rad = longer.trace.strip.step_rad
+    alongside = separation_rad(shorter.trace.up, longer.trace.up) < np.radians(3)
+    return bool(alongside and abs(shorter.height_above_rad(longer)) < SAME_EDGE_STEPS * step_rad)
 
 
-def fit_horizon(optics: LensEstimate, edge: Edge, up: Array, dip_rad: float) -> Horizon:
-    """Least squares in which the horizon may bend as far as the stars leave the lens in doubt."""
-    rays = optics.lens.unproject(edge.pixels)
-    doubt, pixel_rad = _lens_doubt(optics, rays, up)
-    sigma_rad = np.hypot(edge.sigma_px * pixel_rad, ROUGHNESS_RAD)
-    weights = np.ones(len(rays))
-    for slack in (12, 8, 5, 3, 2, 1.5, 1, 1, 1):  # close in on the longest straight part
-        height_rad, design = np.arcsin(rays @ up) + dip_rad, -rays @ across(up)
-        errors = np.hstack([np.diag(sigma_rad / np.sqrt(weights)), doubt])
-        precision = np.linalg.inv(errors @ errors.T)
-        gain = np.linalg.pinv(design.T @ precision @ design) @ design.T @ precision
-        left_rad = height_rad - design @ gain @ height_rad
-        left = (left_rad - doubt @ doubt.T @ precision @ left_rad) / sigma_rad
-        weights = np.maximum(1 - (left / (3.5 * slack)) ** 2, 1e-4) ** 2
-        gain, up = across(up) @ gain, unit(up + across(up) @ gain @ height_rad)
-    on_line = np.abs(left) < 3
-    errors[:, : len(rays)] *= np.sqrt(max(np.sum(weights * left**2) / np.sum(weights), 1))
-    return Horizon(up, edge[on_line], gain, gain @ errors, float(np.median(pixel_rad)), int(np.sum(left < -4)))
+def _quarter_turns(skyward: Array) -> int:
+    return round(tilt_from_up(skyward)[1] / 90) % 4
 
 
-def _followed(pixels: Array, optics: LensEstimate, up: Array, dip_rad: float, reach_px: float) -> Horizon | None:
-    line = None
-    for _ in range(2):  # the second time, the strip is centred on the edge
-        edge = measure_edge(pixels, optics.lens, up, dip_rad, max(reach_px, 8))
-        if edge is None or len(edge.pixels) < RIVAL_SHARE * STRETCHES:
-            return None
-        line = fit_horizon(optics, edge, up, dip_rad)
-        up = line.up
-    return line if line and line.share >= RIVAL_SHARE else None
+def _screened(candidates: list[Candidate], expected: tuple[Array, float] | None, least_share: float) -> list[Candidate]:
+    """A tilt that agrees with some edge rules out the rest. With no such word, the picture must be about level."""
+
+    def agrees(each: Candidate) -> bool:
+        return expected is not None and bool(separation_rad(each.trace.up, expected[0]) < expected[1])
+
+    def level(each: Candidate) -> bool:
+        roll_deg = (tilt_from_up(each.trace.up)[1] + 45) % 90 - 45
+        share = float(each.used.mean())
+        return abs(roll_deg) < STEEPEST_ROLL_DEG * min(share / (2 * AMPLE_SHARE), 1) and share >= least_share
+
+    passes, objection = (agrees, AGAINST_TILT) if any(map(agrees, candidates)) else (level, SLANTS)
+    return [each if passes(each) else replace(each, objection=each.objection or objection) for each in candidates]
 
 
-def _traced(pixels: Array, optics: LensEstimate, up: Array, dip_rad: float, trail_px: float) -> Horizon | None:
-    """A wide strip suits a faint or blurred edge; a narrow one, a sea that is dark only at its rim."""
-    reach_px = 4.5 * working_factor(pixels) + trail_px
-    wide = _followed(pixels, optics, up, dip_rad, reach_px)
-    if wide and wide.share >= LEAST_SHARE:
-        return wide
-    narrow = _followed(pixels, optics, up, dip_rad, reach_px / 2.5)
-    return narrow if narrow and (not wide or narrow.share > wide.share) else wide
+def _unaided(search: _Search, expected: tuple[Array, float] | None) -> Survey:
+    # Each way up that is worth a try, and how much of an edge must show for it.
+    tries = ({_quarter_turns(expected[0]): 0.0} if expected else {}) | {0: 0.0}
+    if len(search.sky_rays) > 3:  # the picture may lie on its side, with no tag to say so
+        tries.setdefault(_quarter_turns(search.sky_rays.mean(axis=0)), SIDEWAYS_SHARE)
+    seen: list[Candidate] = []
+    for quarter_turns, least_share in tries.items():
+        candidates = with_choice(_screened(search.candidates(search.turned(quarter_turns)), expected, least_share))
+        if chosen := next((each for each in candidates if each.objection is None), None):
+            return Survey(candidates, search.fitted(chosen), None)
+        seen = seen or candidates
+    if not seen:
+        return Survey([], None, "no long, straight edge lies below the sky")
+    return Survey(seen, None, f"the longest edge will not do: {seen[0].objection}")
 
 
-def _objection(line: Horizon, optics: LensEstimate, trail_px: float) -> str | None:
-    ends = optics.lens.unproject(line.edge.pixels[[0, len(line.edge.pixels) // 2]])
-    if line.share < LEAST_SHARE or 2 * separation_rad(*ends) < LEAST_SPAN_RAD:
-        return "too little of the skyline is straight; it may be land or cloud"
-    if line.sunken > SUNKEN_SHARE * STRETCHES:
-        return "the sky shows below parts of the skyline, so it may be a low coast or a cloud bank"
-    if (line.edge.width_px - trail_px / 3) * line.pixel_rad > max(WIDEST_BLUR_RAD, 2 * line.pixel_rad):
-        return "the edge is too soft; it may be haze or a cloud bank"
-    if np.median(line.edge.sigma_px) * line.pixel_rad > WORST_SIGMA_RAD:
-        return "the edge is too faint to tell from a skyline"
-    return None
+def _pointed_at(search: _Search, near_px: Array, expected: tuple[Array, float] | None) -> Survey:
+    """The user's word overrules every objection, but the edge must still show, to be measured."""
+    lens = search.optics.lens
+    rays, slack_px = lens.unproject(near_px), 2 * POINT_SLACK_SHARE * lens.corner_px
+    skyward = expected[0] if expected else np.array([0.0, -1.0, 0.0])
+    up = up_through(rays[0], rays[1], skyward, search.dip_rad)
+    if not search.is_under_the_sky(up):
+        up = up_through(rays[0], rays[1], -up, search.dip_rad)
+
+    def miss_px(each: Candidate) -> float:
+        return float(np.linalg.norm(each.trace.strip.curve - near_px[:, None], axis=2).min(axis=1).max())
+
+    ups = [up, *search.turned(_quarter_turns(up), band=(up, 2 * slack_px / lens.focal_px))]
+    near = [each for each in search.candidates(ups) if miss_px(each) < slack_px]
+    if not near:
+        return Survey([], None, "no straight edge below the sky passes near the two points")
+    # Points are put by eye, so a sound edge a little further off is likelier meant than a poor one.
+    chosen = min(near, key=lambda each: miss_px(each) + slack_px / 3 * (each.objection is not None))
+    candidates = [
+        replace(each, objection=None if each is chosen else each.objection or NOT_POINTED_AT) for each in near
+    ]
+    return Survey(candidates, search.fitted(chosen, OVERRULED_DOUBT_RAD * bool(chosen.objection)), chosen.objection)
 
 
-def _is_rival(line: Horizon, best: Horizon) -> bool:
-    apart_rad = separation_rad(line.up, best.up)
-    near_rad = np.radians(1 if best.share > FULL_SHARE else 6)
-    return bool(apart_rad > 3 * best.pixel_rad and (line.share >= LEAST_SHARE or apart_rad < near_rad))
+def survey(
+    photo: Photo,
+    optics: LensEstimate,
+    dip_rad: float,
+    *,
+    sky_rays: Array | None = None,
+    trail_px: float = 0.0,
+    expected: tuple[Array, float] | None = None,
+    near_px: Array | None = None,
+) -> Survey:
+    """As `find_horizon`, but it shows its working, and does not raise."""
+    sky_rays = np.zeros((0, 3)) if sky_rays is None else np.atleast_2d(sky_rays)
+    search = _Search(picture=Picture.of(photo), optics=optics, dip_rad=dip_rad, sky_rays=sky_rays, trail_px=trail_px)
+    return _unaided(search, expected) if near_px is None else _pointed_at(search, np.asarray(near_px, float), expected)
 
 
 def find_horizon(
@@ -128,40 +171,12 @@ def find_horizon(
     expected: tuple[Array, float] | None = None,
     near_px: Array | None = None,
 ) -> Horizon:
-    """`sky_rays` are known to be sky. `expected` is an IMU's up and how far out it may be; it only chooses.
+    """`sky_rays` are known to be sky: the stars, or the Sun's one ray.
 
-    `near_px` are two points near the horizon, shaped (2, 2), from the user.
+    `expected` is an IMU's up and how far out it may be; it only chooses. `near_px` are the user's two points
+    near the horizon, shaped (2, 2).
     """
-    pixels = photo.pixels
-    sky_rays = np.zeros((0, 3)) if sky_rays is None else np.atleast_2d(sky_rays)
-    if near_px is None:
-        ups = candidate_ups(pixels, optics.lens, sky_rays, dip_rad)
-    else:
-        first, second = optics.lens.unproject(near_px)
-        skyward = sky_rays.mean(axis=0) if len(sky_rays) else np.array([0.0, -1.0, 0.0])
-        ups = [up_through(first, second, skyward, dip_rad)]
-    lines = [line for up in ups if (line := _traced(pixels, optics, up, dip_rad, trail_px))]
-    if not lines:
-        raise NoHorizonError("no long, straight edge lies below the stars")
-    agreeing = [line for line in lines if expected and separation_rad(line.up, expected[0]) < expected[1]]
-    best = max(agreeing or lines, key=lambda line: line.share)
-    if objection := _objection(best, optics, trail_px):
-        raise NoHorizonError(objection)
-    if any(_is_rival(line, best) for line in agreeing or lines):
-        raise NoHorizonError("there are two straight edges; one may be a rail, surf or a cloud bank")
-    if not agreeing and abs(tilt_from_up(best.up)[1] % 90 - 45) < 45 - STEEPEST_ROLL_DEG:
-        raise NoHorizonError("the edge slants across the picture; it may be a spar, a sail or a roof")
-    return best
-
-
-def vertical_of(line: Horizon, dip_rad: float) -> Vertical:
-    lift = line.gain.sum(axis=1, keepdims=True)  # when the whole horizon is misplaced
-    return Vertical(
-        SOURCE,
-        line.up,
-        errors={"horizon": line.errors, "dip": lift * LOCAL_DIP_RAD},
-        shared_errors={
-            "horizon": lift * EDGE_BIAS_PX * line.pixel_rad,
-            "dip": lift * np.hypot(ABNORMAL_DIP_RAD, HEIGHT_SHARE_OF_DIP * dip_rad),
-        },
-    )
+    found = survey(photo, optics, dip_rad, sky_rays=sky_rays, trail_px=trail_px, expected=expected, near_px=near_px)
+    if found.horizon is None:
+        raise NoHorizonError(found.reason)
+    return found.horizon

@@ -40,11 +40,10 @@ def test_a_headland_and_ships_lights_are_passed_over(dusk):
     assert miles(astronav.fix(pixels, dusk.imu)) < 1.2
 
 
-def test_a_rail_below_the_horizon_is_told_from_it_by_the_imu_or_else_declined(dusk):
+def test_a_rail_below_the_horizon_is_passed_over_with_or_without_the_imu(dusk):
     pixels = darkened(dusk.pixels, (Y > ROW + 150) & (Y < ROW + 190), 0.2)
     assert miles(astronav.fix(pixels, dusk.imu)) < 1
-    with pytest.raises(astronav.NoFixError, match="two straight edges"):
-        astronav.fix(pixels, time=dusk.imu["time"], height_of_eye_m=12)
+    assert miles(astronav.fix(pixels, time=dusk.imu["time"], height_of_eye_m=12)) < 1
 
 
 @pytest.mark.parametrize(

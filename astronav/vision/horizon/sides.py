@@ -1,0 +1,155 @@
+"""What lies on each side of a traced edge. The sea horizon has open sky above it, and only water below."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from astronav.vision.horizon.edge import EACH
+from astronav.vision.horizon.picture import light
+from astronav.vision.horizon.strip import STRETCHES
+from astronav.vision.horizon.trace import Trace
+from ephemeris.vectors import Array
+
+REACH_RAD = np.radians(5)  # how high a coast may stand, and how thick a spar may be
+MOST_STEPS = 160
+ALIKE = 0.3  # two colours are alike when they differ by less than this share of the edge's contrast
+SKYLINE_CONTRAST = 0.025  # as a share of the level
+SKYLINE_JUMP_SHARE = 0.35  # of a stretch's length: hills are seldom steeper, and clouds are ragged
+DARKEST_SEA = 0.08  # as a share of the sky's light
+TEXTURE_STEPS = 16
+RIPPLED_RATIO = 1.7
+
+
+def _apart(first: Array, second: Array) -> Array:
+    return np.asarray(np.linalg.norm(first - second, axis=-1))
+
+
+@dataclass(frozen=True)
+class Sides:
+    trace: Trace
+
+    @property
+    def _clear(self) -> int:
+        """How many steps from the edge its blur has died away."""
+        return round(2 + 2 * min(self.trace.blur, 5))
+
+    @cached_property
+    def _profiles(self) -> tuple[Array, Array]:
+        """Going up from the edge, and going down."""
+        reach = int(np.clip(REACH_RAD / self.trace.strip.step_rad, 40, MOST_STEPS))
+        both = self.trace.strip.profiles(np.arange(-reach, reach + 1))
+        return both[:, reach:], both[:, reach::-1]
+
+    @cached_property
+    def _colours(self) -> tuple[Array, Array]:
+        """Just above the edge in each stretch, and just below."""
+        above, below = (side[:, self._clear : self._clear + 2].mean(axis=1) for side in self._profiles)
+        return above, below
+
+    @property
+    def darker_below(self) -> Array:
+        above, below = self._colours
+        return np.asarray(below.mean(axis=1) < above.mean(axis=1))
+
+    @property
+    def contrast(self) -> float:
+        """Across the edge, in levels of one channel."""
+        above, below = (side[self.trace.on_line] for side in self._colours)
+        return float(np.median(_apart(above, below)) / np.sqrt(above.shape[1]))
+
+    @property
+    def is_cramped(self) -> bool:
+        """Whether the picture ends too soon above the edge to show that sky is there."""
+        strip = self.trace.strip
+        return bool(strip.picture.holds(strip.pixels(self._clear + TEXTURE_STEPS))[self.trace.on_line].mean() < 0.5)
+
+    @property
+    def is_silhouette(self) -> bool:
+        """Whether it is too black below for water, which always mirrors some of the sky."""
+        above, below = (np.median(light(side[self.trace.on_line]).mean(axis=1)) for side in self._colours)
+        return bool(below < DARKEST_SEA * above)
+
+    @property
+    def is_screened(self) -> bool:
+        """Whether something stands in front of an end of it, where a wisp of cloud would only peter out."""
+        (above, below), on_line = self._colours, self.trace.on_line
+        first, last = EACH[on_line][[0, -1]]
+        ends = _apart(above[[first, last]], above[[max(first - 3, 0), min(last + 3, STRETCHES - 1)]])
+        return bool(ends.max() > np.median(_apart(above, below)[on_line]) * 2 / 3)
+
+    def sunken(self) -> Array:
+        """Where the sky runs on from above the edge and shows beneath the line. Nothing lies beyond the sea."""
+        (above, below), on_line = self._colours, self.trace.on_line
+        contrast = _apart(above, below)
+        alike = ALIKE * np.median(contrast[on_line])
+        sunken = np.zeros(STRETCHES, bool)
+        for order in (EACH, EACH[::-1]):
+            passed: list[int] = []  # the stretches on the line since the sky was last hidden
+            for before, stretch in pairwise(order):
+                if on_line[before]:
+                    passed = [*passed[-5:], before]
+                if _apart(above[before], above[stretch]) > alike:
+                    passed = []
+                if passed and not on_line[stretch] and self.darker_below[passed].all():
+                    sky, step = above[passed].mean(axis=0), contrast[passed].mean()
+                    sunken[stretch] |= step > 2 * alike and _apart(below[stretch], sky) < ALIKE * step
+        return sunken
+
+    def is_bar(self) -> bool:
+        """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""
+        on_line = self.trace.on_line
+        for near, far in (self._profiles, self._profiles[::-1]):
+            outside = far[on_line, self._clear : self._clear + 2].mean(axis=1)
+            unlike = _apart(near[on_line], outside[:, None])
+            contrast = np.maximum.accumulate(unlike, axis=1)
+            back = np.maximum.reduce([np.roll(unlike, -n, axis=1) for n in range(5)]) < ALIKE * contrast
+            back[:, :3] = back[:, -5:] = False
+            width = np.argmax(back, axis=1)
+            sharp = (
+                unlike[np.arange(len(width)), np.maximum(width - self._clear - 1, 0)]
+                > 0.6 * contrast[np.arange(len(width)), width]
+            )
+            found = back.any(axis=1) & (sharp | (width <= 2 * self._clear))
+            if np.mean(found[1:] & found[:-1] & (np.abs(np.diff(width)) <= 1)) > 0.5:
+                return True
+        return False
+
+    @cached_property
+    def _skyline(self) -> tuple[Array, Array]:
+        """Where a sharp, unbroken edge runs above this one with brighter sky beyond, and how bright that sky is."""
+        brightness = self._profiles[0][:, self._clear - 2 :].mean(axis=2)
+        brightness = np.pad(brightness, ((0, 0), (6, 6)), mode="edge")
+        beyond, far_beyond = brightness[:, 8:-4], brightness[:, 12:]
+        beneath, far_beneath = brightness[:, 4:-8], brightness[:, :-12]
+        glow = np.maximum(far_beyond - beyond, 0) + np.maximum(beneath - far_beneath, 0)  # what a haze would rise by
+        # Unlike a rail, land is darker than the sky all the way down.
+        step = beyond - np.maximum.accumulate(beneath, axis=1) - glow
+        contrast = step / (beyond + 20)
+        contrast[:, :4] = 0
+        height, found = np.argmax(contrast, axis=1), contrast.max(axis=1) > SKYLINE_CONTRAST
+        strip = self.trace.strip
+        jump = SKYLINE_JUMP_SHARE * strip.length_px / strip.picture.step_px / STRETCHES
+        joined = found[1:] & found[:-1] & (np.abs(np.diff(height)) <= jump)
+        return median_filter(np.convolve(joined, [1, 1]), 7) == 2, far_beyond[EACH, height]
+
+    @property
+    def under_a_skyline(self) -> Array:
+        return self._skyline[0]
+
+    @property
+    def shore(self) -> Array:
+        """Where land stands on the water. Land beyond the horizon is hazy, and so paler than the sea."""
+        land, sea = (colours.mean(axis=1) for colours in self._colours)
+        under, sky = self._skyline
+        return np.asarray(under & (land < sea + 0.15 * (sky - sea)))
+
+    @cached_property
+    def rippled(self) -> bool:
+        """Whether it is plainly rougher below than above, as water is by day. A long exposure smooths that away."""
+        heights = self._clear + np.arange(TEXTURE_STEPS)
+        sides = (self.trace.strip.samples(sign * heights)[self.trace.on_line].mean(axis=3) for sign in (1, -1))
+        above, below = (float(np.median(side.std(axis=1))) + 0.3 for side in sides)
+        return below > RIPPLED_RATIO * above
