@@ -28,8 +28,8 @@ def _salience(levels: Array) -> Array:
     """
     smooth = cv2.GaussianBlur(cv2.medianBlur(levels, 3), (0, 0), sigmaX=3.0, sigmaY=1.0)  # the median removes stars
     slope = cv2.Sobel(smooth, cv2.CV_32F, 0, 1, ksize=1)
-    slope -= cv2.blur(slope, (1, 11))  # skyglow and vignetting
-    size, unevenness = _size(slope), _size(slope - cv2.blur(slope, (31, 1)))
+    slope = cv2.subtract(slope, cv2.blur(slope, (1, 11)))  # skyglow and vignetting
+    size, unevenness = _size(slope), _size(cv2.subtract(slope, cv2.blur(slope, (31, 1))))
     usual = np.pad(cv2.blur(unevenness, (31, 5)), ((SIDE_ROWS, SIDE_ROWS), (0, 0)), mode="edge")
     smoother = np.minimum(usual[: -2 * SIDE_ROWS], usual[2 * SIDE_ROWS :])
     crest = size >= cv2.dilate(size, np.ones((9, 1), np.uint8))

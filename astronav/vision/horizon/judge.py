@@ -143,6 +143,14 @@ def _overshadows(other: Candidate, top: Candidate) -> bool:
     return crisp and other.length_px > top.length_px / 2 and not beyond_doubt
 
 
+def _is_its_foot(other: Candidate, top: Candidate) -> bool:
+    """Whether a straight waterline runs close under this edge, which is then the top of a flat shore or a bank."""
+    if other.objection != SHORE or other.trace.scatter > CLEANEST_SURF_STEPS or top.sides.rippled:
+        return False
+    long = other.length_px > RIVAL_SHARE * top.length_px
+    return long and top.darker_below and 0 < top.height_above_rad(other) < BANK_RAD
+
+
 def with_choice(candidates: list[Candidate]) -> list[Candidate]:
     """At most one is left with no objection: the highest, since surf, wakes and the deck all lie below the horizon."""
     fair = [each for each in candidates if each.objection is None]
@@ -152,6 +160,7 @@ def with_choice(candidates: list[Candidate]) -> list[Candidate]:
     lower = [each for each in fair if each is not top]
     if any(_outdoes(each, top) for each in lower):
         return with_choice([replace(each, objection=OVERHEAD) if each is top else each for each in candidates])
-    if any(_is_rival(each, top) for each in lower) or any(_overshadows(each, top) for each in candidates):
+    doubted = any(_overshadows(each, top) or _is_its_foot(each, top) for each in candidates)
+    if doubted or any(_is_rival(each, top) for each in lower):
         return [replace(each, objection=each.objection or TWO_EDGES) for each in candidates]
     return [each if each is top else replace(each, objection=each.objection or LOWER) for each in candidates]

@@ -62,7 +62,8 @@ def test_land_is_declined_and_the_imu_takes_over(dusk, skyline):
 
 def test_a_cloud_bank_over_a_visible_horizon_is_declined(dusk):
     fix = astronav.fix(darkened(dusk.pixels, (Y > ROW - 25) & (Y < ROW + 2), 0.88), dusk.imu)
-    assert "two straight edges" in fix.warnings[0]
+    assert fix.photos[0].vertical_source == "IMU file"
+    assert "no sea horizon" in fix.warnings[0]
 
 
 def test_a_contradiction_falls_back_with_an_ellipse_that_holds_both(dusk):
