@@ -7,19 +7,15 @@ from astronav.core.errors import InputError
 from astronav.core.notation import utc_text
 from astronav.core.results import SIGMAS_FOR_95, Fix, Solution
 from astronav.inputs.photo import PhotoSource, read_photo
-from astronav.inputs.times import rounding_s
 from astronav.inputs.track import read_track
 from astronav.pipeline import arguments as parse
 from astronav.pipeline.arguments import Amount, Imus, PathLike, Photos, Position, Time, TwoPoints
 from astronav.pipeline.evidence import KNOWN_SIGMA_NM
 from astronav.pipeline.fix import make_fix
+from astronav.pipeline.fix_options import FixOptions, fix_request
 from astronav.pipeline.reckon import reckon_from
-from astronav.pipeline.request import PhotoFlags, Request
+from astronav.pipeline.request import Request
 from astronav.pipeline.solve import solve_photo
-
-
-def _path(path: PathLike | None) -> Path | None:
-    return None if path is None else Path(path)
 
 
 def fix(
@@ -52,52 +48,31 @@ def fix(
     `imu` is a path, or a mapping with an IMU file's keys, or one of either for each photo. The other
     arguments are the flags of `astronav fix`. Raises InputError or NoFixError.
     """
-    (sources, imus), offset = parse.listed(photos, imu), parse.offset(utc_offset)
-    alone, zone = len(sources) == 1 and sights is None, parse.watch_zone(zone_description, offset)
-    if no_clock and sights is not None:
-        raise InputError("sights need a clock. Leave out --no-clock or --sights.")
-    if horizon is not None and len(sources) > 1:
-        raise InputError("--horizon gives points in one photo. Fix that photo on its own.")
-    when = parse.rough_date(time) if no_clock and time else parse.moment(time, offset or zone)
-    air = {"height_of_eye_m": height_of_eye_m, "temperature_c": temperature_c, "pressure_hpa": pressure_hpa}
-    request = Request(
-        photos=sources,
-        imus=imus,
-        photo_flags=PhotoFlags(
-            time=when if alone or no_clock else None,
-            utc_offset=offset,
-            height_of_eye_m=parse.amount("height_of_eye_m", height_of_eye_m),
-            temperature_c=parse.amount("temperature_c", temperature_c),
-            pressure_hpa=parse.amount("pressure_hpa", pressure_hpa),
-            steady=steady,
-            no_clock=no_clock,
-            time_rounding_s=0.0 if no_clock else rounding_s(time),
-            horizon_px=parse.two_points(horizon),
-        ),
-        calibration=_path(calibration),
-        sights=_path(sights),
-        sight_flags=parse.sight_flags(
-            zone,
-            watch_error,
-            artificial_horizon,
-            index_correction_arcmin=index_correction_arcmin,
-            shore_nm=shore_nm,
-            sigma_arcmin=sigma_arcmin,
-            **air | ({"height_of_eye_m": None} if artificial_horizon else {}),
-        ),
-        run=parse.run(course_deg, speed_kn),
-        track=_path(track),
-        track_offset=zone,
-        time=None if no_clock else when,
-        dr=None if dr is None else parse.zenith("--dr", dr),
+    options = FixOptions(
+        time=time,
+        utc_offset=utc_offset,
+        no_clock=no_clock,
+        calibration=calibration,
+        height_of_eye_m=height_of_eye_m,
+        horizon=horizon,
+        steady=steady,
+        dr=dr,
+        course_deg=course_deg,
+        speed_kn=speed_kn,
+        track=track,
+        temperature_c=temperature_c,
+        pressure_hpa=pressure_hpa,
+        sights=sights,
+        index_correction_arcmin=index_correction_arcmin,
+        artificial_horizon=artificial_horizon,
+        shore_nm=shore_nm,
+        zone_description=zone_description,
+        watch_error=watch_error,
+        sigma_arcmin=sigma_arcmin,
     )
-    if sights is None and (watch_error or zone_description or index_correction_arcmin):
-        raise InputError(
-            "--watch-error, --zone-description and --index-correction apply only to --sights. "
-            "For a photo's time, give --utc-offset or --time."
-        )
+    request = fix_request(photos, imu, options)
     result = make_fix(request)
-    if request.time is None or alone:
+    if request.time is None or request.photo_flags.time is not None:
         return result
     carried = f"each photo keeps its own time; the position is carried to {utc_text(request.time)}"
     return replace(result, warnings=(carried, *result.warnings))
@@ -142,7 +117,7 @@ def sights(
         sights=Path(path),
         sight_flags=flags,
         run=parse.run(course_deg, speed_kn),
-        track=_path(track),
+        track=parse.path(track),
         track_offset=zone,
         time=parse.moment(time, zone),
         dr=None if dr is None else parse.zenith("--dr", dr),

@@ -46,6 +46,10 @@ class Instant:
         self._utc_mjd = (self.utc - MJD_ZERO).total_seconds() / DAY_S
         self.rotation = earth_rotation(self._utc_mjd)
 
+    def __reduce__(self) -> tuple[type, tuple[datetime]]:
+        """Skyfield's time scales cannot be pickled, and all else follows from the moment."""
+        return type(self), (self.utc,)
+
     @cached_property
     def skyfield(self) -> Any:
         bundled = _bundled_timescale()

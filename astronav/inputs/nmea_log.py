@@ -29,8 +29,8 @@ class Tick:
 
 
 @dataclass
-class _Sum:
-    """What was logged within one leg's time."""
+class Stretch:
+    """What was logged within one leg's time. Runs are north + i east."""
 
     first_s: float = math.inf
     last_s: float = -math.inf
@@ -39,7 +39,7 @@ class _Sum:
     magnetic_s: float = 0.0
     repeated_s: float = 0.0
 
-    def add(self, other: "_Sum") -> None:
+    def add(self, other: "Stretch") -> None:
         self.first_s, self.last_s = min(self.first_s, other.first_s), max(self.last_s, other.last_s)
         self.seconds += other.seconds
         self.run_kn_s += other.run_kn_s
@@ -56,18 +56,18 @@ class Tally:
     """Sums by slot of time. Stretches may come in any order; where two cover the same time, the first counts."""
 
     slot_s: float = SHORTEST_LEG_S
-    sums: dict[int, _Sum] = field(default_factory=dict)
+    sums: dict[int, Stretch] = field(default_factory=dict)
 
     def add(self, tick: Tick, end_s: float) -> None:
         start_s, end_s = tick.time_s, min(end_s, tick.time_s + LONGEST_STEP_S)
         while tick.velocity_kn is not None and start_s < end_s:
             slot = int(start_s // self.slot_s)
-            until_s, total = min(end_s, (slot + 1) * self.slot_s), self.sums.setdefault(slot, _Sum())
+            until_s, total = min(end_s, (slot + 1) * self.slot_s), self.sums.setdefault(slot, Stretch())
             seconds = until_s - start_s
             if total.first_s <= start_s and until_s <= total.last_s:
                 total.repeated_s += seconds
             else:
-                total.add(_Sum(start_s, until_s, seconds, tick.velocity_kn * seconds, tick.magnetic * seconds))
+                total.add(Stretch(start_s, until_s, seconds, tick.velocity_kn * seconds, tick.magnetic * seconds))
             start_s = until_s
         if len(self.sums) > MOST_LEGS:
             self._coarsen()
@@ -75,7 +75,7 @@ class Tally:
     def _coarsen(self) -> None:
         fine, self.sums, self.slot_s = self.sums, {}, 2 * self.slot_s
         for slot, total in fine.items():
-            self.sums.setdefault(slot // 2, _Sum()).add(total)
+            self.sums.setdefault(slot // 2, Stretch()).add(total)
 
     def legs(self) -> tuple[Leg, ...]:
         """Across a gap the boat is taken to have gone on as it did either side, and that is marked as a guess."""
@@ -91,11 +91,11 @@ class Tally:
         return tuple(legs)
 
 
-def _gap_doubt_kn(total: _Sum) -> float:
+def _gap_doubt_kn(total: Stretch) -> float:
     return max(UNKNOWN_RUN_KN, GAP_SHARE_OF_SPEED * abs(total.velocity_kn))
 
 
-def _leg(start_s: float, total: _Sum, velocity_kn: complex, unsure_share: float) -> Leg:
+def _leg(start_s: float, total: Stretch, velocity_kn: complex, unsure_share: float) -> Leg:
     return Leg(
         start_s=start_s,
         course_deg=math.degrees(cmath.phase(velocity_kn)) % 360,
@@ -162,6 +162,12 @@ def _warnings(reader: _Reader, legs: tuple[Leg, ...]) -> Iterator[str]:
         yield f"it has {len(gaps_s)} gaps, {sum(gaps_s) / 60:.0f} minutes in all; the ellipse is widened across them"
     if all(leg.speed_kn == 0 for leg in legs):
         yield "the speed is zero throughout. If the boat was moving, the log is stuck: give --course and --speed"
+
+
+def steps_of(lines: Iterable[str]) -> Iterator[tuple[Tick, Tick]]:
+    """Each time in a stream with the next, as the lines arrive."""
+    reader = _Reader()
+    return pairwise(reader.steady(reader.ticks(lines)))
 
 
 def read_nmea_log(lines: Iterable[str], name: str) -> Track:

@@ -87,6 +87,7 @@ class Measurement:
     shared: SharedErrors = field(default_factory=dict)
     time_errors_s: Mapping[SharedKey, float] = field(default_factory=dict)
     celestial: bool = True  # it rests on the plumb line, and may be a blunder; a known position is neither
+    fallible: bool = False  # a known position that may be a blunder all the same
 
     @property
     def points(self) -> list[Point]:

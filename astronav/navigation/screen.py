@@ -20,7 +20,7 @@ LARGEST_COMMON_ARCMIN = 120.0
 
 def _without_each(problem: Problem, rows: Sequence[Rows]) -> dict[int, Adjustment]:
     """The fit with each measurement left out in turn, the best first."""
-    numbers = [n for n, each in enumerate(problem.measurements) if each.celestial and len(rows) > 1]
+    numbers = [n for n, each in enumerate(problem.measurements) if (each.celestial or each.fallible) and len(rows) > 1]
     fits = {n: adjust([*rows[:n], *rows[n + 1 :]]) for n in numbers}
     return dict(sorted(fits.items(), key=lambda pair: pair[1].chi_squared))
 

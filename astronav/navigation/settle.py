@@ -1,8 +1,10 @@
 """From a starting place to the nearest one that fits: the intercept method, repeated, for points and lines alike."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +20,8 @@ DEFLECTION_NM = 0.1  # the plumb line against the chart's normal: 6″, typical 
 SETTLED_NM = 0.002
 LONGEST_STEP_NM = 600.0
 MOST_ROUNDS = 30
+WEATHER = ("dip", "refraction")  # errors that measurements share only while the air stays as it is
+WEATHER_LASTS_S = 3 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,26 @@ class Problem:
     def rows(self, zenith: Direction, draws: Draws) -> list[Rows]:
         reckoning = self.reckoning(zenith)
         places, slopes, errors = reckoning.carried(zenith), reckoning.slopes(zenith), reckoning.errors()
-        return [
+        blocks = [
             _rows(each, places[n], slopes[n], {name: columns[n] for name, columns in errors.items()}, draws)
             for n, each in enumerate(self.measurements)
         ]
+        return [_in_spell(rows, spell) for rows, spell in zip(blocks, _spells(self.measurements), strict=True)]
+
+
+def _spells(measurements: Sequence[Measurement]) -> list[int]:
+    """Which spell of weather each is in. A pause of some hours begins a new one."""
+    times_s = [each.time.timestamp() for each in measurements]
+    starts_s = [later for earlier, later in pairwise(sorted(times_s)) if later - earlier > WEATHER_LASTS_S]
+    return [bisect_right(starts_s, time_s) for time_s in times_s]
+
+
+def _in_spell(rows: Rows, spell: int) -> Rows:
+    """Otherwise the dip that was learnt at dusk would be taken as known at dawn."""
+    if not spell:
+        return rows
+    shared = {(name, which + f" {spell}" * (name in WEATHER)): part for (name, which), part in rows.shared.items()}
+    return replace(rows, shared=shared)
 
 
 def _rows(measurement: Measurement, then: Direction, slope: Array, drift_nm: dict[str, Array], draws: Draws) -> Rows:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timezone
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -28,6 +29,10 @@ Time: TypeAlias = datetime | str | None
 Position: TypeAlias = str | tuple[float, float]
 Amount: TypeAlias = float | str | None  # a number in the unit of its name, or text such as "9.8ft"
 TwoPoints: TypeAlias = Sequence[Sequence[float]] | None
+
+
+def path(name: PathLike | None) -> Path | None:
+    return None if name is None else Path(name)
 
 
 def amount(key: str, value: Amount) -> float | None:

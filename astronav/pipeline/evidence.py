@@ -61,16 +61,19 @@ class KnownPosition:
     zenith: Direction
     sigma_nm: float = KNOWN_SIGMA_NM
     name: str = "the known position"
+    fallible: bool = False  # typed in a hurry, or from a GPS that may be spoofed
     warnings: tuple[str, ...] = ()
     clues: None = None
 
     @cached_property
     def measurement(self) -> Measurement:
         errors = {"known position": self.sigma_nm * np.eye(2)}
-        return Measurement(self.name, self.time, (Point(self.zenith),), errors, celestial=False)
+        return Measurement(self.name, self.time, (Point(self.zenith),), errors, celestial=False, fallible=self.fallible)
 
     def refined(self, estimate: Estimate) -> "KnownPosition":
         return self
 
     def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:
-        return ()
+        if estimate.uses(self.measurement):
+            return ()
+        return [SetAside(self.name, "it disagrees with the rest. Check its figures, N or S, E or W, and its time.")]

@@ -23,6 +23,7 @@ class PhotoFlags:
     steady: bool = False
     no_clock: bool = False  # `time` is then only the rough date
     time_rounding_s: float = 0.0  # the step to which `time` was written
+    clock_fast_s: float = 0.0  # the known error of the camera's own clock
     horizon_px: Pixels | None = None  # two points near the sea horizon
 
 

@@ -153,6 +153,9 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
         given, source = _time(metadata, imu, flags)
         own_time, time = source.startswith("photo"), _on_rough_date(given, flags.time if flags.no_clock else None)
         tilt, hold = _tilt(photo, imu, flags, given, own_time or (flags.no_clock and imu.time is None))
+    if own_time and metadata.time:  # only now, since a phone's IMU log keeps the same wrong time
+        fast = timedelta(seconds=flags.clock_fast_s)
+        time, metadata = time - fast, replace(metadata, time=metadata.time - fast)
     rounding_s = {"--time": flags.time_rounding_s, "IMU file": imu.time_rounding_s}.get(source, 0.0)
     rounding_s *= imu.time_sigma_s is None  # a stated error covers it
     warnings = _time_warnings(metadata, imu, own_time, rounding_s) + _tilt_warnings(tilt, imu)
