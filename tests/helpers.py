@@ -3,12 +3,16 @@
 import json
 import shutil
 import struct
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from functools import reduce
+from operator import xor
 from pathlib import Path
 
+import astropy.units as u
 import erfa
 import numpy as np
 import pytest
+from astropy.coordinates import AltAz, EarthLocation, get_body
 from astropy.time import Time
 from astropy.utils import iers
 from PIL import Image
@@ -18,7 +22,8 @@ from PIL.TiffImagePlugin import IFDRational
 from astronav.core.lens import Lens
 from astronav.simulation.scene import Scene
 from astronav.simulation.shoot import shoot
-from ephemeris.catalogue import MAS_RAD, catalogue
+from ephemeris.catalogue import MAS_RAD, catalogue, row_of
+from ephemeris.places import SOLAR_SYSTEM, kernel
 
 iers.conf.auto_download = False
 iers.conf.auto_max_age = None
@@ -41,6 +46,13 @@ def miles(fix, place=PLACE):
     found = fix if isinstance(fix, dict) else vars(fix)
     angles = np.radians([found["longitude_deg"], found["latitude_deg"], place[1], place[0]])
     return 60 * np.degrees(erfa.seps(*angles))
+
+
+def ellipses_away(fix, place=PLACE):
+    """The error, as a multiple of the 95% ellipse in its direction."""
+    ellipse, angles = fix.ellipse_95, np.radians([fix.longitude_deg, fix.latitude_deg, place[1], place[0]])
+    turn = erfa.pas(*angles) - np.radians(ellipse.bearing_deg)
+    return miles(fix, place) * np.hypot(np.cos(turn) / ellipse.semi_major_nm, np.sin(turn) / ellipse.semi_minor_nm)
 
 
 def exposures(seed=1, **changes):
@@ -105,3 +117,32 @@ def camera_rays(azimuth, altitude, aim_deg):
 
 def down_in_camera(imu):
     return -camera_rays(0, np.pi / 2, (0, imu["altitude_deg"], imu["roll_deg"]))
+
+
+def sights_file(folder, bodies, errors_arcmin=0, place=PLACE, scale=1, north_kn=0):
+    """A sight every ten minutes up to NIGHT, by ERFA."""
+    lines = ["body,time,altitude,limb"]
+    for n, (body, error) in enumerate(zip(bodies, np.broadcast_to(errors_arcmin, len(bodies)), strict=True)):
+        hours = (n + 1 - len(bodies)) / 6
+        when, where = NIGHT + timedelta(hours=hours), (place[0] + north_kn * hours / 60, place[1])
+        altitude_deg = np.degrees(erfa_sky(row_of(body), where, when, pressure_hpa=1010)[1])
+        lines.append(f"{body},{when.isoformat()},{scale * altitude_deg + error / 60:.6f},")
+    (folder / "sights.csv").write_text("\n".join(lines))
+    return folder / "sights.csv"
+
+
+def altitude_deg(body, place, when):
+    """Of a body's centre, as seen through the standard air, by ERFA through astropy."""
+    if body not in SOLAR_SYSTEM:
+        return float(np.degrees(erfa_sky(row_of(body), place, when, pressure_hpa=1010)[1]))
+    return float(seen_from(body, place, when).alt.deg)
+
+
+def seen_from(body, place, when):
+    site, air = EarthLocation.from_geodetic(*place[::-1]), {"pressure": 1010 * u.hPa, "temperature": 10 * u.deg_C}
+    frame = AltAz(obstime=when, location=site, obswl=0.574 * u.um, **air)
+    return get_body(body, Time(when), site, kernel().path).transform_to(frame)
+
+
+def sentence(body):
+    return f"${body}*{reduce(xor, body.encode()):02X}\r\n"

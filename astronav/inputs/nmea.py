@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import lru_cache
 
 import pynmea2
 
@@ -35,6 +36,11 @@ class Sentence:
         return None if size is None or letter not in ("E", "W") else size if letter == "E" else -abs(size)
 
 
+@lru_cache(maxsize=2048)  # a compass and a log repeat themselves
+def _fields(text: str) -> list[str]:
+    return list(pynmea2.parse(text).data)
+
+
 @dataclass
 class Checker:
     """Picks out the sentences that we read. A checksum is optional, but not from a talker that has sent one."""
@@ -48,7 +54,7 @@ class Checker:
             try:
                 if not checksum and talker + kind in self.summing:
                     raise ValueError("cut short")
-                fields = pynmea2.parse(match[0]).data
+                fields = _fields(match[0])
             except ValueError:  # pynmea2's errors are of this kind
                 self.damaged += 1
                 continue

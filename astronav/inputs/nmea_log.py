@@ -1,4 +1,4 @@
-"""A boat's NMEA 0183 log to a track, read a line at a time and summed into a bounded number of legs."""
+"""A boat's NMEA 0183 log to a track, read a few lines at a time and summed into a bounded number of legs."""
 
 import cmath
 import math

@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, datetime, timezone
-from functools import partial
 from pathlib import Path
 
 from astronav.core.errors import InputError
@@ -15,7 +14,7 @@ from astronav.inputs.table import find_table
 LIMIT_CSV_MB = 20
 LIMIT_NMEA_MB = 20_000
 HEAD_BYTES = 65536
-LONGEST_LINE = 65536  # a log with no line ends must not be read whole
+CHUNK = 65536  # characters at a time, and then on to the line's end if there is one
 SENTENCE = r"[$!][A-Z]{5},"
 
 
@@ -52,4 +51,4 @@ def read_track(path: Path, offset: timezone | None = None) -> Track:
         from astronav.inputs.nmea_log import read_nmea_log
 
         with path.open(encoding=encoding, errors="replace") as file:
-            return read_nmea_log(iter(partial(file.readline, LONGEST_LINE), ""), str(path))
+            return read_nmea_log(iter(lambda: file.read(CHUNK) + file.readline(CHUNK), ""), str(path))

@@ -32,14 +32,16 @@ def _add(parent: minidom.Element, name: str, text: str = "", **attributes: str) 
 
 
 def _description(fix: Fix) -> str:
-    source = ", ".join(Path(photo.photo).name for photo in fix.photos) or "sextant sights"
-    facts = f"{headline(fix)} at {say.utc_text(fix.time)}. Celestial, not GPS: astronav, from {source}"
-    return (
-        ". ".join(
-            [facts, f"95% ellipse {ellipse_text(fix.ellipse_95)}", *(f"Warning: {each}" for each in fix.warnings)]
-        )
-        + "."
+    sources = [Path(photo.photo).name for photo in fix.photos] + ["sextant sights"] * any(
+        each.line for each in fix.sights
     )
+    origin = (
+        "Dead reckoning, not GPS: astronav"
+        if fix.reckoned
+        else f"Celestial, not GPS: astronav, from {', '.join(sources)}"
+    )
+    facts = f"{headline(fix)} at {say.utc_text(fix.time)}", origin, f"95% ellipse {ellipse_text(fix.ellipse_95)}"
+    return ". ".join([*facts, *(f"Warning: {each}" for each in fix.warnings)]) + "."
 
 
 def _mark(root: minidom.Element, fix: Fix, guid: str) -> minidom.Element:
@@ -48,7 +50,7 @@ def _mark(root: minidom.Element, fix: Fix, guid: str) -> minidom.Element:
     mark = _add(root, "wpt", lat=f"{fix.latitude_deg:.6f}", lon=f"{longitude_deg:.6f}")
     if root.prefix:
         mark.setAttribute("xmlns", root.namespaceURI or GPX)
-    kind = "LOP" if fix.line_only else "Fix"
+    kind = "LOP" if fix.line_only else "DR" if fix.reckoned else "Fix"
     _add(mark, "time", say.iso_text(fix.time))
     _add(mark, "name", f"{kind} {fix.time:%d %H:%M}Z ±{say.miles_text(fix.ellipse_95.semi_major_nm)} nm")
     _add(mark, "desc", _description(fix))
@@ -86,6 +88,8 @@ def _texts(root: minidom.Element, name: str) -> set[str]:
 
 def add_mark(path: Path, fix: Fix) -> None:
     """The same fix is not added twice."""
+    if fix.latitude_only:
+        raise InputError("no GPX mark was added: a latitude alone has no place on a chart.")
     document, root = _open_log(path)
     guid = str(uuid.uuid5(uuid.NAMESPACE_URL, f"astronav:{_description(fix)}"))
     if guid in _texts(root, "guid") or say.printable(_description(fix)) in _texts(root, "desc"):  # 1.0 has no guid

@@ -8,29 +8,16 @@ import numpy as np
 import pytest
 from astropy.coordinates import AltAz, EarthLocation, get_body
 from astropy.time import Time
-from helpers import FIELD, NIGHT, PLACE, SAMPLES, erfa_sky, miles, needs_field
+from helpers import FIELD, NIGHT, PLACE, SAMPLES, miles, needs_field, sights_file
 
 import astronav
 from astronav.core.frames import zenith_at
 from astronav.core.records import Sextant, Sight
 from astronav.inputs.sights_csv import read_sights
 from astronav.navigation.reduction import correct, reduce
-from ephemeris.catalogue import row_of
 from ephemeris.places import kernel
 
 STARS = ["Sirius", "Capella", "Dubhe", "Regulus", "Aldebaran", "Polaris"]
-
-
-def sights_file(folder, bodies, errors_arcmin=0, place=PLACE, scale=1, north_kn=0):
-    """A sight every ten minutes up to NIGHT, by ERFA."""
-    lines = ["body,time,altitude,limb"]
-    for n, (body, error) in enumerate(zip(bodies, np.broadcast_to(errors_arcmin, len(bodies)), strict=True)):
-        hours = (n + 1 - len(bodies)) / 6
-        when, where = NIGHT + timedelta(hours=hours), (place[0] + north_kn * hours / 60, place[1])
-        altitude_deg = np.degrees(erfa_sky(row_of(body), where, when, pressure_hpa=1010)[1])
-        lines.append(f"{body},{when.isoformat()},{scale * altitude_deg + error / 60:.6f},")
-    (folder / "sights.csv").write_text("\n".join(lines))
-    return folder / "sights.csv"
 
 
 def test_three_stars_need_no_starting_position(tmp_path):
