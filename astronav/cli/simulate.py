@@ -16,9 +16,23 @@ if TYPE_CHECKING:
 EXAMPLES = """\
 astronav simulate -o night.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --azimuth 270 --altitude 40
 astronav simulate -o dusk.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --height-of-eye 3 --tilt-bias 0.7
+astronav simulate -o surf.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --height-of-eye 3 --surf --rail --fade 0.4
 astronav simulate -o turn.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --turn 4 --tilt-bias 0.7
 astronav simulate -o deck.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --swell --trail 8 --clutter
 astronav simulate -o pole.png --ra 30 --dec 89 --rotation 20 --focal-length 25 --pixel-size 3.8 --binning 2"""
+
+
+def _add_sea(parser: argparse.ArgumentParser) -> None:
+    sea = parser.add_argument_group("the sea, where it is in view")
+    sea.add_argument(
+        "--sea-brightness", type=options.number(0, 5), default=0.5, metavar="SHARE", help="of the sky's (default 0.5)"
+    )
+    sea.add_argument("--glitter", action="store_true", help="a path of it, brighter than the sky")
+    sea.add_argument("--surf", action="store_true", help="lines of breakers below the horizon")
+    sea.add_argument("--rail", action="store_true", help="a guard rail, with a bar on each side of the horizon")
+    sea.add_argument(
+        "--fade", type=options.number(0, 1), default=0.0, metavar="SHARE", help="of the horizon, lost in haze"
+    )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     earth.add_argument("--swell", action="store_true", help="write a raw IMU log from a rolling deck")
     options.add_height(parser, "put the sea horizon in view, from this height")
+    _add_sea(parser)
     sky = parser.add_argument_group("from the catalogue, with no air and no IMU file")
     sky.add_argument("--ra", type=options.checked(parse_right_ascension), help="degrees, or hours as 6h45m09s; J2000")
     sky.add_argument("--dec", type=options.checked(lambda text: parse_coordinate(text, "NS", 90)), metavar="DEG")
@@ -87,15 +102,34 @@ def _lens(arguments: argparse.Namespace) -> "Lens":
 
 
 def _scene(arguments: argparse.Namespace, lens: "Lens", look: "Look") -> "Scene":
-    from astronav.simulation.scene import Instruments, Scene, horizon_altitude_deg
+    from astronav.simulation.scene import Instruments, Scene, Sea, horizon_altitude_deg
 
     usual_deg = 45.0 if arguments.height_of_eye is None else horizon_altitude_deg(lens)
     return Scene(
-        arguments.at[0], arguments.at[1], options.time_or_now(arguments.time), lens, arguments.azimuth,
-        usual_deg if arguments.altitude is None else arguments.altitude, arguments.roll, look,
-        Instruments(arguments.tilt_sigma, arguments.tilt_bias, arguments.time_sigma, arguments.swell),
-        arguments.height_of_eye, photo_count=arguments.turn,
-    )  # fmt: skip
+        latitude_deg=arguments.at[0],
+        longitude_deg=arguments.at[1],
+        time=options.time_or_now(arguments.time),
+        lens=lens,
+        azimuth_deg=arguments.azimuth,
+        altitude_deg=usual_deg if arguments.altitude is None else arguments.altitude,
+        roll_deg=arguments.roll,
+        look=look,
+        instruments=Instruments(
+            tilt_sigma_deg=arguments.tilt_sigma,
+            tilt_bias_deg=arguments.tilt_bias,
+            time_sigma_s=arguments.time_sigma,
+            swell=arguments.swell,
+        ),
+        height_of_eye_m=arguments.height_of_eye,
+        photo_count=arguments.turn,
+        sea=Sea(
+            brightness=arguments.sea_brightness,
+            glitter=arguments.glitter,
+            surf=arguments.surf,
+            rail=arguments.rail,
+            fade=arguments.fade,
+        ),
+    )
 
 
 def _save(path: Path, pixels: "Array", documents: dict[str, Any]) -> None:

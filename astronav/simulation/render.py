@@ -7,6 +7,7 @@ from astronav.core.frames import FORWARD, local_axes, local_to_camera, rotation,
 from astronav.core.lens import Lens
 from astronav.simulation import paint
 from astronav.simulation.scene import Look, Scene
+from astronav.simulation.sea import with_sea
 from ephemeris.atmosphere import altitude_rad, dip_rad, refract
 from ephemeris.catalogue import catalogue, mean_directions
 from ephemeris.instant import Instant
@@ -15,7 +16,6 @@ from ephemeris.vectors import Array, unit
 
 PLANET_MAGNITUDES = {"Venus": -4.0, "Mars": 0.5, "Jupiter": -2.2, "Saturn": 0.6}  # typical ones
 EXTINCTION_PER_AIRMASS = 0.2
-SEA_SHARE = 0.5  # of the sky's brightness
 GRID_PX = 8
 CATALOGUE_YEAR = 2025
 
@@ -90,8 +90,9 @@ def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
     glow = paint.SKY_LEVEL * (1 + 0.06 / (0.06 + altitudes**2))
     horizon_rad = np.radians(scene.abnormal_dip_arcmin / 60) - dip_rad(scene.height_of_eye_m or 0)
     softness_px = np.hypot(scene.look.blur_px, scene.look.trail_px / 4)
-    sky = 0.5 + 0.5 * np.tanh((altitudes - np.float32(horizon_rad)) / (slopes * np.float32(1.2 * softness_px)))
-    return _finished(rng, _weathered(rng, stars, glow, scene.look) * sky + glow * SEA_SHARE * (1 - sky), scene.look)
+    sky = _weathered(rng, stars, glow, scene.look)
+    canvas = with_sea(rng, sky, glow, scene.sea, altitudes - np.float32(horizon_rad), slopes * np.float32(softness_px))
+    return _finished(rng, canvas, scene.look)
 
 
 def render_field(

@@ -22,6 +22,15 @@ class Look:
 
 
 @dataclass(frozen=True)
+class Sea:
+    brightness: float = 0.5  # as a share of the sky's; above 1, the sea is the brighter
+    glitter: bool = False  # a path of it, brighter than the sky
+    surf: bool = False
+    rail: bool = False
+    fade: float = 0.0  # the share of the picture's width in which haze hides the horizon
+
+
+@dataclass(frozen=True)
 class Instruments:
     """Each error is drawn at the size given, and the IMU file states that size."""
 
@@ -46,6 +55,7 @@ class Scene:
     abnormal_dip_arcmin: float = 0.0
     photo_count: int = 1  # taken while turning once round on the spot
     air: Air = field(default_factory=Air)
+    sea: Sea = Sea()
 
     @property
     def sun_altitude_deg(self) -> float:

@@ -42,7 +42,7 @@ class Survey:
 
     candidates: list[Candidate]
     horizon: Horizon | None
-    reason: str | None  # why there is none, or what the user's two points overruled
+    reason: str | None  # why there is none
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,16 @@ class _Search:
     def turned(self, quarter_turns: int, band: tuple[Array, float] | None = None) -> list[Array]:
         return candidate_ups(self.picture, self.optics.lens, self.dip_rad, quarter_turns, band)
 
-    def fitted(self, chosen: Candidate, doubt_rad: float = 0.0) -> Horizon:
-        if chosen.sides.under_a_skyline[chosen.used].mean() > 0.5:  # far land may yet be short of the horizon
-            doubt_rad = max(doubt_rad, BACKED_DOUBT_RAD)
-        return fit_horizon(self.optics, chosen.trace.edge(chosen.used, doubt_rad), chosen.trace.up, self.dip_rad)
+    def fitted(self, chosen: Candidate) -> Horizon:
+        doubt_rad, warnings = 0.0, []
+        if chosen.objection:
+            doubt_rad = OVERRULED_DOUBT_RAD
+            warnings.append(f"the edge at your two points is used as the horizon, though {chosen.objection}")
+        elif chosen.sides.under_a_skyline[chosen.used].mean() > 0.5:  # far land may yet be short of the horizon
+            doubt_rad = BACKED_DOUBT_RAD
+            warnings.append("land or cloud stands behind most of the horizon. If it is land, it must lie beyond it")
+        line = fit_horizon(self.optics, chosen.trace.edge(chosen.used, doubt_rad), chosen.trace.up, self.dip_rad)
+        return replace(line, warnings=tuple(warnings))
 
 
 def _same_edge(shorter: Candidate, longer: Candidate) -> bool:
@@ -142,7 +148,7 @@ def _pointed_at(search: _Search, near_px: Array, expected: tuple[Array, float] |
     candidates = [
         replace(each, objection=None if each is chosen else each.objection or NOT_POINTED_AT) for each in near
     ]
-    return Survey(candidates, search.fitted(chosen, OVERRULED_DOUBT_RAD * bool(chosen.objection)), chosen.objection)
+    return Survey(candidates, search.fitted(chosen), None)
 
 
 def survey(

@@ -39,6 +39,7 @@ class Horizon:
     gain: Array  # how up moves with each point's altitude
     errors: Array
     pixel_rad: float
+    warnings: tuple[str, ...] = ()
 
     @property
     def bias_rad(self) -> float:

@@ -90,10 +90,11 @@ class Sides:
             passed: list[int] = []  # the stretches on the line since the sky was last hidden
             for before, stretch in pairwise(order):
                 if on_line[before]:
-                    passed = [*passed[-5:], before]
+                    passed = [*passed[-2:], before]
                 if _apart(above[before], above[stretch]) > alike:
                     passed = []
                 if passed and not on_line[stretch] and self.darker_below[passed].all():
+                    # In haze the sea fades into the sky as well, but the edge grows faint before it ends.
                     sky, step = above[passed].mean(axis=0), contrast[passed].mean()
                     sunken[stretch] |= step > 2 * alike and _apart(below[stretch], sky) < ALIKE * step
         return sunken

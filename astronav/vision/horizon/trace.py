@@ -24,7 +24,7 @@ PARTS = np.array(
 )
 # A tone curve and sharpening shift the whole edge by a share of its blur. Blur beyond a camera's own is haze or
 # glitter, which lies to one side of the true edge.
-LEAST_BIAS_STEPS, TONE_SHARE_OF_BLUR = 0.1, 0.1
+LEAST_BIAS_STEPS, TONE_SHARE_OF_BLUR = 0.1, 0.15
 CAMERA_BLUR_STEPS, HAZE_SHARE_OF_BLUR = 1.8, 1.0
 FREE_STEPS = 300.0  # the 1σ of what is left free: the line's height and slope
 

@@ -1,0 +1,68 @@
+"""Paint the sea under a sky, with what makes a real horizon hard to find."""
+
+import cv2
+import numpy as np
+
+from astronav.simulation.scene import Sea
+from ephemeris.vectors import Array
+
+GLITTER_MIDDLE, GLITTER_WIDTH = 0.6, 0.09  # as shares of the picture's width
+GLITTER_SHARE = 2.5  # of the sky's brightness
+SURF_DEPTHS_DEG = (0.9, 1.9, 3.2)
+FOAM_SHARE, RAIL_SHARE = 1.6, 0.08  # of the sky's brightness
+RAIL_HEIGHTS_DEG, RAIL_THICKNESS_DEG = (2.0, -3.0), 0.5
+FADE_WIDTH = 0.15
+
+
+def _streaks(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Noise of about unit size, drawn out sideways as waves are when seen from low down."""
+    coarse = rng.standard_normal((shape[0] // 2, shape[1] // 8), np.float32)
+    return np.asarray(1.5 * cv2.resize(coarse, shape[::-1]))
+
+
+def _wander(rng: np.random.Generator, across: Array, knots: int) -> Array:
+    return np.asarray(np.interp(across, np.linspace(0, 1, knots), rng.standard_normal(knots)), np.float32)
+
+
+def _foam(rng: np.random.Generator, heights_deg: Array, across: Array) -> Array:
+    """How much of each pixel the breakers cover. Each line of them is nearly straight, and broken here and there."""
+    foam = np.zeros_like(heights_deg)
+    for depth_deg in SURF_DEPTHS_DEG:
+        crest_deg = -depth_deg * (1 + 0.03 * _wander(rng, across, 14))
+        broken = np.clip(_wander(rng, across, 9) + 1.3, 0, 1)
+        foam += broken * np.exp(-(((heights_deg - crest_deg) / (0.12 * depth_deg)) ** 4))
+    return np.asarray(np.minimum(foam, 1))
+
+
+def _water_share(rng: np.random.Generator, sea: Sea, heights_deg: Array) -> Array | float:
+    """The water's brightness, as a share of the sky's."""
+    across = np.linspace(0, 1, heights_deg.shape[1], dtype=np.float32)
+    share: Array | float = sea.brightness
+    if sea.fade:
+        haze = np.clip((across - (1 - sea.fade)) / FADE_WIDTH + 1, 0, 1)
+        share = share + (1 - share) * haze / (1 + (heights_deg / 5) ** 2)
+    if sea.glitter:
+        path = np.exp(-(((across - GLITTER_MIDDLE) / GLITTER_WIDTH) ** 2))
+        share = share + GLITTER_SHARE * path * np.exp(0.4 * _streaks(rng, heights_deg.shape))
+    if sea.surf:
+        share = share + (FOAM_SHARE - share) * _foam(rng, heights_deg, across)
+    return share
+
+
+def _rail_cover(heights_deg: Array, softness_deg: Array) -> Array:
+    """Two bars, one each side of the horizon. The boat heels a little, so they are not quite parallel to it."""
+    heel_deg = np.linspace(-0.4, 0.4, heights_deg.shape[1], dtype=np.float32)
+    off_deg = np.minimum(*(np.abs(heights_deg - heel_deg - height_deg) for height_deg in RAIL_HEIGHTS_DEG))
+    return np.asarray(0.5 + 0.5 * np.tanh((RAIL_THICKNESS_DEG / 2 - off_deg) / (1.2 * softness_deg)))
+
+
+def with_sea(
+    rng: np.random.Generator, sky: Array, glow: Array, sea: Sea, heights_rad: Array, softness_rad: Array
+) -> Array:
+    """`glow` is the clear sky's light, which the water mirrors. Heights are those of the pixels above the horizon."""
+    heights_deg = np.degrees(heights_rad)
+    above = 0.5 + 0.5 * np.tanh(heights_rad / (1.2 * softness_rad))
+    canvas = sky * above + glow * _water_share(rng, sea, heights_deg) * (1 - above)
+    if sea.rail:
+        canvas += (RAIL_SHARE * glow - canvas) * _rail_cover(heights_deg, np.degrees(softness_rad))
+    return np.asarray(canvas, np.float32)

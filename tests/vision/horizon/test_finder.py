@@ -1,0 +1,149 @@
+"""The finder alone, with no stars, on rendered seas whose vertical is known."""
+
+from functools import cache
+
+import cv2
+import numpy as np
+import pytest
+from helpers import camera_rays, exposure
+
+from astronav.core.lens_estimate import from_calibration, from_metadata
+from astronav.core.records import Photo
+from astronav.simulation.scene import Look, Sea, lens_for
+from astronav.vision.horizon.finder import NoHorizonError, find_horizon, vertical_of
+
+LENS = lens_for(1024, 768, 60, -0.02)
+DIP_RAD = np.radians(1.76 * 3 / 60)  # the almanac's, from 9 m
+ROW = 571  # where a level horizon crosses the middle of the picture
+X, Y = np.meshgrid(np.arange(1024), np.arange(768))
+ARCMIN = np.radians(1 / 60)
+
+
+@cache
+def sea(roll_deg=0.0, blur_px=1.2, **features):
+    look = Look(limiting_magnitude=3, blur_px=blur_px)
+    return exposure(
+        lens=LENS, altitude_deg=12, roll_deg=roll_deg, height_of_eye_m=9, look=look, sea=Sea(**features)
+    ).pixels
+
+
+def true_up(roll_deg=0.0):
+    return camera_rays(0, np.pi / 2, (0, 12, roll_deg))
+
+
+def found(pixels, colour=None, optics=None, **hints):
+    return find_horizon(Photo("sea", pixels, colour=colour), optics or from_calibration(LENS), DIP_RAD, **hints)
+
+
+def error_arcmin(line, roll_deg=0.0):
+    return np.linalg.norm(line.up - true_up(roll_deg)) / ARCMIN
+
+
+def worst_sigma_arcmin(line):
+    vertical = vertical_of(line, DIP_RAD)
+    return np.linalg.norm(np.hstack([*vertical.errors.values(), *vertical.shared_errors.values()]), 2) / ARCMIN
+
+
+def shaded(pixels, mask, level):
+    cover = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), 1)
+    noise = np.random.default_rng(1).normal(0, 1, pixels.shape)
+    return (pixels + cover * (level + noise - pixels) + 0.5).astype(np.uint8)
+
+
+@pytest.mark.parametrize(
+    ("features", "roll_deg"),
+    [
+        ({}, 20),
+        ({"brightness": 1.8}, -3),
+        ({"glitter": True}, 2),
+        ({"surf": True}, -6),
+        ({"rail": True}, 4),
+        ({"fade": 0.6}, 1),
+        ({"surf": True, "rail": True, "glitter": True}, -2),
+    ],
+)
+def test_the_horizon_is_found_among_its_distractions(features, roll_deg):
+    line = found(sea(roll_deg, **features))
+    assert error_arcmin(line, roll_deg) < min(2 * worst_sigma_arcmin(line), 4)
+    assert np.all(np.diff(line.edge.pixels[:, 0]) > 0)
+
+
+@pytest.mark.parametrize("features", [{"surf": True}, {"rail": True}, {}])
+def test_nothing_is_taken_for_a_horizon_that_haze_hides(features):
+    with pytest.raises(NoHorizonError):
+        found(sea(fade=1, **features))
+
+
+def test_a_short_or_soft_horizon_is_worth_less():
+    whole, short, soft = (worst_sigma_arcmin(found(pixels)) for pixels in (sea(), sea(fade=0.65), sea(blur_px=1.8)))
+    assert short > 2 * whole
+    assert soft > whole
+
+
+def test_a_sea_that_differs_only_in_colour_is_found():
+    water = np.clip((sea(brightness=1.0).astype(float) - sea()) / 15, 0, 1)[..., None]
+    colour = (sea(brightness=1.0)[..., None] + water * [-12, 3, 16]).astype(np.uint8)  # the same grey
+    assert error_arcmin(found(sea(brightness=1.0), colour)) < 3
+    with pytest.raises(NoHorizonError):
+        found(sea(brightness=1.0))
+
+
+def test_a_tone_curve_and_sharpening_leave_the_edge_within_its_stated_error():
+    level = sea(blur_px=1.8, brightness=0.3) / 100
+    toned = level**2 * (3 - 2 * level) * 255
+    sharpened = np.clip(2 * toned - cv2.GaussianBlur(toned, (0, 0), 1.5), 0, 255).astype(np.uint8)
+    line = found(sharpened)
+    assert error_arcmin(line) < 2 * line.bias_rad / ARCMIN
+
+
+def test_a_lens_known_only_from_its_tag_is_let_bend_the_horizon():
+    line = found(sea(), optics=from_metadata(1024, 768, 1.01 * LENS.focal_px))
+    assert line.edge.share > 0.95
+    assert 3 < error_arcmin(line) < 2 * worst_sigma_arcmin(line)
+
+
+def test_linear_pixels_serve_as_well():
+    assert error_arcmin(found((65535 * (sea() / 255) ** 2.2).astype(np.uint16))) < 1.5
+
+
+def test_a_picture_on_its_side_is_read_by_its_stars():
+    stars = np.array([[-0.3, y, 0.95] for y in (-0.2, -0.1, 0.1, 0.2)])
+    line = found(np.ascontiguousarray(np.rot90(sea())), optics=from_calibration(LENS.turned(-1)), sky_rays=stars)
+    assert np.linalg.norm(line.up - true_up(90)) < 1.5 * ARCMIN
+
+
+def test_no_horizon_lies_above_the_sun():
+    with pytest.raises(NoHorizonError, match="below the sky"):
+        found(sea(), sky_rays=np.array([0, 0.3, 0.95]))
+
+
+def test_the_waterline_of_a_dark_shore_is_declined_unless_pointed_at_and_then_doubted():
+    shore = shaded(sea(), (Y > ROW - 30 + 6 * np.sin(X / 60)) & (Y < ROW + 2), 15)
+    with pytest.raises(NoHorizonError, match="shore"):
+        found(shore)
+    points = np.array([[100, ROW + 4], [900, ROW]])
+    line = found(shore, near_px=points)
+    assert "shore" in line.warnings[0]
+    assert 2 < error_arcmin(line) < 2 * worst_sigma_arcmin(line)
+
+
+def test_two_points_settle_which_of_two_edges_it_is_and_are_refined():
+    banked = shaded(sea(brightness=0.25), (Y > ROW - 18) & (Y < ROW - 1), 34)
+    with pytest.raises(NoHorizonError, match="two straight edges|shore"):
+        found(banked)
+    assert error_arcmin(found(banked, near_px=np.array([[900, ROW + 6], [150, ROW - 3]]))) < 2.5
+    with pytest.raises(NoHorizonError, match="two points"):
+        found(banked, near_px=np.array([[150, 200], [900, 200]]))
+
+
+def test_the_blocks_of_a_dark_jpeg_are_no_horizon():
+    with pytest.raises(NoHorizonError):
+        found((20 - 3 * (Y >= 576)).astype(np.uint8))
+
+
+@pytest.mark.parametrize("shape", [(32, 32), (40, 3000), (700, 33)])
+@pytest.mark.parametrize("spread", [0, 60])
+def test_blank_or_noisy_pictures_of_any_shape_are_declined(shape, spread):
+    pixels = np.random.default_rng(2).integers(0, spread + 1, shape).astype(np.uint8)
+    with pytest.raises(NoHorizonError):
+        found(pixels, optics=from_metadata(*shape[::-1], None))
