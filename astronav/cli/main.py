@@ -11,11 +11,24 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from astronav import __version__
-from astronav.cli import almanac, bench, calibrate, completion, console, convert, fix, reckon, sights, simulate, solve
+from astronav.cli import (
+    almanac,
+    bench,
+    calibrate,
+    completion,
+    console,
+    convert,
+    fix,
+    horizon,
+    reckon,
+    sights,
+    simulate,
+    solve,
+)
 from astronav.cli.wildcards import expand_wildcards
 from astronav.core.errors import InputError, NoFixError
 
-COMMANDS = (fix, solve, calibrate, sights, reckon, almanac, convert, simulate, bench, completion)
+COMMANDS = (fix, solve, horizon, calibrate, sights, reckon, almanac, convert, simulate, bench, completion)
 UNFORESEEN, BAD_INPUT, NO_FIX, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
 DESCRIPTION = "Your position from a photo of the night sky, the camera's tilt and the time. Offline."
 EPILOG = """Start with: astronav fix PHOTO

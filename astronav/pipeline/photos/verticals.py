@@ -10,7 +10,20 @@ from astronav.core.records import Circumstances, Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.vertical.bias import corrected_up, sigma_rad
 from astronav.vision.horizon.finder import Horizon, NoHorizonError, find_horizon
-from ephemeris.vectors import Direction, Rays
+from ephemeris.vectors import Array, Direction, Rays
+
+CLOSEST_POINTS_SHARE = 0.05  # of the picture's longer side
+
+
+def check_points(photo: Photo, near_px: Array | None) -> None:
+    """The user's two points near the horizon, if given."""
+    if near_px is None:
+        return
+    height, width = photo.pixels.shape
+    if not ((near_px >= -0.5) & (near_px <= (width, height))).all():
+        raise InputError(f"--horizon: a point is outside {photo.name}, which is {width} × {height} when upright.")
+    if np.linalg.norm(near_px[0] - near_px[1]) < CLOSEST_POINTS_SHARE * max(width, height):
+        raise InputError("--horizon: the two points are too close to give a line. Put one near each end, in pixels.")
 
 
 def look_for_horizon(
@@ -20,12 +33,10 @@ def look_for_horizon(
     if taken.height_of_eye_m is None:
         return taken, None
     near_px, tilt = taken.horizon_px, taken.tilt
-    if near_px is not None and not ((near_px >= -0.5) & (near_px <= photo.pixels.shape[::-1])).all():
-        height, width = photo.pixels.shape
-        raise InputError(f"--horizon: a point is outside {taken.name}, which is {width} × {height} when upright.")
+    check_points(photo, near_px)
     expected = (corrected_up(taken, tilt), CONTRADICTION_SIGMAS * sigma_rad(taken, tilt)) if tilt else None
     try:
-        return taken, find_horizon(
+        horizon = find_horizon(
             photo, optics, taken.dip_rad, sky_rays=sky_rays, trail_px=trail_px, expected=expected, near_px=near_px
         )
     except NoHorizonError as reason:
@@ -35,6 +46,7 @@ def look_for_horizon(
                 "If you can see it, give two points on it with --horizon X,Y,X,Y; or take it with more open sea."
             ) from None
         return taken.warned(f"no sea horizon was found ({reason}), so the tilt is used instead"), None
+    return taken.warned(*horizon.warnings), horizon
 
 
 def distrusting_both(taken: Circumstances, tilt: Vertical, horizon_up: Direction) -> Circumstances:

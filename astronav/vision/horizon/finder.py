@@ -21,6 +21,7 @@ from ephemeris.vectors import Array, separation_rad
 __all__ = ["SOURCE", "Horizon", "NoHorizonError", "Survey", "find_horizon", "fit_horizon", "survey", "vertical_of"]
 
 STEEPEST_ROLL_DEG = 30.0  # and less in proportion for a short edge
+SCRAP_SHARE = 0.4
 SAME_EDGE_STEPS = 2.0
 SIDEWAYS_SHARE = 0.5  # of its length: what an edge must show to be believed down the side of the picture
 POINT_SLACK_SHARE = 0.012  # of the picture's diagonal: how far from the horizon the user's points may be
@@ -97,7 +98,7 @@ def _quarter_turns(skyward: Array) -> int:
 
 
 def _screened(candidates: list[Candidate], expected: tuple[Array, float] | None, least_share: float) -> list[Candidate]:
-    """A tilt that agrees with some edge rules out the rest. With no such word, the picture must be about level."""
+    """A tilt that agrees with a fair edge rules out the rest. With no such word, the picture must be about level."""
 
     def agrees(each: Candidate) -> bool:
         return expected is not None and bool(separation_rad(each.trace.up, expected[0]) < expected[1])
@@ -107,7 +108,10 @@ def _screened(candidates: list[Candidate], expected: tuple[Array, float] | None,
         share = float(each.used.mean())
         return abs(roll_deg) < STEEPEST_ROLL_DEG * min(share / (2 * AMPLE_SHARE), 1) and share >= least_share
 
-    passes, objection = (agrees, AGAINST_TILT) if any(map(agrees, candidates)) else (level, SLANTS)
+    fair = [each for each in candidates if each.objection is None]
+    # A crop moves the picture away from its tilt, so a scrap that agrees is not preferred to a long edge.
+    trusted = any(agrees(each) and each.length_px > SCRAP_SHARE * fair[0].length_px for each in fair)
+    passes, objection = (agrees, AGAINST_TILT) if trusted else (level, SLANTS)
     return [each if passes(each) else replace(each, objection=each.objection or objection) for each in candidates]
 
 

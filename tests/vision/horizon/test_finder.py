@@ -118,7 +118,7 @@ def test_no_horizon_lies_above_the_sun():
 
 
 def test_the_waterline_of_a_dark_shore_is_declined_unless_pointed_at_and_then_doubted():
-    shore = shaded(sea(), (Y > ROW - 30 + 6 * np.sin(X / 60)) & (Y < ROW + 2), 15)
+    shore = shaded(sea(), (ROW - 30 + 6 * np.sin(X / 60) < Y) & (Y < ROW + 2), 15)
     with pytest.raises(NoHorizonError, match="shore"):
         found(shore)
     points = np.array([[100, ROW + 4], [900, ROW]])
@@ -129,7 +129,7 @@ def test_the_waterline_of_a_dark_shore_is_declined_unless_pointed_at_and_then_do
 
 def test_two_points_settle_which_of_two_edges_it_is_and_are_refined():
     banked = shaded(sea(brightness=0.25), (Y > ROW - 18) & (Y < ROW - 1), 34)
-    with pytest.raises(NoHorizonError, match="two straight edges|shore"):
+    with pytest.raises(NoHorizonError, match=r"two straight edges|shore"):
         found(banked)
     assert error_arcmin(found(banked, near_px=np.array([[900, ROW + 6], [150, ROW - 3]]))) < 2.5
     with pytest.raises(NoHorizonError, match="two points"):

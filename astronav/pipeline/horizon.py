@@ -1,0 +1,151 @@
+"""One photo to its sea horizon, and the camera's tilt that follows. It needs no stars and no time."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from astronav.core.errors import NoFixError
+from astronav.core.frames import FORWARD, NM_PER_RAD, tilt_from_up
+from astronav.core.lens_estimate import LensEstimate, from_metadata
+from astronav.core.records import Photo, Vertical
+from astronav.core.results import EdgeSeen, GravityGap, HorizonResult
+from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
+from astronav.pipeline.photos.verticals import check_points
+from astronav.pipeline.solve import UNDATED_YEAR, UnsolvedError, recognise
+from astronav.vertical import phone
+from astronav.vision.horizon.finder import fit_horizon, survey, vertical_of
+from astronav.vision.horizon.judge import Candidate
+from astronav.vision.stars.confirm import Identified
+from astronav.vision.stars.plate import fit_plate
+from ephemeris.atmosphere import Air, dip_rad, refract
+from ephemeris.vectors import Array, separation_rad, unit
+
+USUAL_HEIGHT_OF_EYE_M = 3.0
+STARRY_EXPOSURE_S = 0.3
+BRIGHTEST_STARRY_SKY = 130  # of 255, for a photo that does not give its exposure
+FROM_STARS, FROM_TAG, GUESSED = "the stars", "the photo's focal length", "a guess"
+
+
+class UnfoundError(NoFixError):
+    """Carries the edges that were ruled out, so that they can be drawn."""
+
+    def __init__(self, message: str, edges: tuple[EdgeSeen, ...]) -> None:
+        super().__init__(message)
+        self.edges = edges
+
+
+@dataclass(frozen=True)
+class _Camera:
+    optics: LensEstimate
+    source: str
+    stars: Identified | None = None
+
+
+def _may_show_stars(photo: Photo) -> bool:
+    if photo.metadata.exposure_s:
+        return photo.metadata.exposure_s >= STARRY_EXPOSURE_S
+    upper_half = photo.pixels[: len(photo.pixels) // 2 : 8, ::8]
+    return photo.pixels.dtype != np.uint8 or bool(np.median(upper_half) < BRIGHTEST_STARRY_SKY)
+
+
+def _camera(photo: Photo) -> _Camera:
+    metadata, (height, width) = photo.metadata, photo.pixels.shape
+    if _may_show_stars(photo):
+        with suppress(UnsolvedError):
+            found = recognise(photo, metadata.time.year if metadata.time else UNDATED_YEAR)
+            return _Camera(found.plate.lens_estimate, FROM_STARS, found)
+    return _Camera(from_metadata(width, height, metadata.focal_px), FROM_TAG if metadata.focal_px else GUESSED)
+
+
+def _through_the_air(stars: Identified, up: Array) -> LensEstimate:
+    """Refraction squeezes the low sky, which a lens fitted with no vertical has taken for distortion."""
+    plate = stars.plate
+    seen = refract(plate.matches.directions, up @ plate.sky_to_camera, Air())
+    return fit_plate(plate, replace(plate.matches, directions=seen), stars.priors).lens_estimate
+
+
+def _stored_tilt(photo: Photo) -> Vertical | None:
+    metadata, (height, width) = photo.metadata, photo.pixels.shape
+    if metadata.device_down is None:
+        return None
+    vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, steady=False)
+    return phone.in_picture(vertical, phone.infer_hold(metadata, metadata.device_down, portrait=height > width))
+
+
+def _gravity_gap(tilt: Vertical, up: Array) -> GravityGap:
+    altitude_deg, roll_deg = (np.subtract(tilt_from_up(tilt.up), tilt_from_up(up)) + 180) % 360 - 180
+    return GravityGap(
+        source=tilt.source,
+        altitude_arcmin=float(60 * altitude_deg),
+        roll_arcmin=float(60 * roll_deg),
+        gap_arcmin=float(separation_rad(tilt.up, up) * NM_PER_RAD),
+    )
+
+
+def _sigmas_arcmin(vertical: Vertical) -> tuple[float, float]:
+    """Of the camera's altitude, and of its roll."""
+    errors = np.hstack([*vertical.errors.values(), *vertical.shared_errors.values()]) * NM_PER_RAD
+    sideways = np.cross(vertical.up, FORWARD)  # as long as the cosine of the altitude
+    pitching, rolling = unit(np.cross(sideways, vertical.up)), sideways / (sideways @ sideways)
+    return float(np.linalg.norm(pitching @ errors)), float(np.linalg.norm(rolling @ errors))
+
+
+def _seen(candidate: Candidate) -> EdgeSeen:
+    curve_px = candidate.trace.strip.pixels()
+    return EdgeSeen(curve_px=curve_px, shown_px=curve_px[candidate.used], objection=candidate.objection)
+
+
+def _warnings(camera: _Camera, gravity: GravityGap | None, slack_rad: float) -> list[str]:
+    warnings = []
+    if camera.source == GUESSED:
+        warnings.append("the photo gives no focal length, so the altitude is rough. The pixels and the roll hold")
+    if gravity and gravity.gap_arcmin > slack_rad * NM_PER_RAD:
+        warnings.append(
+            f"the phone's gravity is {gravity.gap_arcmin / 60:.1f}° from this horizon. The photo may be cropped or "
+            "straightened, or the edge a false one: look at it with --annotate"
+        )
+    return warnings
+
+
+def horizon_of(photo: Photo, height_of_eye_m: float | None = None, near_px: Array | None = None) -> HorizonResult:
+    check_points(photo, near_px)
+    height_of_eye_m = USUAL_HEIGHT_OF_EYE_M if height_of_eye_m is None else height_of_eye_m
+    camera, tilt, dip = _camera(photo), _stored_tilt(photo), dip_rad(height_of_eye_m)
+    stars, slack_rad = camera.stars, CONTRADICTION_SIGMAS * np.radians(phone.HAND_SIGMA_DEG)
+    found = survey(
+        photo,
+        camera.optics,
+        dip,
+        sky_rays=stars.plate.star_rays if stars else None,
+        trail_px=stars.trail_px if stars else 0.0,
+        expected=(tilt.up, slack_rad) if tilt else None,
+        near_px=near_px,
+    )
+    line, edges = found.horizon, tuple(map(_seen, found.candidates))
+    if line is None:
+        cure = "If you can see it, give two points on it with --horizon X,Y,X,Y"
+        if near_px is not None:
+            cure = "Put them where it shows clearly, counting pixels from the top left of the upright picture"
+        raise UnfoundError(f"{photo.name}: no sea horizon was found ({found.reason}). {cure}.", edges)
+    optics = _through_the_air(stars, line.up) if stars else camera.optics
+    line, warnings = fit_horizon(optics, line.edge, line.up, dip), line.warnings
+    altitude_deg, roll_deg = tilt_from_up(line.up)
+    altitude_sigma_arcmin, roll_sigma_arcmin = _sigmas_arcmin(vertical_of(line, dip))
+    gravity = _gravity_gap(tilt, line.up) if tilt else None
+    return HorizonResult(
+        photo=photo.name,
+        horizon_px=line.edge.pixels,
+        share=line.edge.share,
+        blur_px=line.edge.blur_px,
+        altitude_deg=altitude_deg,
+        roll_deg=roll_deg,
+        altitude_sigma_arcmin=altitude_sigma_arcmin,
+        roll_sigma_arcmin=roll_sigma_arcmin,
+        height_of_eye_m=height_of_eye_m,
+        lens=optics.lens,
+        lens_source=camera.source,
+        gravity=gravity,
+        edges=edges,
+        warnings=(*warnings, *_warnings(camera, gravity, slack_rad)),
+    )
