@@ -1,0 +1,93 @@
+"""The circle that an outline follows, where cloud, a rail, the sea or a phase may have taken part of it away.
+
+Lengths are in units of the true disc's radius, and y is down.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ephemeris.vectors import Array
+
+SECTORS = 36
+MOST_POINTS = 150
+LEAST_POINTS = 20
+TRIPLE_SPANS = (1 / 14, 1 / 8, 1 / 5, 1 / 3)  # of the outline, between a trial circle's three points
+SMALLEST, LARGEST = 0.75, 12.0
+ROUND_SHARE = 0.04  # of the radius: how closely an outline must follow the circle
+LEAST_SLACK = 0.06  # the working scale's own steps
+WHOLE_COVER = 0.8
+BELOW_RAD = np.radians(35)  # either side of straight down, where glitter or a mirage joins a low disc
+
+
+@dataclass(frozen=True)
+class Arc:
+    centre: complex
+    radius: float
+    cover: float  # the share of the circle that the outline follows
+    spill: float  # the share beyond which the light reaches: a disc can be hidden, but not added to
+
+    @property
+    def merit(self) -> float:
+        return self.cover - self.spill
+
+
+def _through(first: Array, second: Array, third: Array) -> Array:
+    """The centres of the circles through three points each (the circumcentre, in complex numbers)."""
+    b, c = second - first, third - first
+    twice_area = (b.conj() * c).imag
+    return np.asarray(first + (abs(b) ** 2 * c - abs(c) ** 2 * b) / (2j * np.where(twice_area == 0, 1e-9, twice_area)))
+
+
+def _sector_share(offsets: Array, chosen: Array) -> Array:
+    """For each circle, the share of its sectors that hold a chosen point."""
+    sectors = (np.angle(offsets) * (SECTORS / (2 * np.pi)) % SECTORS).astype(int) % SECTORS
+    held = np.zeros((len(offsets), SECTORS), bool)
+    held[np.nonzero(chosen)[0], sectors[chosen]] = True
+    return np.asarray(held.mean(axis=1))
+
+
+def _slack(radii: Array | float, pixel: float) -> Array:
+    return np.asarray(np.maximum(ROUND_SHARE * radii, max(LEAST_SLACK, pixel / 3)))
+
+
+def _cover_and_spill(points: Array, centres: Array, radii: Array, pixel: float) -> tuple[Array, Array]:
+    offsets = points - centres[:, None]
+    beyond = (abs(offsets) - radii[:, None]) / _slack(radii, pixel)[:, None]
+    below = offsets.imag > abs(offsets) * np.cos(BELOW_RAD)
+    return _sector_share(offsets, abs(beyond) < 1), _sector_share(offsets, (beyond > 2) & ~below)
+
+
+def _refined(points: Array, centre: complex, radius: float, pixel: float, least_radius: float) -> Arc:
+    """Gauss-Newton on the points that follow the circle."""
+    for _ in range(5):
+        radius = max(radius, least_radius)
+        misses = abs(points - centre) - radius
+        weights = np.maximum(1 - (misses / (2.5 * _slack(radius, pixel))) ** 2, 0)
+        outward = np.exp(1j * np.angle(points - centre))
+        free = radius > least_radius
+        design = np.column_stack([outward.real, outward.imag, np.full(len(points), float(free))])
+        step = np.linalg.lstsq(design * weights[:, None], misses * weights, rcond=1e-3)[0]
+        centre, radius = centre + complex(*step[:2]), radius + float(step[2])
+    cover, spill = _cover_and_spill(points, np.array([centre]), np.array([radius]), pixel)
+    return Arc(centre=centre, radius=radius, cover=float(cover[0]), spill=float(spill[0]))
+
+
+def fit_arc(points: Array, pixel: float) -> Arc | None:
+    """`points` are complex and in order along the outline; `pixel` is the size of one of the photo's."""
+    if len(points) < LEAST_POINTS:
+        return None
+    points = points[:: 1 + len(points) // MOST_POINTS]
+    spans = [max(round(span * len(points)), 1) for span in TRIPLE_SPANS]
+    centres = np.concatenate([_through(np.roll(points, -n), points, np.roll(points, n))[::5] for n in spans])
+    radii = abs(np.tile(points[::5], len(spans)) - centres)
+    likely = (radii > SMALLEST) & (radii < LARGEST)
+    if not likely.any():
+        return None
+    centres, radii = centres[likely], radii[likely]
+    best = int(np.argmax(np.subtract(*_cover_and_spill(points, centres, radii, pixel))))
+    arc = _refined(points, centres[best], radii[best], pixel, SMALLEST)
+    if arc.cover < WHOLE_COVER and arc.radius < 1:  # a short arc fixes its radius poorly, but no disc is smaller
+        middle = np.mean(np.exp(1j * np.angle(points - arc.centre)))
+        arc = _refined(points, arc.centre - (1 - arc.radius) * np.exp(1j * np.angle(middle)), 1.0, pixel, 1.0)
+    return arc if arc.radius < LARGEST else None

@@ -1,0 +1,108 @@
+"""Whether a bright patch is a disc, and where its centre is. Which body it may be is not asked here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from astronav.core.lens import Lens
+from astronav.vision.discs.arcs import WHOLE_COVER, Arc, fit_arc
+from astronav.vision.discs.patches import Patch, disc_axes_px
+from ephemeris.vectors import Array
+
+ANY_FLATTENING = (1.0, 0.9, 0.8)  # height over width: refraction leaves 0.83 at the horizon
+PICTURE_UP = np.array([0.0, -1.0])
+LEAST_COVER = 0.36
+MOST_SPILL = 0.2
+CONCENTRIC_SHARE = 0.2  # of an outline's radius
+LEAST_OUTLINES = 2
+BLOOMED = 1.4  # true radii
+LEAST_HALO = 1.1  # the outermost outline over the innermost. A white ball has none
+# 1σ of the centre, in true radii.
+EDGE_SIGMA = 0.02
+BLOOM_SHARE = 0.03  # of the bloom's width: haze and flare are never quite even
+HIDDEN_SHARE = 0.5  # bloom gathers round the part that shows, and not round the disc's centre
+
+
+@dataclass(frozen=True)
+class Disc:
+    centre_px: Array
+    radius_px: float
+    sigma_px: float
+    bloom: float  # its radius over the true one
+    cover: float  # the share of its rim that shows
+    burnt: bool
+    sky: float  # the level round it, from 0 to 255
+
+    @property
+    def bloomed(self) -> bool:
+        return self.bloom > BLOOMED
+
+
+def _shapes(lens: Lens, patch: Patch, up_px: Array, flattenings: Sequence[float]) -> list[Array]:
+    """Matrices from a unit circle, with y down, to what may be seen. Flare is round in pixels; a disc, in the sky."""
+    axes, upright = disc_axes_px(lens, patch.core_px), np.array([[-up_px[1], -up_px[0]], [up_px[0], -up_px[1]]])
+    in_the_sky = [axes @ upright @ np.diag([1, flattening]) for flattening in flattenings]
+    return [*in_the_sky, np.sqrt(np.linalg.det(axes)) * upright] if patch.burnt else in_the_sky
+
+
+def _arcs(patch: Patch, shape: Array) -> list[Arc]:
+    """Those outlines that follow circles about one centre, the innermost first."""
+    to_plane, radius_px = np.linalg.inv(shape).T @ np.array([1, 1j]), float(np.sqrt(abs(np.linalg.det(shape))))
+    outlines = [(outline - patch.core_px) @ to_plane for outline in patch.outlines]
+    reach = 3 + 5 * patch.core_radius_px / radius_px  # beyond it is the glitter path, or cloud
+    fitted = [fit_arc(points[abs(points) < reach], 1 / radius_px) for points in outlines]
+    arcs = [arc for arc in fitted if arc and arc.cover >= LEAST_COVER and arc.spill <= MOST_SPILL]
+    arcs = [arc for arc in arcs if abs(arc.centre) < 1.1 * arc.radius]
+    best = max(arcs, key=_weight, default=None)
+    return [arc for arc in arcs if best and abs(arc.centre - best.centre) < CONCENTRIC_SHARE * arc.radius]
+
+
+def _weight(arc: Arc) -> float:
+    """The inner outlines are nearest to the disc itself."""
+    return max(arc.merit, 0.01) ** 4 / max(arc.radius, 1) ** 2
+
+
+def _is_a_disc(patch: Patch, arcs: Sequence[Arc]) -> bool:
+    """A sharp disc has the true size. A larger one is burnt out, and fades evenly: lit cloud is ragged outside."""
+    if len(arcs) < LEAST_OUTLINES:
+        return False
+    radii, cover = [arc.radius for arc in arcs], max(arc.cover for arc in arcs)
+    if min(radii) > BLOOMED:
+        return patch.burnt and max(radii) > LEAST_HALO * min(radii) and (cover > WHOLE_COVER or len(arcs) > 2)
+    return max(radii) > 0.88 and (cover > WHOLE_COVER or len(arcs) > 2)
+
+
+def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
+    weights, centres = [_weight(arc) for arc in arcs], np.array([arc.centre for arc in arcs])
+    centre = complex(np.average(centres, weights=weights))
+    radius, cover = np.average([(arc.radius, arc.cover) for arc in arcs], axis=0, weights=weights).tolist()
+    radius_px, bloom_width = float(np.sqrt(abs(np.linalg.det(shape)))), max(radius - 1, 0)
+    hidden = 1 - cover
+    doubts = (
+        EDGE_SIGMA,
+        BLOOM_SHARE * bloom_width,
+        np.sqrt(np.average(abs(centres - centre) ** 2, weights=weights)),
+        HIDDEN_SHARE * hidden * min(bloom_width, 1),
+        hidden**2 * (0.3 * radius + 1 / radius_px),  # a short arc leaves its centre loose
+    )
+    return Disc(
+        centre_px=patch.core_px + shape @ np.array([centre.real, centre.imag]),
+        radius_px=radius * radius_px,
+        sigma_px=float(np.linalg.norm(doubts)) * radius_px,
+        bloom=radius,
+        cover=cover,
+        burnt=patch.burnt,
+        sky=patch.sky,
+    )
+
+
+def disc_in(
+    patch: Patch, lens: Lens, up_px: Array = PICTURE_UP, flattenings: Sequence[float] = ANY_FLATTENING
+) -> Disc | None:
+    """`up_px` is the unit step in the picture towards the zenith, along which refraction flattens a low disc."""
+    fits = [(shape, _arcs(patch, shape)) for shape in _shapes(lens, patch, up_px, flattenings)]
+    discs = [(shape, arcs) for shape, arcs in fits if _is_a_disc(patch, arcs)]
+    if not discs:
+        return None
+    return _disc(patch, *max(discs, key=lambda fit: sum(arc.merit**2 for arc in fit[1])))

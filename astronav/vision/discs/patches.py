@@ -1,0 +1,146 @@
+"""Bright patches that may be the Sun or the Moon, each as its outlines at several levels of brightness."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from astronav.core.lens import Lens
+from astronav.core.records import Photo
+from astronav.vision.light import binned, unbinned
+from ephemeris.vectors import Array, Pixels
+
+RADIUS_RAD = np.radians(16 / 60)  # of either body, within 8%
+BURNT_LEVEL = 238.0  # of 255
+LEAST_CONTRAST = 12.0
+SEED_RADIUS_PX = 2.5  # the least that a disc is shrunk to, for the search
+SEED_SCALES = 4  # each twice the last, for ever more bloom
+SEEDS_EACH = 3
+WORK_RADIUS_PX = 12  # what a disc is resampled to, for its outlines
+REACH_RADII = 14
+LEVELS = (0.95, 0.88, 0.78, 0.65, 0.5, 0.35)  # of the way from the surrounding sky to the peak
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Levels are as a viewer shows them, from 0 to 255."""
+
+    core_px: Array
+    core_radius_px: float  # of the largest circle inside its innermost outline
+    outlines: tuple[Pixels, ...]  # the innermost first
+    peak: float
+    sky: float
+    burnt: bool
+
+
+def shown(pixels: Array) -> Array:
+    """Levels as a viewer shows them. Colours are averaged: round a low Sun, blue burns out last and says most."""
+    if pixels.dtype == np.uint8:
+        levels = pixels.astype(np.float32)
+        return cv2.transform(levels, np.full((1, 3), 1 / 3)) if pixels.ndim == 3 else levels
+    full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
+    return np.asarray(255 * np.maximum(pixels.astype(np.float32) / full_scale, 0) ** (1 / 2.2))
+
+
+def _lone_spots(small: Array, radius_px: float) -> list[Array]:
+    """The places that most outshine everything on a ring round them."""
+    reach = round(2 * radius_px)
+    ring = cv2.circle(np.zeros((2 * reach + 1,) * 2, np.uint8), (reach, reach), reach, (1,))
+    smooth = cv2.GaussianBlur(small, (0, 0), radius_px / 2)
+    lead, found = smooth - cv2.dilate(smooth, ring), []
+    for _ in range(SEEDS_EACH):
+        _, most, _, place = cv2.minMaxLoc(lead)
+        if most > LEAST_CONTRAST / 3:
+            found.append(np.array(place, float))
+        cv2.circle(lead, place, 2 * reach, (0,), -1)
+    return found
+
+
+def _broad_summits(small: Array) -> list[Array]:
+    """The middles of the brightest areas, which cloud or glitter may join to others."""
+    smooth = cv2.GaussianBlur(small, (0, 0), 1)
+    depth, found = cv2.distanceTransform((smooth > 0.95 * smooth.max()).view(np.uint8), cv2.DIST_L2, 3), []
+    for _ in range(SEEDS_EACH):
+        _, deepest, _, place = cv2.minMaxLoc(depth)
+        if 0 < deepest < max(small.shape):
+            found.append(np.array(place, float))
+            cv2.circle(depth, place, round(3 * deepest) + 3, (0,), -1)
+    return found
+
+
+def _seeds(picture: Array, radius_px: float) -> list[Array]:
+    factor = 2 ** int(np.log2(np.clip(radius_px / SEED_RADIUS_PX, 1, min(picture.shape[:2]) / 16)))
+    small = shown(binned(picture, factor))
+    seeds = [unbinned(place, factor) for place in _broad_summits(small)]
+    small_radius_px = float(np.clip(radius_px / factor, 1.5, 2 * SEED_RADIUS_PX))
+    for _ in range(SEED_SCALES):
+        seeds += [unbinned(place, factor) for place in _lone_spots(small, small_radius_px)]
+        small, factor = binned(small, 2), 2 * factor
+    return seeds
+
+
+def _window(picture: Array, seed_px: Array, radius_px: float) -> tuple[Array, Array, Array]:
+    """The levels round a seed at the working scale; and the origin and step that lead back to the picture's pixels."""
+    size = np.array(picture.shape[1::-1])
+    start = np.maximum(seed_px - REACH_RADII * radius_px, 0).astype(int)
+    end = np.minimum(seed_px + REACH_RADII * radius_px + 1, size).astype(int)
+    wanted = np.maximum((end - start) * WORK_RADIUS_PX / radius_px, 4).astype(int)
+    method = cv2.INTER_AREA if radius_px > WORK_RADIUS_PX else cv2.INTER_LINEAR
+    levels = shown(cv2.resize(picture[start[1] : end[1], start[0] : end[0]], wanted.tolist(), interpolation=method))
+    step = (end - start) / wanted
+    return cv2.GaussianBlur(levels, (0, 0), 0.8), start + (step - 1) / 2, step
+
+
+def _region(levels: Array, level: float, inside: tuple[int, int]) -> Array:
+    """What is joined to a pixel at this level or above. A stay or a shroud across it does not part it."""
+    bright = cv2.morphologyEx((levels >= level).view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    cv2.floodFill(bright, None, inside, (2,))
+    return np.asarray(bright == 2).view(np.uint8)
+
+
+def _outline(region: Array) -> Array:
+    """Without the parts that only follow the window's edge."""
+    points = cv2.findContours(region, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0][0][:, 0]
+    return np.asarray(points[((points > 0) & (points < np.array(region.shape[::-1]) - 1)).all(axis=1)])
+
+
+def _patch(picture: Array, seed_px: Array, radius_px: float) -> Patch | None:
+    levels, origin, step = _window(picture, seed_px, radius_px)
+    near = cv2.circle(np.zeros(levels.shape, np.uint8), ((seed_px - origin) / step).astype(int), WORK_RADIUS_PX, (1,), -1)
+    _, peak, _, summit = cv2.minMaxLoc(levels, near)
+    sky = float(np.percentile(levels[::4, ::4], 60))
+    if peak - sky < LEAST_CONTRAST:
+        return None
+    regions = [_region(levels, sky + share * (peak - sky), (summit[0], summit[1])) for share in LEVELS]
+    _, depth, _, core = cv2.minMaxLoc(cv2.distanceTransform(regions[0], cv2.DIST_L2, 3))
+    red, green, blue = np.broadcast_to(picture[tuple((origin + step * core).round().astype(int)[::-1])], 3)
+    return Patch(
+        core_px=origin + step * core,
+        core_radius_px=depth * float(step.mean()),
+        outlines=tuple(origin + step * _outline(region) for region in regions),
+        peak=peak,
+        sky=sky,
+        burnt=peak > BURNT_LEVEL or (picture.dtype == np.uint8 and min(red, green) > BURNT_LEVEL),
+    )
+
+
+def disc_axes_px(lens: Lens, place_px: Array) -> Array:
+    """The matrix that takes a unit circle to the outline of a true disc here. Off the axis a lens stretches it."""
+    ray, *stepped = lens.unproject(place_px + np.array([[0, 0], [1, 0], [0, 1]]))
+    per_px = np.array(stepped) - ray
+    squares, axes = np.linalg.eigh(per_px @ per_px.T)
+    return np.asarray(RADIUS_RAD * axes / np.sqrt(np.maximum(squares, 1e-16)) @ axes.T)
+
+
+def find_patches(photo: Photo, lens: Lens) -> list[Patch]:
+    """The brightest and broadest first."""
+    picture, patches = photo.pixels if photo.colour is None else photo.colour, list[Patch]()
+    radius_px = RADIUS_RAD * lens.focal_px
+
+    def is_new(place_px: Array) -> bool:
+        return all(np.linalg.norm(place_px - each.core_px) > each.core_radius_px + radius_px for each in patches)
+
+    for seed_px in _seeds(picture, radius_px):
+        if is_new(seed_px) and (patch := _patch(picture, seed_px, radius_px)) and is_new(patch.core_px):
+            patches.append(patch)
+    return sorted(patches, key=lambda each: (each.burnt, each.core_radius_px if each.burnt else each.peak))[::-1]
