@@ -41,6 +41,7 @@ class Metadata:
     time: datetime | None = None  # the middle of the exposure; it may lack a zone
     time_sigma_s: float = 0.0  # of that moment on the camera's own clock
     exposure_s: float = 0.0
+    white_cd_m2: float = 0.0  # the luminance that this exposure shows as white; 0 if unknown
     network_clock: bool = False
     device_down: Array | None = None  # in the phone's axes, in g
     gravity_source: str = ""

@@ -112,6 +112,18 @@ class Steps:
 
 
 @dataclass(frozen=True)
+class DiscFound:
+    """The Sun or the Moon in a photo: the circle that its light, with any bloom, was found to follow."""
+
+    body: str
+    x: float
+    y: float
+    radius_px: float
+    rim_share: float  # of that circle that shows
+    lens: Lens = field(repr=False)
+
+
+@dataclass(frozen=True)
 class PhotoResult:
     photo: str
     time: datetime
@@ -120,11 +132,12 @@ class PhotoResult:
     azimuth_deg: float
     altitude_deg: float
     roll_deg: float
-    star_field: StarField
-    steps: Steps
+    star_field: StarField | None  # a photo has these two, or else a disc
+    steps: Steps | None
     horizon_px: Array | None = field(repr=False)
     compass: CompassCheck | None
     gps: GpsComparison | None
+    disc: DiscFound | None = None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from astronav.core.frames import DEVICE_TO_REAR_SENSOR, sensor_to_picture, up_fr
 from astronav.core.lens import FULL_FRAME_DIAGONAL_MM
 from astronav.core.records import ANDROID_APP, Camera, Heading, Metadata
 from astronav.inputs import apple
-from astronav.inputs.exposure import read_exposure
+from astronav.inputs.exposure import read_exposure, white_cd_m2
 from astronav.inputs.tags import Tags, positive, text
 from ephemeris.vectors import Array
 
@@ -112,6 +112,7 @@ def read_metadata(tags: Tags, gps: Tags, orientation: int, width: int, height: i
         time=exposure.middle,
         time_sigma_s=exposure.sigma_s,
         exposure_s=exposure.duration_s,
+        white_cd_m2=white_cd_m2(tags),
         network_clock=down is not None or text(tags.get(Base.Make)).lower().startswith(PHONE_MAKERS),
         device_down=down,
         gravity_source=ANDROID_APP if from_app else "iPhone gravity vector",

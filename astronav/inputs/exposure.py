@@ -70,3 +70,13 @@ def read_exposure(tags: Tags) -> Exposure:
     untimed_stack = tags.get(Base.CompositeImage) in STACKED and frame_s >= 0.1 and not stack_s
     sigma_s = math.hypot(duration_s / 2, STACK_SIGMA_S * untimed_stack, rounding_s)
     return Exposure(stamp + half if stamp else None, sigma_s, duration_s)
+
+
+def white_cd_m2(tags: Tags) -> float:
+    """The luminance that just saturates, 120 N² / (t S) by ISO 12232's saturation-based speed; 0 if a tag is missing.
+
+    A phone's tone curve moves this by a stop or two, which is little beside the gulf between day and night.
+    """
+    stop = positive(tags.get(Base.FNumber))
+    light = positive(tags.get(Base.ExposureTime)) * positive(tags.get(Base.ISOSpeedRatings))
+    return 120 * stop * stop / light if light else 0.0

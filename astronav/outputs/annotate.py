@@ -15,11 +15,22 @@ GREEN, RED, YELLOW, WHITE = (90, 230, 90), (80, 80, 255), (60, 220, 255), (255, 
 LEAST_LABELS = 12
 
 
-def preview(pixels: Array, long_side_px: int) -> Array:
-    """Eight bits, with the scene dimmed and its points of light lifted."""
+def _resized(pixels: Array, long_side_px: int) -> Array:
     scale = long_side_px / max(pixels.shape)
     size = max(round(pixels.shape[1] * scale), 1), max(round(pixels.shape[0] * scale), 1)
-    small = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR).astype(np.float32)
+    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR)
+
+
+def as_taken(pixels: Array, long_side_px: int) -> Array:
+    """Eight bits, only dimmed, so that what is drawn on the Sun shows."""
+    small = _resized(pixels, long_side_px).astype(np.float32)
+    levels = np.maximum(small / max(float(small.max()), 1e-9), 0)
+    return np.asarray(170 * (levels if pixels.dtype == np.uint8 else levels ** (1 / 2.2)), np.uint8)
+
+
+def preview(pixels: Array, long_side_px: int) -> Array:
+    """Eight bits, with the scene dimmed and its points of light lifted."""
+    small = _resized(pixels, long_side_px).astype(np.float32)
     black, white = np.percentile(small[::3, ::3], [0.5, 99.9])
     scene = np.clip((small - black) / max(white - black, 1e-9), 0, 1)
     points = cv2.GaussianBlur(scene, (0, 0), 0.8) - cv2.GaussianBlur(scene, (0, 0), 5)

@@ -7,7 +7,7 @@ from typing import Any
 
 from astronav.core.lens import Lens
 from astronav.core.notation import iso_text
-from astronav.core.results import Fix, PhotoResult, Solution, Star, StarField
+from astronav.core.results import DiscFound, Fix, PhotoResult, Solution, Star, StarField
 
 
 def plain(value: Any) -> Any:
@@ -32,6 +32,10 @@ def lens_dict(lens: Lens) -> dict[str, Any]:
     return {"width_px": lens.width, "height_px": lens.height} | terms
 
 
+def _lens_and_field(lens: Lens) -> dict[str, Any]:
+    return lens_dict(lens) | {"field_deg": list(lens.field_deg())}
+
+
 def _star(star: Star) -> dict[str, Any]:
     return {
         "hip": star.hip,
@@ -46,15 +50,28 @@ def _star(star: Star) -> dict[str, Any]:
 
 def _star_field(field: StarField) -> dict[str, Any]:
     return {
-        "lens": lens_dict(field.lens) | {"field_deg": list(field.lens.field_deg())},
+        "lens": _lens_and_field(field.lens),
         **_picked(field, "pair_focal_px", "pair_count", "log10_odds", "planets"),
         "stars": [_star(star) for star in field.stars],
     }
 
 
+def _disc(disc: DiscFound) -> dict[str, Any]:
+    """With the keys of a star field too, so that every photo can be read alike."""
+    return {
+        "lens": _lens_and_field(disc.lens),
+        **dict.fromkeys(("pair_focal_px", "pair_count", "log10_odds")),
+        "planets": [],
+        "stars": [],
+        "disc": _picked(disc, "body", "x", "y", "radius_px", "rim_share"),
+    }
+
+
 def _photo(photo: PhotoResult) -> dict[str, Any]:
     names = "photo", "time", "time_source", "vertical_source", "azimuth_deg", "altitude_deg", "roll_deg"
-    return _picked(photo, *names, "compass", "gps", "steps", "horizon_px") | _star_field(photo.star_field)
+    stars = _star_field(photo.star_field) if photo.star_field else {}
+    disc = _disc(photo.disc) if photo.disc else {"disc": None}
+    return _picked(photo, *names, "compass", "gps", "steps", "horizon_px") | stars | disc
 
 
 def to_dict(result: Fix | Solution) -> dict[str, Any]:

@@ -37,6 +37,9 @@ def _spaced_labels(field: StarField) -> list[chart.Label]:
 
 
 def _figure(photo: PhotoResult, pixels: Array) -> Figure:
+    if photo.star_field is None:
+        jpeg = annotate.encode(annotate.as_taken(pixels, PICTURE_PX), ".jpg", quality=70)
+        return Figure(photo, base64.b64encode(jpeg).decode(), labels=[], residuals=[], residual_reach_px=0.0)
     residuals_px = np.array([star.residual_px for star in photo.star_field.stars])
     reach_px = float(f"{max(1.3 * np.percentile(np.linalg.norm(residuals_px, axis=1), 95), 0.01):.1g}")
     jpeg = annotate.encode(annotate.preview(pixels, PICTURE_PX), ".jpg", quality=70)

@@ -6,7 +6,7 @@ import numpy as np
 
 from astronav.core import notation as say
 from astronav.core.lens import Lens
-from astronav.core.results import CompassCheck, Ellipse, Fix, PhotoResult, Solution, StarField
+from astronav.core.results import CompassCheck, DiscFound, Ellipse, Fix, PhotoResult, Solution, StarField
 
 LABEL_WIDTH = 13
 NAMES_SHOWN = 6
@@ -46,6 +46,11 @@ def stars_text(field: StarField) -> str:
     return f"{fit}: {', '.join(names[:NAMES_SHOWN])}{planets}"
 
 
+def disc_text(disc: DiscFound) -> str:
+    width_deg = np.degrees(2 * disc.radius_px / disc.lens.focal_px)
+    return f"centre at {disc.x:.1f}, {disc.y:.1f} px; {width_deg:.1f}° across, {disc.rim_share:.0%} of its rim showing"
+
+
 def compass_text(check: CompassCheck) -> str:
     reading = say.bearing_text(check.reading_deg) + ("M" if check.magnetic else "T")
     text = f"reads {reading}, error {say.east_west_text(check.error_deg)}"
@@ -63,8 +68,11 @@ def photo_facts(photo: PhotoResult) -> list[tuple[str, str]]:
         ("Taken", f"{say.utc_text(photo.time)} (from {photo.time_source})"),
         ("Camera", f"bearing {say.bearing_text(photo.azimuth_deg)}T, {tilt}"),
         ("Vertical", photo.vertical_source),
-        ("Stars", stars_text(photo.star_field)),
     ]
+    if photo.star_field:
+        facts.append(("Stars", stars_text(photo.star_field)))
+    if photo.disc:
+        facts.append((photo.disc.body, disc_text(photo.disc)))
     if photo.compass:
         facts.append(("Compass", compass_text(photo.compass)))
     if photo.gps:

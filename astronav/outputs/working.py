@@ -2,8 +2,8 @@
 
 from astronav.core import notation as say
 from astronav.core.records import NO_CLOCK
-from astronav.core.results import Fix, PhotoResult, StarField, Steps
-from astronav.outputs.text import columns, labelled, lens_text, median_residual_arcsec
+from astronav.core.results import DiscFound, Fix, PhotoResult, StarField, Steps
+from astronav.outputs.text import columns, disc_text, labelled, lens_text, median_residual_arcsec
 
 
 def _star_steps(field: StarField) -> dict[str, str]:
@@ -31,8 +31,20 @@ def _position_steps(steps: Steps) -> dict[str, str]:
     }
 
 
+def _disc_steps(photo: PhotoResult, disc: DiscFound) -> dict[str, str]:
+    level = "the horizontal" if photo.horizon_px is None else "the horizon straight below it"
+    return {
+        "Disc": f"Circles fitted to the {disc.body}'s outlines give its {disc_text(disc)}.",
+        "Lens": f"From the calibration, or else the photo's tags: {lens_text(disc.lens)}.",
+        "Altitude": f"The {photo.vertical_source} gives Hs, the angle of the centre above {level}.",
+        "Line": "Less any dip and refraction, plus parallax, it is Ho, and is reduced as a sextant sight is.",
+    }
+
+
 def working_steps(photo: PhotoResult) -> list[tuple[str, str]]:
-    steps = _star_steps(photo.star_field) | _position_steps(photo.steps)
+    steps = _disc_steps(photo, photo.disc) if photo.disc else {}
+    steps |= _star_steps(photo.star_field) if photo.star_field else {}
+    steps |= _position_steps(photo.steps) if photo.steps else {}
     needs_clock = ("Mean time", "Longitude") if photo.time_source == NO_CLOCK else ()
     return [(name, step) for name, step in steps.items() if name not in needs_clock]
 

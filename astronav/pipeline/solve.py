@@ -9,9 +9,10 @@ from astronav.core.frames import local_axes
 from astronav.core.lens import Lens
 from astronav.core.records import Photo
 from astronav.core.results import Planet, Solution, Star, StarField
+from astronav.vision.daylight import is_daylight
 from astronav.vision.stars.confirm import Identified
 from astronav.vision.stars.detect import Spots
-from astronav.vision.stars.diagnose import why_unsolved
+from astronav.vision.stars.diagnose import DAYLIGHT, why_unsolved
 from astronav.vision.stars.identify import identify
 from astronav.vision.stars.planets import find_planets
 from ephemeris.catalogue import catalogue
@@ -37,6 +38,8 @@ class UnsolvedError(NoFixError):
 
 
 def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identified:
+    if is_daylight(photo):
+        raise UnsolvedError(f"{photo.name}: {DAYLIGHT}", Spots.none())
     found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated)
     if isinstance(found, Spots):
         raise UnsolvedError(f"{photo.name}: {why_unsolved(photo.pixels, found, photo.metadata.exposure_s)}", found)

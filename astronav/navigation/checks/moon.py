@@ -29,16 +29,18 @@ class MoonTime:
     sigma_s: float
 
 
-def _light_centres(instant: Instant, lights: Lights, shifts_s: Array) -> tuple[Rays, Array]:
-    """Where the Moon's light is centred at each time, and how far that is from the disc's centre.
+def light_offset_rad(radius_rad: Array | float, sun_cosine: Array | float) -> Array:
+    """A disc of radius R, of which a share k is lit, has the centre of that part 8R(1 - k)/3π towards the Sun."""
+    return np.asarray(8 * radius_rad * (1 + sun_cosine) / 2 / (3 * np.pi))
 
-    A disc of radius R, of which a share k is lit, has the centre of that part 8R(1 - k)/3π towards the Sun.
-    """
+
+def _light_centres(instant: Instant, lights: Lights, shifts_s: Array) -> tuple[Rays, Array]:
+    """Where the Moon's light is centred at each time, and how far that is from the disc's centre."""
     seen_km = path_km(instant, "Moon", shifts_s) - EARTH_RADIUS_KM * lights.zenith
     moon, sun = unit(seen_km), unit(path_km(instant, "Sun", shifts_s))
     cosine = np.sum(moon * sun, axis=1, keepdims=True)
     radius_rad = RADIUS_KM["Moon"] / np.linalg.norm(seen_km, axis=1, keepdims=True)
-    offset_rad = 8 * radius_rad * (1 + cosine) / 2 / (3 * np.pi)
+    offset_rad = light_offset_rad(radius_rad, cosine)
     return unit(moon + PHASE_SHARE * offset_rad * unit(sun - cosine * moon)), offset_rad[:, 0]
 
 

@@ -14,13 +14,14 @@ from astronav.inputs.calibration import read_calibration
 from astronav.inputs.photo import read_photo
 from astronav.pipeline.evidence import Gathered
 from astronav.pipeline.photos.circumstances import circumstances_of
+from astronav.pipeline.photos.disc_fallback import Starless, disc_instead, gather_discs
 from astronav.pipeline.photos.imu_files import imu_files
 from astronav.pipeline.photos.moon_clock import timed_by_the_moon
 from astronav.pipeline.photos.sky import Sky, sky_of
 from astronav.pipeline.photos.star_photo import StarPhoto, star_photo
 from astronav.pipeline.photos.tilt import calibrated_lens
 from astronav.pipeline.request import Request
-from astronav.pipeline.solve import recognise
+from astronav.pipeline.solve import UnsolvedError, recognise
 from ephemeris.instant import Instant
 
 log = logging.getLogger(__name__)
@@ -64,22 +65,28 @@ def check_distinct(photos: Sequence[StarPhoto]) -> None:
             raise InputError(f"{other.taken.name} and {each.taken.name} are the same exposure. Give it once.")
 
 
-def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> StarPhoto:
+def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> StarPhoto | Starless:
     if taken.tilt is None and taken.height_of_eye_m is None:
         raise InputError(
             f"{photo.name}: nothing says which way is up. Give an IMU file with --imu, "
             "or --height-of-eye if the sea horizon is in the picture."
         )
-    return star_photo(photo, taken, named_sky(photo, taken, calibration), calibration)
+    try:
+        sky = named_sky(photo, taken, calibration)
+    except UnsolvedError as unsolved:
+        return disc_instead(photo, taken, calibration, unsolved)
+    return star_photo(photo, taken, sky, calibration)
 
 
 def gather_photos(request: Request) -> Gathered:
     """A photo that cannot be worked up is set aside, unless that would leave no evidence at all."""
     calibration = None if request.calibration is None else read_calibration(request.calibration)
-    photos, failed = each_photo(request, lambda photo, taken: _work_up(photo, taken, calibration))
-    if not photos and request.sights is None:
-        raise refusal(failed)
+    worked, failed = each_photo(request, lambda photo, taken: _work_up(photo, taken, calibration))
+    photos = [each for each in worked if isinstance(each, StarPhoto)]
+    discs = gather_discs(request, [each for each in worked if isinstance(each, Starless)], photos)
+    if not photos and not discs.evidence and request.sights is None:
+        raise refusal([*failed, *discs.set_aside])
     check_distinct(photos)
     if request.photo_flags.no_clock:
         photos = timed_by_the_moon(photos)
-    return Gathered(tuple(photos), tuple(failed))
+    return Gathered(tuple(photos), tuple(failed)) + discs

@@ -35,9 +35,13 @@ def _steps(vertical: str, star_row: int, working: Working) -> Steps:
     )
 
 
+def tilt_source(taken: Circumstances) -> str:
+    return taken.tilt.source + ", calibrated" * (taken.calibration is not None) if taken.tilt else ""
+
+
 def vertical_sources(taken: Circumstances, horizon: Horizon | None) -> list[str]:
     """The better one first."""
-    tilts = [taken.tilt.source + ", calibrated" * (taken.calibration is not None)] if taken.tilt else []
+    tilts = [tilt_source(taken)] if taken.tilt else []
     return [SOURCE, *tilts] if horizon else tilts
 
 

@@ -48,7 +48,7 @@ def _calibration_misfit(taken: Circumstances, lens: Lens, calibration: Calibrati
     return None
 
 
-def _with_calibration(taken: Circumstances, lens: Lens, calibration: Calibration | None) -> Circumstances:
+def with_calibration(taken: Circumstances, lens: Lens, calibration: Calibration | None) -> Circumstances:
     if calibration is None or taken.tilt is None:
         return taken
     if misfit := _calibration_misfit(taken, lens, calibration):
@@ -99,7 +99,7 @@ def _objection(taken: Circumstances, tilt: Vertical, plate: Plate, learning: boo
 
 def prepared_tilt(taken: Circumstances, plate: Plate, calibration: Calibration | None) -> Circumstances:
     """With its calibration, and allowing for a crop or a mirror."""
-    taken = _with_crop(_with_calibration(taken, plate.lens, calibration), plate)
+    taken = _with_crop(with_calibration(taken, plate.lens, calibration), plate)
     if plate.lens.mirrored:
         return replace(taken, tilt=taken.tilt and _unmirrored(taken.tilt), warnings=(*taken.warnings, MIRRORED))
     return taken

@@ -26,6 +26,7 @@ class Arc:
     radius: float
     cover: float  # the share of the circle that the outline follows
     spill: float  # the share beyond which the light reaches: a disc can be hidden, but not added to
+    rim: complex  # the unit step from the centre to the middle of the part that is followed
 
     @property
     def merit(self) -> float:
@@ -70,7 +71,8 @@ def _refined(points: Array, centre: complex, radius: float, pixel: float, least_
         step = np.linalg.lstsq(design * weights[:, None], misses * weights, rcond=1e-3)[0]
         centre, radius = centre + complex(*step[:2]), radius + float(step[2])
     cover, spill = _cover_and_spill(points, np.array([centre]), np.array([radius]), pixel)
-    return Arc(centre=centre, radius=radius, cover=float(cover[0]), spill=float(spill[0]))
+    rim = complex(np.exp(1j * np.angle(weights @ outward)))
+    return Arc(centre=centre, radius=radius, cover=float(cover[0]), spill=float(spill[0]), rim=rim)
 
 
 def fit_arc(points: Array, pixel: float) -> Arc | None:
@@ -88,6 +90,5 @@ def fit_arc(points: Array, pixel: float) -> Arc | None:
     best = int(np.argmax(np.subtract(*_cover_and_spill(points, centres, radii, pixel))))
     arc = _refined(points, centres[best], radii[best], pixel, SMALLEST)
     if arc.cover < WHOLE_COVER and arc.radius < 1:  # a short arc fixes its radius poorly, but no disc is smaller
-        middle = np.mean(np.exp(1j * np.angle(points - arc.centre)))
-        arc = _refined(points, arc.centre - (1 - arc.radius) * np.exp(1j * np.angle(middle)), 1.0, pixel, 1.0)
+        arc = _refined(points, arc.centre - (1 - arc.radius) * arc.rim, 1.0, pixel, 1.0)
     return arc if arc.radius < LARGEST else None

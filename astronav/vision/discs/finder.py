@@ -7,7 +7,7 @@ import numpy as np
 
 from astronav.core.lens import Lens
 from astronav.vision.discs.arcs import WHOLE_COVER, Arc, fit_arc
-from astronav.vision.discs.patches import Patch, disc_axes_px
+from astronav.vision.discs.patches import RADIUS_RAD, Patch, disc_axes_px
 from ephemeris.vectors import Array
 
 ANY_FLATTENING = (1.0, 0.9, 0.8)  # height over width: refraction leaves 0.83 at the horizon
@@ -18,6 +18,7 @@ CONCENTRIC_SHARE = 0.2  # of an outline's radius
 LEAST_OUTLINES = 2
 BLOOMED = 1.4  # true radii
 LEAST_HALO = 1.1  # the outermost outline over the innermost. A white ball has none
+ALONE_RADII = 1.6
 # 1σ of the centre, in true radii.
 EDGE_SIGMA = 0.02
 BLOOM_SHARE = 0.03  # of the bloom's width: haze and flare are never quite even
@@ -28,11 +29,17 @@ HIDDEN_SHARE = 0.5  # bloom gathers round the part that shows, and not round the
 class Disc:
     centre_px: Array
     radius_px: float
-    sigma_px: float
+    sigma_rad: float  # of its centre
     bloom: float  # its radius over the true one
     cover: float  # the share of its rim that shows
+    rim_up: float  # the cosine of the angle from straight up to the middle of that part
+    alone: bool  # its faintest outline is its own: no cloud, post or rigging shines beside it
     burnt: bool
     sky: float  # the level round it, from 0 to 255
+
+    @property
+    def whole(self) -> bool:
+        return self.cover > WHOLE_COVER
 
     @property
     def bloomed(self) -> bool:
@@ -78,7 +85,8 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
     centre = complex(np.average(centres, weights=weights))
     radius, cover = np.average([(arc.radius, arc.cover) for arc in arcs], axis=0, weights=weights).tolist()
     radius_px, bloom_width = float(np.sqrt(abs(np.linalg.det(shape)))), max(radius - 1, 0)
-    hidden = 1 - cover
+    centre_px, hidden = patch.core_px + shape @ np.array([centre.real, centre.imag]), 1 - cover
+    reach_px = ALONE_RADII * max(arc.radius for arc in arcs) * radius_px
     doubts = (
         EDGE_SIGMA,
         BLOOM_SHARE * bloom_width,
@@ -87,11 +95,13 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
         hidden**2 * (0.3 * radius + 1 / radius_px),  # a short arc leaves its centre loose
     )
     return Disc(
-        centre_px=patch.core_px + shape @ np.array([centre.real, centre.imag]),
+        centre_px=centre_px,
         radius_px=radius * radius_px,
-        sigma_px=float(np.linalg.norm(doubts)) * radius_px,
+        sigma_rad=float(np.linalg.norm(doubts)) * RADIUS_RAD,
         bloom=radius,
         cover=cover,
+        rim_up=-float(np.sin(np.angle(np.average([arc.rim for arc in arcs], weights=weights)))),
+        alone=bool(np.linalg.norm(patch.outlines[-1] - centre_px, axis=1).max(initial=0) < reach_px),
         burnt=patch.burnt,
         sky=patch.sky,
     )

@@ -106,14 +106,15 @@ def _outline(region: Array) -> Array:
 
 def _patch(picture: Array, seed_px: Array, radius_px: float) -> Patch | None:
     levels, origin, step = _window(picture, seed_px, radius_px)
-    near = cv2.circle(np.zeros(levels.shape, np.uint8), ((seed_px - origin) / step).astype(int), WORK_RADIUS_PX, (1,), -1)
+    near = np.zeros(levels.shape, np.uint8)
+    cv2.circle(near, ((seed_px - origin) / step).astype(int).tolist(), WORK_RADIUS_PX, (1,), -1)
     _, peak, _, summit = cv2.minMaxLoc(levels, near)
     sky = float(np.percentile(levels[::4, ::4], 60))
     if peak - sky < LEAST_CONTRAST:
         return None
     regions = [_region(levels, sky + share * (peak - sky), (summit[0], summit[1])) for share in LEVELS]
     _, depth, _, core = cv2.minMaxLoc(cv2.distanceTransform(regions[0], cv2.DIST_L2, 3))
-    red, green, blue = np.broadcast_to(picture[tuple((origin + step * core).round().astype(int)[::-1])], 3)
+    red, green, _ = np.broadcast_to(picture[tuple((origin + step * core).round().astype(int)[::-1])], 3)
     return Patch(
         core_px=origin + step * core,
         core_radius_px=depth * float(step.mean()),

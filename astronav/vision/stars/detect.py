@@ -34,6 +34,10 @@ class Spots:
     sigma_px: Array  # of its position
     unevenness: Array  # the same for a much wider ring, which sees spars and cloud
 
+    @classmethod
+    def none(cls) -> Self:
+        return cls(np.zeros((0, 2)), *(np.zeros(0) for _ in fields(cls)[1:]))
+
     def __len__(self) -> int:
         return len(self.pixels)
 

@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY
 from astronav.vision.light import binned, factor_for, sample
 from astronav.vision.stars.detect import Spots
 from ephemeris.vectors import Array
 
 LEAST_STARS = 8
 CLEAR_SNR = 7.0
-BRIGHT_SKY = 0.35  # of full scale, as stored
+DAYLIGHT = (
+    "daylight or overcast: no stars show in this sky. Wait for dark and a clear patch, and expose for a second or more."
+)
 BLURRED_SHARE = 0.0025  # of the diagonal: a star found at so coarse a level is about 1.5% of it across
 
 
@@ -32,17 +35,14 @@ def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
     clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
     lit = brightness > BRIGHT_SKY or on_sky is not None
-    daylight = brightness > BRIGHT_SKY and (0 < exposure_s < 0.02 or brightness > 0.55)
+    daylight = brightness > BRIGHT_SKY and (0 < exposure_s < BRIEF_S or brightness > 0.55)
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
         return (
             "too blurred: the points of light are large blobs or long trails. "
             "Focus on infinity, brace the camera, and shorten the exposure."
         )
     if daylight or not len(clear) or (lit and len(clear) < 3 * LEAST_STARS):
-        return (
-            "daylight or overcast: no stars show in this sky. "
-            "Wait for dark and a clear patch, and expose for a second or more."
-        )
+        return DAYLIGHT
     if len(clear) < LEAST_STARS:
         return (
             f"too few stars: {len(clear)} clear points of light, and about {LEAST_STARS} are needed. "

@@ -1,0 +1,42 @@
+"""The lens of a photo that has no stars to measure it by: from a calibration if that fits, or else from its tags."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from astronav.core.frames import across
+from astronav.core.lens import LOG_FOCAL
+from astronav.core.lens_estimate import LensEstimate, from_calibration, from_metadata
+from astronav.core.records import Calibration, Circumstances, Photo
+from astronav.pipeline.photos.tilt import calibrated_lens, with_calibration
+
+TAG_SLACK = 0.08  # a tagged focal length is rounded, and some percent out besides; more than this is a zoom
+CROPPED_SCALE = 0.15  # 1σ, as a share of the focal length
+CROPPED_TILT_RAD = np.radians(3.0)
+CROPPED = "the photo looks cropped, so its focal length is unsure and its line is wide. Use the original"
+
+
+def _cropped(taken: Circumstances, optics: LensEstimate) -> tuple[Circumstances, LensEstimate]:
+    """The tag is that of the whole frame, and a phone's tilt is that of the whole frame's centre."""
+    covariance, tilt = optics.covariance.copy(), taken.tilt
+    covariance[3 + LOG_FOCAL, 3 + LOG_FOCAL] = CROPPED_SCALE**2
+    if tilt is not None and tilt.from_phone:
+        tilt = replace(tilt, errors=tilt.errors | {"crop": across(tilt.up) * CROPPED_TILT_RAD})
+    return replace(taken, tilt=tilt).warned(CROPPED), replace(optics, covariance=covariance)
+
+
+def lens_without_stars(
+    photo: Photo, taken: Circumstances, calibration: Calibration | None
+) -> tuple[Circumstances, LensEstimate, bool]:
+    """The circumstances with the calibration applied, the lens, and whether that is more than a guess."""
+    (height, width), tagged_px = photo.pixels.shape, taken.metadata.focal_px
+    lens = calibrated_lens(taken, calibration, width, height)
+    if lens is not None and abs((tagged_px or lens.focal_px) / lens.focal_px - 1) < TAG_SLACK:
+        return with_calibration(taken, lens, calibration), from_calibration(lens), True
+    optics = from_metadata(width, height, tagged_px)
+    if calibration is not None and taken.tilt is None:
+        taken = taken.warned("the calibration is for another camera, lens or zoom, so it is not applied")
+    taken = with_calibration(taken, optics.lens, calibration)
+    if taken.metadata.odd_shape:
+        taken, optics = _cropped(taken, optics)
+    return taken, optics, tagged_px is not None

@@ -1,0 +1,21 @@
+"""Whether a photo was taken in daylight, in which case the search for stars is only lost time."""
+
+import numpy as np
+
+from astronav.core.records import Photo
+from astronav.vision.light import linear
+
+DAY_CD_M2 = 50.0  # the sky has this at about sunset; the first stars show at a tenth of it
+BRIGHT_SKY = 0.35  # of full scale, as stored
+BRIEF_S = 0.02
+
+
+def is_daylight(photo: Photo) -> bool:
+    """Only the exposure can say so: a long one makes the night as bright as day."""
+    metadata = photo.metadata
+    if photo.pixels.dtype != np.uint8 or not 0 < metadata.exposure_s < BRIEF_S:
+        return False
+    sky = np.percentile(photo.pixels[::16, ::16], [75]).astype(np.uint8)
+    if metadata.white_cd_m2:
+        return bool(linear(sky)[0] * metadata.white_cd_m2 > DAY_CD_M2)
+    return bool(sky[0] > 255 * BRIGHT_SKY)
