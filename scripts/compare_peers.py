@@ -38,6 +38,8 @@ def apart_arcmin(first: Place, second: Place) -> float:
 
 def zenith_fixes(pixels: Array, fix: astronav.Fix) -> Iterator[Place]:
     photo, catalog = fix.photos[0], zenith.bundled_catalog()
+    if photo.star_field is None:
+        return
     camera = photo.star_field.lens.focal_px, *photo.star_field.lens.centre
     up = tuple(up_from_tilt(photo.altitude_deg, photo.roll_deg))
     found = [zenith.detect_centroids(pixels, 60, mask) for mask in (None, zenith.foreground_mask(pixels))]

@@ -63,7 +63,7 @@ def in_process(photo: Path) -> str:
 
     pixels, known = read_photo(photo).pixels, astronav.fix(photo).photos[0]
     imu = {"time": known.time, "gravity": -up_from_tilt(known.altitude_deg, known.roll_deg)}
-    floats, field_deg = pixels.astype(np.float32), known.star_field.lens.field_deg()[0]
+    floats, field_deg = pixels.astype(np.float32), astronav.solve(photo).field_deg[0]
 
     def theirs(extract: Callable[..., tetra3rs.ExtractionResult]) -> str:
         def work() -> object:
