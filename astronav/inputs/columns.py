@@ -1,12 +1,14 @@
 """Columns as navigators head them: which heading means what, and the unit that it may carry."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from astronav.core.errors import InputError
 from astronav.inputs.table import Table
 
-BLANKS = ("", "-", "--", "n/a", "na", "none", "null", '"', "''", "〃", "ditto")
+BLANKS = ("", "-", "--", "n/a", "na", "none", "null")
+DITTOS = ('"', "''", "”", "〃", "ditto", "do.")
 # Each meaning's headings, with nothing but their letters. Of several in one file, the first listed counts.
 HEADINGS = {
     "body": "body star object celestialbody heavenlybody bodyname starname name astro",
@@ -72,6 +74,14 @@ def find_columns(names: list[str]) -> dict[str, Column]:
 def check_unrepeated(table: Table, columns: list[Column]) -> None:
     if twice := [each.heading for each in columns if table.names.count(each.heading) > 1]:
         raise InputError(f"there are two columns named {twice[0]}. Rename one.")
+
+
+def rows_of(table: Table) -> Iterator[tuple[int, list[str]]]:
+    """With each ditto mark replaced by what stands above it."""
+    above: dict[int, str] = {}
+    for line, row in table.rows():
+        above = {n: above.get(n, "") if cell.lower() in DITTOS else cell for n, cell in enumerate(row)}
+        yield line, list(above.values())
 
 
 def cells_of(table: Table, columns: dict[str, Column], row: list[str]) -> dict[str, str]:

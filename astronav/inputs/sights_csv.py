@@ -15,7 +15,7 @@ from astronav.core.records import Sextant, Sight
 from astronav.core.track import Track
 from astronav.inputs.angles import parse_angle
 from astronav.inputs.bodies import parse_body_and_limb
-from astronav.inputs.columns import Column, cells_of, check_unrepeated, find_columns
+from astronav.inputs.columns import Column, cells_of, check_unrepeated, find_columns, rows_of
 from astronav.inputs.log_book import RowLegs, RowTimes
 from astronav.inputs.quantities import QUANTITIES, parse_index_error, parse_quantity
 from astronav.inputs.table import Table, find_table
@@ -140,7 +140,7 @@ def read_sights(path: Path, flags: Settings | None = None) -> SightsFile:
         columns = find_columns(table.names)
         check_unrepeated(table, [columns[each] for each in ("body", "time", "ut", "limb", *STAGES) if each in columns])
         reader, sights, legs = _Reader(table, columns, flags or {}, RowLegs(columns)), list[Sight](), Track().legs
-        for line, row in table.rows():
+        for line, row in rows_of(table):
             with naming(f"line {line}"):
                 sights += filter(None, [reader.sight(line, row)])
         if not 0 < len(sights) <= LIMIT_SIGHTS:

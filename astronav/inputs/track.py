@@ -7,7 +7,7 @@ from pathlib import Path
 from astronav.core.errors import InputError
 from astronav.core.files import decode, encoding_of, naming, read_bytes, reading
 from astronav.core.track import Track
-from astronav.inputs.columns import cells_of, check_unrepeated, find_columns
+from astronav.inputs.columns import cells_of, check_unrepeated, find_columns, rows_of
 from astronav.inputs.log_book import RowLegs, RowTimes
 from astronav.inputs.table import find_table
 
@@ -30,7 +30,7 @@ def _read_csv(path: Path, offset: timezone | None) -> Track:
     columns = find_columns(table.names)
     check_unrepeated(table, list(columns.values()))
     times, rows, moments = RowTimes(), RowLegs(columns), list[datetime]()
-    for line, row in table.rows():
+    for line, row in rows_of(table):
         with naming(f"line {line}"):
             cells = cells_of(table, columns, row)
             moments.append(times.read(cells, offset)[0])

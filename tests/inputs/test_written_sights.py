@@ -61,6 +61,11 @@ def test_a_rows_own_corrections_hold_below_it_unless_a_flag_is_given(read):
     assert "differs from the flag" in flagged.warnings[0]
 
 
+def test_ditto_marks_repeat_the_row_above(read):
+    sights = read('Body,Date,UT,Hs\nSun LL,2025-03-14,12:00:00,40\n"""",ditto,12:01:00,40.1').sights
+    assert [(each.body, each.limb, each.time.day) for each in sights] == [("Sun", "lower", 14)] * 2
+
+
 @pytest.mark.parametrize("column", ["dip", "alt corr", "index error", "watch error", "course"])
 def test_a_plain_file_still_opens_but_no_correction_is_dropped_in_silence(read, column):
     file = read(f"body,time,altitude,{column},notes\nVega,2025-03-14T00:10:05Z,40,-3,hazy")
