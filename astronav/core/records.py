@@ -33,6 +33,18 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class Provenance:
+    """The evidence that a file is not as the camera wrote it. Each text is a trace that was found, or empty."""
+
+    resaved: str = ""  # by another program
+    resized: str = ""  # and perhaps cut down
+    straightened_rad: float = 0.0  # shown by blank wedges in its corners
+    sensor_shape: float | None = None  # long side over short
+    keeps_sensor_order: bool = False  # this camera tags its orientation, and never turns the pixels
+    exact_focal: bool = False  # its focal length tag is good to a few per cent
+
+
+@dataclass(frozen=True)
 class Metadata:
     """What a photo says of itself."""
 
@@ -45,8 +57,8 @@ class Metadata:
     network_clock: bool = False
     device_down: Array | None = None  # in the phone's axes, in g
     gravity_source: str = ""
-    turns_tagged: bool = False  # `camera.quarter_turns` cannot be an export's doing
-    odd_shape: bool = False  # not a shape that the camera would have made
+    turns_tagged: bool = False  # `camera.quarter_turns` is stated, and is not the 0 that exports reset it to
+    provenance: Provenance = Provenance()
     heading: Heading | None = None
     gps_deg: tuple[float, float] | None = None  # for comparison only
     gps_time: datetime | None = None  # UTC, of the receiver's last fix, which may be older than the photo

@@ -1,6 +1,7 @@
 """Apple's MakerNote: a big-endian TIFF directory after a 14-byte header."""
 
 import struct
+from typing import TypeGuard
 
 import numpy as np
 
@@ -12,9 +13,13 @@ ENTRY = struct.Struct(">HHII")
 ACCELERATION = (0x0008, 10, 3)  # its tag, then three signed rationals
 
 
+def is_note(maker_note: object) -> TypeGuard[bytes]:
+    return isinstance(maker_note, bytes) and maker_note.startswith(SIGNATURE)
+
+
 def gravity_g(maker_note: object) -> Array | None:
     """Down, in the phone's axes. None if the note is another maker's, damaged, or without it."""
-    if not isinstance(maker_note, bytes) or not maker_note.startswith(SIGNATURE):
+    if not is_note(maker_note):
         return None
     try:
         (count,) = struct.unpack_from(">H", maker_note, DIRECTORY_AT)

@@ -13,12 +13,12 @@ from astronav.core.lens import FULL_FRAME_DIAGONAL_MM
 from astronav.core.records import ANDROID_APP, Camera, Heading, Metadata
 from astronav.inputs import apple
 from astronav.inputs.exposure import read_exposure, white_cd_m2
+from astronav.inputs.provenance import Container, read_provenance
 from astronav.inputs.tags import Tags, positive, text
 from ephemeris.vectors import Array
 
 QUARTER_TURNS = {1: 0, 6: 1, 3: 2, 8: 3}
 MM_PER_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}
-CAMERA_SHAPES = (1.0, 5 / 4, 4 / 3, 3 / 2, 16 / 9)
 MOST_ZOOM = 100
 PHONE_MAKERS = ("apple", "google", "samsung", "xiaomi", "huawei", "oneplus", "oppo", "vivo", "motorola")
 
@@ -48,13 +48,6 @@ def _app_gravity(comment: object, quarter_turns: int) -> Array | None:
     if abs(pitch_deg) > 90 or abs(roll_deg) > 360:
         return None
     return np.asarray(-up_from_tilt(pitch_deg, roll_deg) @ sensor_to_picture(quarter_turns) @ DEVICE_TO_REAR_SENSOR)
-
-
-def _odd_shape(tags: Tags, width: int, height: int) -> bool:
-    shape = max(width, height) / min(width, height)
-    recorded = sorted(positive(tags.get(tag)) for tag in (Base.ExifImageWidth, Base.ExifImageHeight))
-    changed = bool(recorded[0]) and abs(recorded[1] / recorded[0] / shape - 1) > 0.01
-    return changed or all(abs(shape / usual - 1) > 0.01 for usual in CAMERA_SHAPES)
 
 
 def _gps_deg(gps: Tags) -> tuple[float, float] | None:
@@ -98,8 +91,8 @@ def _camera(tags: Tags, orientation: int, width: int, height: int) -> Camera:
     return Camera(text(tags.get(Base.Model)), lens_name, turns, front="front" in lens_name.lower())
 
 
-def read_metadata(tags: Tags, gps: Tags, orientation: int, width: int, height: int, original: bool) -> Metadata:
-    """`width` and `height` are the upright picture's; `original` marks a format that exports do not use."""
+def read_metadata(tags: Tags, gps: Tags, file: Container) -> Metadata:
+    orientation, width, height = file.orientation, file.width, file.height
     exposure, camera = read_exposure(tags), _camera(tags, orientation, width, height)
     down, app_down = apple.gravity_g(tags.get(Base.MakerNote)), None
     if down is None:
@@ -116,8 +109,8 @@ def read_metadata(tags: Tags, gps: Tags, orientation: int, width: int, height: i
         network_clock=down is not None or text(tags.get(Base.Make)).lower().startswith(PHONE_MAKERS),
         device_down=down,
         gravity_source=ANDROID_APP if from_app else "iPhone gravity vector",
-        turns_tagged=camera.quarter_turns is not None and (original or from_app or orientation != 1),
-        odd_shape=_odd_shape(tags, width, height),
+        turns_tagged=camera.quarter_turns is not None and (file.kind == "RAW" or from_app or orientation != 1),
+        provenance=read_provenance(tags, file),
         heading=_heading(gps),
         gps_deg=_gps_deg(gps),
         gps_time=None if from_app else _gps_time(gps),  # the app writes local time there

@@ -6,13 +6,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 from PIL import Image, ImageFile
-from PIL.ExifTags import Base
+from PIL.ExifTags import IFD, Base
 
 from astronav.core.records import Photo
 from astronav.inputs.boxes import find_box
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
-from astronav.inputs.tags import photo_and_gps_tags
+from astronav.inputs.provenance import Container
+from astronav.inputs.tags import directory, photo_and_gps_tags
 from ephemeris.vectors import Array
 
 # Each format's own reader, called directly: Image.open would apply Pillow's lower, process-wide size limit.
@@ -80,5 +81,14 @@ def read_raster(path: Path, kind: str, in_colour: bool = False) -> Photo:
     if not turned:
         pixels = upright(pixels, orientation)
     height, width = pixels.shape[:2]
-    metadata = read_metadata(tags, gps, orientation, width, height, original=kind == "HEIC")
+    xmp = picture.info.get("xmp")
+    container = Container(
+        kind=kind,
+        width=width,
+        height=height,
+        orientation=orientation,
+        has_thumbnail=bool(picture.info.get("thumbnails") if kind == "HEIC" else directory(exif, IFD.IFD1)),
+        xmp=xmp if isinstance(xmp, bytes) else b"",
+    )
+    metadata = read_metadata(tags, gps, container)
     return Photo(str(path), grey(pixels), metadata, colour=pixels if in_colour else None)

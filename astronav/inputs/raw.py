@@ -14,6 +14,7 @@ from astronav.core.records import Photo
 from astronav.inputs.boxes import find_box
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
+from astronav.inputs.provenance import Container
 from astronav.inputs.tags import Tags, directory, photo_and_gps_tags
 from ephemeris.vectors import Array
 
@@ -109,4 +110,4 @@ def read_raw(path: Path) -> Photo:
             ) from None
         tags, gps = _tags(data, raw)
     height, width = pixels.shape
-    return Photo(str(path), pixels, read_metadata(tags, gps, orientation, width, height, original=True))
+    return Photo(str(path), pixels, read_metadata(tags, gps, Container("RAW", width, height, orientation)))

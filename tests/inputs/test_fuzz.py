@@ -27,6 +27,7 @@ from astronav.inputs.calibration import read_calibration
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.imu import read_imu
 from astronav.inputs.photo import read_photo
+from astronav.inputs.provenance import Container
 
 fuzz = settings(
     max_examples=int(os.environ.get("ASTRONAV_FUZZ_EXAMPLES", 60)),
@@ -65,7 +66,7 @@ TAGS = {
     Base.DigitalZoomRatio: 2.0,
     Base.ExifImageWidth: 64,
     Base.ExifImageHeight: 48,
-    Base.SubjectLocation: (32, 24, 36, 22),
+    0x9214: (32, 24, 36, 22),
 }
 GPS_TAGS = {
     GPS.GPSLatitudeRef: "N",
@@ -152,7 +153,7 @@ def scratch(tmp_path_factory):
 @fuzz
 @given(retagged(MAIN | TAGS), retagged(GPS_TAGS), st.integers(0, 9))
 def test_tags_of_any_type_count_as_missing_at_worst(tags, gps, orientation):
-    assert_finite(read_metadata(tags, gps, orientation, 64, 48, original=False))
+    assert_finite(read_metadata(tags, gps, Container("JPEG", 64, 48, orientation)))
 
 
 @fuzz

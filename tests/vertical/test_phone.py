@@ -5,35 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import LENS, NIGHT, apple_note, down_in_camera, exposure, miles, save
+from phones import HOLDS, TIME, iphone
 from PIL.ExifTags import GPS, Base
 
 import astronav
-
-TIME = {
-    Base.DateTimeOriginal: "2025:03:13 21:10:03",
-    Base.SubsecTimeOriginal: "500",
-    Base.OffsetTimeOriginal: "-03:00",
-    Base.ExposureTime: 3.0,
-}
-# The phone's X and Y from the picture's x and y, and the quarter turns that store the picture.
-HOLDS = {
-    1: (lambda x, y: (-y, -x), 0),
-    6: (lambda x, y: (x, -y), 1),
-    3: (lambda x, y: (y, x), 2),
-    8: (lambda x, y: (-x, y), 3),
-}
 
 
 @pytest.fixture(scope="module")
 def portrait():
     return exposure(lens=LENS.turned(1), roll_deg=3)
-
-
-def iphone(path, shot, orientation=1, exported=False, tags=None, gps=None, pixels=None):
-    (x, y, z), (axes, turns) = down_in_camera(shot.imu), HOLDS[orientation]
-    pixels = np.rot90(shot.pixels if pixels is None else pixels, 0 if exported else turns)
-    tags = TIME | {Base.MakerNote: apple_note([*axes(x, y), -z]), Base.FocalLengthIn35mmFilm: 26} | (tags or {})
-    return save(path, pixels, None, {Base.Orientation: 1 if exported else orientation}, tags, gps)
 
 
 @pytest.mark.parametrize("exported", [False, True])
@@ -87,10 +67,10 @@ def test_a_night_mode_stack_has_a_less_sure_time(night, tmp_path):
     assert clock_nm({Base.CompositeImage: 3}) > 2 * clock_nm({})
 
 
-def test_a_crop_is_warned_of_and_covered(night, tmp_path):
+def test_a_crop_is_warned_of_and_allowed_for(night, tmp_path):
     fix = astronav.fix(iphone(tmp_path / "a.png", night, pixels=night.pixels[:600, 224:]))
-    assert "cropped" in fix.warnings[0]
-    assert 300 < miles(fix) < fix.ellipse_95.semi_major_nm
+    assert any("cropped" in warning for warning in fix.warnings)
+    assert miles(fix) < 30 < fix.ellipse_95.semi_major_nm  # the centre has moved by 600 nm
 
 
 def test_the_front_camera_is_warned_of(night, tmp_path):

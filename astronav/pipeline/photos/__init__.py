@@ -1,1 +1,1 @@
-"""Photos to evidence. gather.py takes each in turn through circumstances, sky, tilt, verticals and star_photo."""
+"""Photos to evidence. gather.py takes each in turn through circumstances, sky, hold, tilt, verticals and star_photo."""

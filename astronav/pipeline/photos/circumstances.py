@@ -8,7 +8,7 @@ import numpy as np
 
 from astronav.core.errors import InputError
 from astronav.core.files import naming
-from astronav.core.frames import FORWARD, across
+from astronav.core.frames import across
 from astronav.core.records import (
     CLOCK_SIGMA_S,
     MOON_CLOCK,
@@ -26,7 +26,9 @@ from astronav.inputs.times import NO_SECONDS, in_utc
 from astronav.navigation.checks.stamps import AGREES_S, NEARLY_S, gps_shift_s, is_stale
 from astronav.pipeline.request import PhotoFlags
 from astronav.vertical import phone
+from astronav.vertical.framing import roll_error
 from astronav.vertical.imu_log import log_vertical
+from astronav.vision.margins import straightened_rad
 from ephemeris.atmosphere import Air
 from ephemeris.instant import Instant
 
@@ -91,9 +93,8 @@ def _time_warnings(metadata: Metadata, imu: ImuFile, own_time: bool, rounding_s:
 
 def _from_reading(imu: ImuFile, up: np.ndarray) -> Vertical:
     errors = {"tilt": across(up) * np.radians(TILT_SIGMA_DEG)}
-    if not imu.roll_known:  # up swings round z on a circle, whose bow a straight axis would miss
-        swing, sigma_rad = np.cross(FORWARD, up), np.radians(UNKNOWN_ROLL_SIGMA_DEG)
-        errors["unknown roll"] = np.column_stack([swing * sigma_rad, np.cross(FORWARD, swing) * sigma_rad**2])
+    if not imu.roll_known:
+        errors["unknown roll"] = roll_error(up, np.radians(UNKNOWN_ROLL_SIGMA_DEG))
     return Vertical("IMU file", up, errors)
 
 
@@ -105,7 +106,8 @@ def _from_log(log: ImuLog, metadata: Metadata, time: datetime, own_time: bool) -
 
 def _tilt(
     photo: Photo, imu: ImuFile, flags: PhotoFlags, time: datetime, own_time: bool
-) -> tuple[Vertical | None, phone.Hold | None]:
+) -> tuple[Vertical | None, int | None]:
+    """The tilt; and for a phone's, the quarter turns that carried it into the picture."""
     metadata = photo.metadata
     if imu.up is not None:
         return _from_reading(imu, imu.up), None
@@ -118,20 +120,19 @@ def _tilt(
         vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, flags.steady)
     else:
         return None, None
-    hold = phone.infer_hold(metadata, -vertical.up, portrait=photo.pixels.shape[0] > photo.pixels.shape[1])
-    return phone.in_picture(vertical, hold), hold
+    return phone.in_picture(vertical, metadata, photo.pixels.shape)
 
 
 def _with_stated_errors(vertical: Vertical, imu: ImuFile) -> Vertical:
     errors = vertical.errors
     if imu.tilt_sigma_deg is not None:
-        errors = {name: errors[name] for name in ("unknown roll", "orientation") if name in errors}
+        errors = {name: errors[name] for name in ("unknown roll",) if name in errors}
         errors["tilt"] = across(vertical.up) * np.radians(imu.tilt_sigma_deg)
     bias_deg = _given(imu.tilt_bias_deg, _given(vertical.bias_sigma_deg, TILT_BIAS_DEG))
     return replace(vertical, errors=errors, bias_sigma_deg=bias_deg)
 
 
-def _tilt_warnings(tilt: Vertical | None, imu: ImuFile) -> list[str]:
+def _tilt_warnings(tilt: Vertical | None, imu: ImuFile, metadata: Metadata) -> list[str]:
     warnings = []
     if not imu.roll_known:
         warnings.append(
@@ -142,9 +143,22 @@ def _tilt_warnings(tilt: Vertical | None, imu: ImuFile) -> list[str]:
         warnings.append("the log has no gyro, or too little, round the exposure, so waves cannot be averaged out")
     if tilt and tilt.source.startswith("Android"):
         warnings.append(
-            "the Android app's angles have not been checked on a real photo; some versions count them otherwise"
+            "the Android app reads its angles only once the photo is saved, so keep still until then. "
+            "Some versions count them otherwise, and none has been checked on a real photo"
         )
+    if tilt and tilt.from_phone and metadata.camera.front:
+        warnings.append("this is the front camera, whose axes have not been checked on real photos. Use the rear one")
     return warnings
+
+
+def _as_seen(metadata: Metadata, pixels: np.ndarray, turns: int | None) -> Metadata:
+    """The metadata, with what a phone's gravity and the picture's own corners add to it."""
+    camera, history = metadata.camera, metadata.provenance
+    if angle_rad := straightened_rad(pixels):
+        trace = "it has blank corners"
+        history = replace(history, resaved=trace, resized=trace, straightened_rad=angle_rad)
+    camera = camera if turns is None else replace(camera, quarter_turns=turns)
+    return replace(metadata, camera=camera, provenance=history)
 
 
 def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumstances:
@@ -152,16 +166,15 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
     with naming(photo.name):
         given, source = _time(metadata, imu, flags)
         own_time, time = source.startswith("photo"), _on_rough_date(given, flags.time if flags.no_clock else None)
-        tilt, hold = _tilt(photo, imu, flags, given, own_time or (flags.no_clock and imu.time is None))
+        tilt, turns = _tilt(photo, imu, flags, given, own_time or (flags.no_clock and imu.time is None))
     if own_time and metadata.time:  # only now, since a phone's IMU log keeps the same wrong time
         fast = timedelta(seconds=flags.clock_fast_s)
         time, metadata = time - fast, replace(metadata, time=metadata.time - fast)
     rounding_s = {"--time": flags.time_rounding_s, "IMU file": imu.time_rounding_s}.get(source, 0.0)
     rounding_s *= imu.time_sigma_s is None  # a stated error covers it
-    warnings = _time_warnings(metadata, imu, own_time, rounding_s) + _tilt_warnings(tilt, imu)
-    if hold is not None:
-        metadata = replace(metadata, camera=replace(metadata.camera, quarter_turns=hold.quarter_turns))
-        warnings += hold.warnings
+    warnings = _time_warnings(metadata, imu, own_time, rounding_s) + _tilt_warnings(tilt, imu, metadata)
+    if tilt is not None:
+        metadata = _as_seen(metadata, photo.pixels, turns)
     zone = flags.utc_offset or (metadata.time and metadata.time.tzinfo)
     temperature_c = _given(flags.temperature_c, imu.temperature_c)
     pressure_hpa = _given(flags.pressure_hpa, imu.pressure_hpa)

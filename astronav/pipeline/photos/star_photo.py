@@ -20,6 +20,7 @@ from astronav.navigation.settle import SETTLED_NM, Problem, settle
 from astronav.navigation.thresholds import CONTRADICTION_CHANCE
 from astronav.pipeline.evidence import Entry
 from astronav.pipeline.photos.circumstances import time_errors_s
+from astronav.pipeline.photos.hold import with_hold_known, with_hold_settled
 from astronav.pipeline.photos.result import photo_result
 from astronav.pipeline.photos.sky import RefractedSky, Sky
 from astronav.pipeline.photos.tilt import checked_tilt, prepared_tilt
@@ -141,7 +142,7 @@ def _by_tilt(taken: Circumstances, sky: Sky) -> StarPhoto:
 def star_photo(photo: Photo, taken: Circumstances, sky: Sky, calibration: Calibration | None) -> StarPhoto:
     """By the sea horizon if there is one and the tilt does not contradict it; otherwise by the tilt."""
     plate = sky.found.plate
-    taken = prepared_tilt(taken, plate, calibration)
+    taken = prepared_tilt(with_hold_settled(photo, taken, sky), plate, calibration)
     taken, horizon = look_for_horizon(photo, taken, plate.lens_estimate, plate.star_rays, sky.found.trail_px)
     taken = checked_tilt(taken, plate, has_horizon=horizon is not None, learning=False)
     if horizon is None:
@@ -156,5 +157,7 @@ def star_photo(photo: Photo, taken: Circumstances, sky: Sky, calibration: Calibr
 def star_photo_at(zenith: Direction, taken: Circumstances, sky: Sky) -> StarPhoto:
     """For a calibration, whose known place says which way is up."""
     plate = sky.found.plate
-    taken = checked_tilt(prepared_tilt(taken, plate, None), plate, has_horizon=False, learning=True)
-    return StarPhoto.about(plate.sky_to_camera @ (zenith @ sky.instant.date_to_earth), taken, sky, None)
+    up = plate.sky_to_camera @ (zenith @ sky.instant.date_to_earth)
+    taken = prepared_tilt(with_hold_known(taken, sky, up), plate, None, learning=True)
+    taken = checked_tilt(taken, plate, has_horizon=False, learning=True)
+    return StarPhoto.about(up, taken, sky, None)

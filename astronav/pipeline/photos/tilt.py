@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from astronav.core.errors import NoFixError
-from astronav.core.frames import across
 from astronav.core.lens import LOG_FOCAL, Lens
-from astronav.core.records import Calibration, Circumstances, Vertical
+from astronav.core.records import Calibration, Circumstances, Provenance, Vertical
 from astronav.pipeline.solve import MIRRORED
 from astronav.vertical.bias import corrected_up, quarter_turns, sigma_rad
+from astronav.vertical.framing import Framing, measure_framing, reframed
 from astronav.vision.stars.plate import Plate
 
-CROPPED_FOCAL_RATIO = 1.12
-CROPPED_AXIS_RAD = np.radians(1.5)
+NOTICEABLE_RAD = np.radians(1.5)  # less may be only the rounding of the focal length in the tags
 OTHER_LENS_FOCAL_SHARE = 0.025
 HORIZON_SLACK_RAD = np.radians(1.5)  # dip and refraction
 FLIP = np.array([-1.0, 1.0, 1.0])
@@ -61,35 +60,48 @@ def with_calibration(taken: Circumstances, lens: Lens, calibration: Calibration 
     return replace(taken, calibration=calibration, warnings=taken.warnings + warnings)
 
 
-def _with_crop(taken: Circumstances, plate: Plate) -> Circumstances:
-    """A crop moves the picture's centre away from where the phone's own tilt points."""
-    if taken.tilt is None or not taken.tilt.from_phone or taken.calibration is not None:
+def _framing_warning(framing: Framing, history: Provenance) -> str | None:
+    changed = framing.off_centre or max(framing.most_shift_rad, framing.most_straightened_rad) > NOTICEABLE_RAD
+    if changed and (trace := history.resized or history.resaved):
+        return f"the photo looks cropped, padded or straightened ({trace}), which widens the ellipse. Use the original"
+    if changed:
+        sign = "the lens's axis is off centre" if framing.off_centre else "the field is narrower than the tags say"
+        return f"{sign}, as it is in a cropped photo, which widens the ellipse. If the camera is so built, calibrate it"
+    if history.resized:
+        return (
+            f"the photo has been resized or edited ({history.resized}). A slight crop or straightening would not "
+            "show, and each degree of it moves the fix up to 60 nm"
+        )
+    return None
+
+
+def _with_framing(taken: Circumstances, plate: Plate) -> Circumstances:
+    """A crop or a straightening moves the picture's axes away from those that the tilt was read for."""
+    if taken.tilt is None:
         return taken
-    lens, zoom = plate.lens, plate.lens.focal_px / (taken.metadata.focal_px or plate.lens.focal_px)
-    axis_rad, axis_sigma_rad = abs(complex(*lens.axis_rad)), np.sqrt(np.trace(plate.covariance[5:7, 5:7]))
-    if not (taken.metadata.odd_shape or zoom > CROPPED_FOCAL_RATIO or axis_rad > CROPPED_AXIS_RAD + 3 * axis_sigma_rad):
-        return taken
-    cut_rad = max(zoom - 1, 0) * lens.corner_px / lens.focal_px
-    sigma_rad = max(0.6 * (axis_rad + axis_sigma_rad), 0.3 * cut_rad * (axis_sigma_rad > 0.2 * axis_rad))
-    tilt = replace(taken.tilt, errors=taken.tilt.errors | {"crop": across(taken.tilt.up) * sigma_rad})
-    warning = "the photo looks cropped, which moves its centre and the fix with it. Use the original"
-    return replace(taken, tilt=tilt, warnings=(*taken.warnings, warning))
+    history = taken.metadata.provenance
+    calibrated = calibrated_lens(taken, taken.calibration, plate.lens.width, plate.lens.height)
+    framing = measure_framing(plate.lens_estimate, taken.metadata, calibrated, hold_known=taken.tilt.from_phone)
+    taken = replace(taken, tilt=reframed(taken.tilt, framing, "crop" if history.resaved else "framing"))
+    return taken.warned(warning) if (warning := _framing_warning(framing, history)) else taken
 
 
 def _unmirrored(tilt: Vertical) -> Vertical:
     return replace(tilt, up=tilt.up * FLIP, errors={name: part * FLIP[:, None] for name, part in tilt.errors.items()})
 
 
-def _puts_stars_below_horizon(taken: Circumstances, tilt: Vertical, plate: Plate) -> bool:
+def puts_stars_below_horizon(taken: Circumstances, tilt: Vertical, plate: Plate, slack_rad: float = 0.0) -> bool:
     altitudes_rad = np.arcsin(plate.lens.unproject(plate.matches.pixels) @ corrected_up(taken, tilt))
-    below = altitudes_rad < -HORIZON_SLACK_RAD - 3 * sigma_rad(taken, tilt)
+    below = altitudes_rad < -HORIZON_SLACK_RAD - slack_rad - 3 * sigma_rad(taken, tilt)
     return bool(below.sum() > max(1, len(below) // 50))
 
 
 def _objection(taken: Circumstances, tilt: Vertical, plate: Plate, learning: bool) -> str | None:
     if plate.lens.mirrored and not learning and taken.calibration is None:
-        return f"{MIRRORED}, and the tilt may or may not be. Use the original photo, or calibrate this camera"
-    if not learning and _puts_stars_below_horizon(taken, tilt, plate):
+        return (
+            f"{MIRRORED}, and the tilt may or may not be. Undo the mirroring, or calibrate a camera that always mirrors"
+        )
+    if not learning and puts_stars_below_horizon(taken, tilt, plate):
         return (
             "the tilt puts the matched stars below the horizon. Check its sign and axes: altitude_deg is above "
             "the horizontal, and gravity points down, with x right, y down and z forward"
@@ -97,12 +109,14 @@ def _objection(taken: Circumstances, tilt: Vertical, plate: Plate, learning: boo
     return None
 
 
-def prepared_tilt(taken: Circumstances, plate: Plate, calibration: Calibration | None) -> Circumstances:
-    """With its calibration, and allowing for a crop or a mirror."""
-    taken = _with_crop(with_calibration(taken, plate.lens, calibration), plate)
+def prepared_tilt(
+    taken: Circumstances, plate: Plate, calibration: Calibration | None, learning: bool = False
+) -> Circumstances:
+    """With its calibration, and allowing for a crop or a mirror. A calibration being learnt takes in the framing."""
+    taken = with_calibration(taken, plate.lens, calibration)
     if plate.lens.mirrored:
-        return replace(taken, tilt=taken.tilt and _unmirrored(taken.tilt), warnings=(*taken.warnings, MIRRORED))
-    return taken
+        taken = replace(taken, tilt=taken.tilt and _unmirrored(taken.tilt), warnings=(*taken.warnings, MIRRORED))
+    return taken if learning else _with_framing(taken, plate)
 
 
 def checked_tilt(taken: Circumstances, plate: Plate, has_horizon: bool, learning: bool) -> Circumstances:

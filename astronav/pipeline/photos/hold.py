@@ -1,0 +1,104 @@
+"""Settle which way round the picture is against the phone's gravity. A wrong hold gives as tidy a fix as the true."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from astronav.core.errors import NoFixError
+from astronav.core.frames import NM_PER_RAD, sensor_to_picture
+from astronav.core.records import NO_CLOCK, Circumstances, Photo, Vertical
+from astronav.navigation import witnesses
+from astronav.pipeline.photos.sky import Sky
+from astronav.pipeline.photos.tilt import puts_stars_below_horizon
+from astronav.pipeline.photos.verticals import look_for_horizon
+from astronav.vertical.bias import quarter_turns
+from astronav.vertical.hold import hold_odds, looks_turned, turned
+from ephemeris.vectors import Array, Direction, separation_rad
+
+SETTLED = 0.9  # a hold as probable as this is taken
+WORTH_A_WORD = 0.002  # and another as probable as this is mentioned
+WITHIN_REACH_RAD = np.radians(22)  # an ellipse that reaches further would be too wide to be a fix
+STARS_BELOW = 0.001  # the likelihood of that, under the true hold
+HORIZON_SEEN = 300.0  # how much likelier an edge is just where the true hold puts the sea's
+
+
+def _holding(taken: Circumstances, tilt: Vertical, turns: int) -> tuple[Circumstances, Vertical]:
+    tilt = turned(tilt, sensor_to_picture(turns - quarter_turns(taken)))
+    metadata = replace(taken.metadata, camera=replace(taken.metadata.camera, quarter_turns=turns))
+    return replace(taken, metadata=metadata, tilt=tilt), tilt
+
+
+def _odds(taken: Circumstances, tilt: Vertical, sky: Sky) -> Array:
+    lens, focal_px = sky.found.plate.lens, taken.metadata.focal_px
+    up_in_sensor = tilt.up @ sensor_to_picture(quarter_turns(taken))
+    return hold_odds(taken.metadata, up_in_sensor, (lens.height, lens.width), focal_px and lens.focal_px / focal_px)
+
+
+def _likelihood(taken: Circumstances, tilt: Vertical, sky: Sky) -> float:
+    plate, time = sky.found.plate, taken.metadata.time
+    cropped_rad = abs(complex(*plate.lens.axis_rad))  # the crop has not been allowed for yet
+    likelihood = STARS_BELOW if puts_stars_below_horizon(taken, tilt, plate, cropped_rad) else 1.0
+    if taken.time_source == NO_CLOCK:
+        return likelihood
+    camera_to_earth = sky.instant.date_to_earth @ plate.sky_to_camera.T
+    zenith, zone = camera_to_earth @ tilt.up, taken.zone_used
+    likelihood *= witnesses.by_clock(zenith, sky.instant, time.utcoffset() if zone is None and time else zone)
+    return likelihood * witnesses.by_compass(zenith, sky.instant, camera_to_earth[:, 2], taken.heading)
+
+
+def _by_horizon(photo: Photo, taken: Circumstances, tilt: Vertical, sky: Sky) -> float:
+    plate = sky.found.plate
+    _, horizon = look_for_horizon(photo, taken, plate.lens_estimate, plate.star_rays, sky.found.trail_px)
+    return HORIZON_SEEN if horizon and separation_rad(horizon.up, tilt.up) < WITHIN_REACH_RAD / 2 else 1.0
+
+
+def _reaching(taken: Circumstances, tilt: Vertical, others: list[Direction]) -> Circumstances:
+    """Half of each gap is 1σ, so the 95% ellipse passes a little beyond it."""
+    resaved = taken.metadata.provenance.resaved
+    doubt = "which way up the phone was held is in doubt"
+    if resaved:
+        doubt += f", as the photo has been saved again ({resaved}) and may have been turned"
+    if max(separation_rad(up, tilt.up) for up in others) > WITHIN_REACH_RAD:
+        cure = "Use the original; if it is one, check the clock" if resaved else "Aim lower, with the phone upright"
+        raise NoFixError(f"{taken.name}: {doubt}. {cure}.")
+    gaps = (np.array(others) - tilt.up).T / 2
+    wider = replace(tilt, errors=tilt.errors | {"orientation": gaps})
+    return replace(taken, tilt=wider).warned(f"{doubt}. The ellipse reaches every answer")
+
+
+def _remarks(tilt: Vertical, others: list[Direction], was_turned: bool) -> list[str]:
+    remarks = ["the picture seems to have been turned after it was taken, and that is allowed for"] * was_turned
+    if others:
+        nearest_nm = NM_PER_RAD * min(separation_rad(up, tilt.up) for up in others)
+        remarks.append(
+            "which way up the phone was held is inferred. If the picture has been turned some other way, "
+            f"the fix is {float(f'{nearest_nm:.2g}'):,.0f} nm out or more"
+        )
+    return remarks
+
+
+def with_hold_settled(photo: Photo, taken: Circumstances, sky: Sky) -> Circumstances:
+    """Go on if the witnesses leave one hold. Otherwise let the ellipse reach them all, or refuse."""
+    if taken.tilt is None or not taken.tilt.from_phone or sky.found.plate.lens.mirrored:
+        return taken
+    before = _odds(taken, taken.tilt, sky)
+    holds = [_holding(taken, taken.tilt, turns) for turns in range(4)]
+    if np.count_nonzero(before) == 1:
+        return holds[np.argmax(before)][0]
+    odds = before * [_likelihood(*hold, sky) if chance else 0.0 for hold, chance in zip(holds, before, strict=True)]
+    if taken.height_of_eye_m is not None and len(open_ := np.flatnonzero(odds > WORTH_A_WORD * odds.sum())) > 1:
+        odds[open_] *= [_by_horizon(photo, *holds[turns], sky) for turns in open_]
+    odds, best = odds / odds.sum(), int(np.argmax(odds))
+    taken, tilt = holds[best]
+    others = [holds[turns][1].up for turns in np.flatnonzero(odds > WORTH_A_WORD) if turns != best]
+    if odds[best] < SETTLED:
+        return _reaching(taken, tilt, others)
+    return taken.warned(*_remarks(tilt, others, was_turned=looks_turned(tilt.up)))
+
+
+def with_hold_known(taken: Circumstances, sky: Sky, up: Direction) -> Circumstances:
+    """At a known place the stars say which way is up, and so which hold it was."""
+    if taken.tilt is None or not taken.tilt.from_phone or sky.found.plate.lens.mirrored:
+        return taken
+    holds = [_holding(taken, taken.tilt, int(turns)) for turns in np.flatnonzero(_odds(taken, taken.tilt, sky))]
+    return max(holds, key=lambda hold: float(hold[1].up @ up))[0]

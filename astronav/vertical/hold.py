@@ -1,0 +1,58 @@
+"""How a phone was held: the quarter turns, clockwise, from its sensor to the picture.
+
+A camera's orientation tag settles it. Without one, or once an editor has had the file, each hold has odds.
+They are judgements of how people take and edit photos, not measurements.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+
+from astronav.core.frames import sensor_to_picture
+from astronav.core.records import ANDROID_APP, Metadata, Vertical
+from ephemeris.vectors import Array, Direction
+
+TURNS = np.arange(4)
+CLEARLY_TILTED = 0.35  # of g: flatter than this, a phone keeps whatever orientation it had
+USUAL = np.array([0.7, 1.0, 0.3, 0.05])  # lying flat: landscape, upright, the other landscape, top downward
+LEAN_G = 0.1
+ASKEW = 0.3  # a phone changes orientation some way past 45° of roll
+TURNED = 0.03  # that an edit has left the picture on its side or upside down
+RESHAPED = 0.3  # that a crop has made a portrait of a landscape, or the reverse
+WHOLE_ZOOM = (0.9, 1.12)  # between these no crop or padding can have done that
+
+
+def _as_the_phone_would(up_in_sensor: Direction) -> Array:
+    """The odds of each hold, if the picture is the way up that the phone showed it."""
+    upward = np.array([-(sensor_to_picture(turns) @ up_in_sensor)[1] for turns in range(4)])
+    tilted = float(np.hypot(*up_in_sensor[:2]))
+    if tilted < CLEARLY_TILTED:
+        return np.asarray(USUAL * expit(upward / LEAN_G))
+    return np.select([upward > np.cos(np.pi / 4) * tilted, upward > np.cos(np.radians(70)) * tilted], [1.0, ASKEW])
+
+
+def hold_odds(metadata: Metadata, up_in_sensor: Direction, shape: tuple[int, ...], zoom: float | None = None) -> Array:
+    """The probability of each hold before any witness is heard. `zoom` is the true focal length over the tags'."""
+    (height, width), stated, history = shape, metadata.camera.quarter_turns, metadata.provenance
+    odds = _as_the_phone_would(up_in_sensor)
+    if metadata.turns_tagged or (history.keeps_sensor_order and not history.resaved and odds[0] > 0):
+        odds = np.eye(4)[stated or 0]
+    fits_shape = ((height > width) == TURNS % 2) | (width == height)
+    if not history.resaved and (odds * fits_shape).any():
+        odds = odds * fits_shape
+        return np.asarray(odds / odds.sum())
+    # The Android app's angles are the picture's, so its shape says nothing of them.
+    whole = zoom is not None and WHOLE_ZOOM[0] < zoom < WHOLE_ZOOM[1] and metadata.gravity_source != ANDROID_APP
+    odds = np.maximum(odds / odds.max(), TURNED) * np.where(fits_shape, 1.0, 0.0 if whole else RESHAPED)
+    return np.asarray(odds / odds.sum())
+
+
+def looks_turned(up: Direction) -> bool:
+    """Whether the picture is on its side or upside down, as no phone would have shown it."""
+    return bool(_as_the_phone_would(up)[0] == 0)
+
+
+def turned(vertical: Vertical, rotation: Array) -> Vertical:
+    errors = {name: rotation @ columns for name, columns in vertical.errors.items()}
+    return replace(vertical, up=rotation @ vertical.up, errors=errors)

@@ -1,0 +1,39 @@
+"""The blank wedges that an editor leaves in the corners when it turns a picture a little and does not crop it."""
+
+import numpy as np
+
+from ephemeris.vectors import Array
+
+LINES = 64  # looked along, inward from each edge
+LAG = 6  # between the lines that give a slope
+LEAST_LINES = 10
+BLANK_LEVELS = 2  # of 255, for JPEG's rounding
+SAME_ANGLE_RAD = np.radians(0.4)
+
+
+def _wedge_rad(pixels: Array, blank: float, tolerance: float) -> float | None:
+    """The slope of a straight blank margin along the top edge."""
+    columns = np.linspace(0, pixels.shape[1] - 1, LINES).round().astype(int)
+    filled = np.abs(pixels[:, columns].astype(np.float32) - blank) > tolerance
+    depth_px = np.argmax(filled, axis=0)
+    both = (depth_px[LAG:] > 0) & (depth_px[:-LAG] > 0)
+    slopes = ((depth_px[LAG:] - depth_px[:-LAG]) / (columns[LAG:] - columns[:-LAG]).clip(1))[both]
+    if len(slopes) < LEAST_LINES:
+        return None
+    slope = float(np.median(slopes))
+    off_line_px = (depth_px - slope * columns)[depth_px > 0]
+    straight = np.abs(off_line_px - np.median(off_line_px)) < 5  # JPEG rings a few pixels into the blank
+    return float(np.arctan(slope)) if straight.sum() >= max(LEAST_LINES + LAG, 0.6 * len(straight)) else None
+
+
+def straightened_rad(pixels: Array) -> float:
+    """The size of that turn, or 0. Three edges must agree, which a dark sea or a fisheye's circle cannot make them."""
+    corners = pixels[[0, 0, -1, -1], [0, -1, 0, -1]].astype(float)
+    blank, tolerance = float(np.median(corners)), BLANK_LEVELS * (pixels.dtype == np.uint8)
+    if np.sum(np.abs(corners - blank) <= tolerance) < 3:
+        return 0.0
+    edges = (_wedge_rad(np.rot90(pixels, turns), blank, tolerance) for turns in range(4))
+    angles_rad = np.array([angle for angle in edges if angle is not None])
+    if len(angles_rad) < 3 or np.sum(np.abs(angles_rad - np.median(angles_rad)) < SAME_ANGLE_RAD) < 3:
+        return 0.0
+    return abs(float(np.median(angles_rad)))
