@@ -4,7 +4,9 @@ import struct
 from typing import TypeGuard
 
 import numpy as np
+from PIL.ExifTags import Base
 
+from astronav.inputs.tags import Tags, text
 from ephemeris.vectors import Array
 
 SIGNATURE = b"Apple iOS\0"
@@ -13,13 +15,17 @@ ENTRY = struct.Struct(">HHII")
 ACCELERATION = (0x0008, 10, 3)  # its tag, then three signed rationals
 
 
-def is_note(maker_note: object) -> TypeGuard[bytes]:
+def _is_note(maker_note: object) -> TypeGuard[bytes]:
     return isinstance(maker_note, bytes) and maker_note.startswith(SIGNATURE)
+
+
+def is_apples(tags: Tags) -> bool:
+    return _is_note(tags.get(Base.MakerNote)) or text(tags.get(Base.Make)) == "Apple"
 
 
 def gravity_g(maker_note: object) -> Array | None:
     """Down, in the phone's axes. None if the note is another maker's, damaged, or without it."""
-    if not is_note(maker_note):
+    if not _is_note(maker_note):
         return None
     try:
         (count,) = struct.unpack_from(">H", maker_note, DIRECTORY_AT)

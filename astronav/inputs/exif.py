@@ -26,7 +26,7 @@ PHONE_MAKERS = ("apple", "google", "samsung", "xiaomi", "huawei", "oneplus", "op
 def _digital_zoom(tags: Tags) -> float:
     """What the focal length leaves out. Apple's includes the zoom; a Pixel's does not."""
     ratio = positive(tags.get(Base.DigitalZoomRatio))
-    return ratio if 1 < ratio <= MOST_ZOOM and text(tags.get(Base.Make)) != "Apple" else 1.0
+    return ratio if 1 < ratio <= MOST_ZOOM and not apple.is_apples(tags) else 1.0
 
 
 def _focal_px(tags: Tags, width: int, height: int) -> float | None:

@@ -80,7 +80,7 @@ def _rewritten_apple(tags: Tags, file: Container) -> str:
 def read_provenance(tags: Tags, file: Container) -> Provenance:
     if file.kind == "RAW":
         return Provenance(keeps_sensor_order=True)
-    from_apple = apple.is_note(tags.get(Base.MakerNote)) or text(tags.get(Base.Make)) == "Apple"
+    from_apple = apple.is_apples(tags)
     recorded = sorted((positive(tags.get(tag)) for tag in (Base.ExifImageWidth, Base.ExifImageHeight)), reverse=True)
     resized = _resized(tags, file, from_apple, recorded)
     stale_tag = file.orientation in (6, 8) and file.width > file.height  # sensors are wider than tall

@@ -23,6 +23,7 @@ OFF_CENTRE_RAD, OFF_CENTRE_SHARE = np.radians(1.0), 0.018  # no lens is built fu
 # The share of the field that must be missing to count, by whether (the focal length is exact, the size has changed).
 LEAST_MISSING = {(True, True): 0.0, (True, False): 0.06, (False, True): 0.04, (False, False): 0.12}
 SAME_SHAPE = 0.005
+NOTICEABLE_RAD = np.radians(1.5)  # less may be only the rounding of the focal length in the tags
 TURN_SHARE = 0.6  # of the largest turn, as 1σ: a little over half, for the bow
 MOST_STRAIGHTENED_RAD = np.radians(20)
 AXIS = slice(5, 7)  # among a lens estimate's unknowns
@@ -35,6 +36,10 @@ class Framing:
     off_centre: bool  # beyond doubt
     most_shift_rad: float  # that the missing part of the field leaves room for
     most_straightened_rad: float
+
+    @property
+    def changed(self) -> bool:
+        return self.off_centre or max(self.most_shift_rad, self.most_straightened_rad) > NOTICEABLE_RAD
 
 
 def _missing_px(sides_px: Array, diagonal_px: float | None, sensor_shape: float | None) -> Array:

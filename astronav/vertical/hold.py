@@ -4,6 +4,7 @@ A camera's orientation tag settles it. Without one, or once an editor has had th
 They are judgements of how people take and edit photos, not measurements.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,9 @@ USUAL = np.array([0.7, 1.0, 0.3, 0.05])  # lying flat: landscape, upright, the o
 LEAN_G = 0.1
 ASKEW = 0.3  # a phone changes orientation some way past 45° of roll
 TURNED = 0.03  # that an edit has left the picture on its side or upside down
-RESHAPED = 0.3  # that a crop has made a portrait of a landscape, or the reverse
-WHOLE_ZOOM = (0.9, 1.12)  # between these no crop or padding can have done that
+CUT_ACROSS, PADDED_ACROSS = 0.3, 0.1  # that a landscape has been made a portrait, or the reverse
+PADDED_ZOOM = 0.9
+SHORT_SIDE = 0.63  # of a sensor's diagonal, with some slack
 
 
 def _as_the_phone_would(up_in_sensor: Direction) -> Array:
@@ -30,6 +32,15 @@ def _as_the_phone_would(up_in_sensor: Direction) -> Array:
     if tilted < CLEARLY_TILTED:
         return np.asarray(USUAL * expit(upward / LEAN_G))
     return np.select([upward > np.cos(np.pi / 4) * tilted, upward > np.cos(np.radians(70)) * tilted], [1.0, ASKEW])
+
+
+def _odds_across(metadata: Metadata, shape: tuple[int, ...], zoom: float | None) -> float:
+    """That the picture's long side lies along the sensor's short one. The width of the field can rule it out."""
+    if zoom is None or metadata.gravity_source == ANDROID_APP:  # whose angles are the picture's, whatever its shape
+        return CUT_ACROSS
+    if max(shape) / math.hypot(*shape) / zoom < SHORT_SIDE:
+        return CUT_ACROSS
+    return PADDED_ACROSS if zoom < PADDED_ZOOM else 0.0
 
 
 def hold_odds(metadata: Metadata, up_in_sensor: Direction, shape: tuple[int, ...], zoom: float | None = None) -> Array:
@@ -42,9 +53,7 @@ def hold_odds(metadata: Metadata, up_in_sensor: Direction, shape: tuple[int, ...
     if not history.resaved and (odds * fits_shape).any():
         odds = odds * fits_shape
         return np.asarray(odds / odds.sum())
-    # The Android app's angles are the picture's, so its shape says nothing of them.
-    whole = zoom is not None and WHOLE_ZOOM[0] < zoom < WHOLE_ZOOM[1] and metadata.gravity_source != ANDROID_APP
-    odds = np.maximum(odds / odds.max(), TURNED) * np.where(fits_shape, 1.0, 0.0 if whole else RESHAPED)
+    odds = np.maximum(odds / odds.max(), TURNED) * np.where(fits_shape, 1.0, _odds_across(metadata, shape, zoom))
     return np.asarray(odds / odds.sum())
 
 

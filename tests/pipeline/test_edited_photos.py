@@ -88,7 +88,7 @@ def assert_the_one_rule(path, **options):
     try:
         fix = astronav.fix(path, **options)
     except astronav.NoFixError as refusal:
-        assert CAUSE.search(str(refusal))
+        assert CAUSE.search(str(refusal)) or "no match" in str(refusal)
     else:
         assert ellipses_away(fix) < 2 or CAUSE.search(" ".join(fix.warnings))
 

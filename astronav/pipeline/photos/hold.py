@@ -1,5 +1,6 @@
 """Settle which way round the picture is against the phone's gravity. A wrong hold gives as tidy a fix as the true."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,12 @@ from astronav.pipeline.photos.sky import Sky
 from astronav.pipeline.photos.tilt import puts_stars_below_horizon
 from astronav.pipeline.photos.verticals import look_for_horizon
 from astronav.vertical.bias import quarter_turns
+from astronav.vertical.framing import measure_framing
 from astronav.vertical.hold import hold_odds, looks_turned, turned
+from astronav.vision.horizon.finder import Horizon
 from ephemeris.vectors import Array, Direction, separation_rad
 
-SETTLED = 0.9  # a hold as probable as this is taken
+SETTLED, SETTLED_IF_REFRAMED = 0.9, 0.995  # a hold as probable as this is taken. Who crops may also turn
 WORTH_A_WORD = 0.002  # and another as probable as this is mentioned
 WITHIN_REACH_RAD = np.radians(22)  # an ellipse that reaches further would be too wide to be a fix
 STARS_BELOW = 0.001  # the likelihood of that, under the true hold
@@ -46,24 +49,31 @@ def _likelihood(taken: Circumstances, tilt: Vertical, sky: Sky) -> float:
     return likelihood * witnesses.by_compass(zenith, sky.instant, camera_to_earth[:, 2], taken.heading)
 
 
-def _by_horizon(photo: Photo, taken: Circumstances, tilt: Vertical, sky: Sky) -> float:
+def _horizon(photo: Photo, taken: Circumstances, sky: Sky) -> Horizon | None:
     plate = sky.found.plate
-    _, horizon = look_for_horizon(photo, taken, plate.lens_estimate, plate.star_rays, sky.found.trail_px)
+    with suppress(NoFixError):
+        return look_for_horizon(photo, taken, plate.lens_estimate, plate.star_rays, sky.found.trail_px)[1]
+    return None
+
+
+def _by_horizon(photo: Photo, taken: Circumstances, tilt: Vertical, sky: Sky) -> float:
+    horizon = _horizon(photo, taken, sky)
     return HORIZON_SEEN if horizon and separation_rad(horizon.up, tilt.up) < WITHIN_REACH_RAD / 2 else 1.0
 
 
-def _reaching(taken: Circumstances, tilt: Vertical, others: list[Direction]) -> Circumstances:
-    """Half of each gap is 1σ, so the 95% ellipse passes a little beyond it."""
+def _unsettled(photo: Photo, taken: Circumstances, tilt: Vertical, others: list[Direction], sky: Sky) -> Circumstances:
     resaved = taken.metadata.provenance.resaved
     doubt = "which way up the phone was held is in doubt"
     if resaved:
         doubt += f", as the photo has been saved again ({resaved}) and may have been turned"
-    if max(separation_rad(up, tilt.up) for up in others) > WITHIN_REACH_RAD:
-        cure = "Use the original; if it is one, check the clock" if resaved else "Aim lower, with the phone upright"
-        raise NoFixError(f"{taken.name}: {doubt}. {cure}.")
-    gaps = (np.array(others) - tilt.up).T / 2
-    wider = replace(tilt, errors=tilt.errors | {"orientation": gaps})
-    return replace(taken, tilt=wider).warned(f"{doubt}. The ellipse reaches every answer")
+    if max(separation_rad(up, tilt.up) for up in others) < WITHIN_REACH_RAD:
+        gaps = (np.array(others) - tilt.up).T / 2  # as 1σ, so that the 95% ellipse passes a little beyond each
+        wider = replace(tilt, errors=tilt.errors | {"orientation": gaps})
+        return replace(taken, tilt=wider).warned(f"{doubt}. The ellipse reaches every answer")
+    if _horizon(photo, untilted := replace(taken, tilt=None), sky):
+        return untilted.warned(f"only the sea horizon is used: {doubt}")
+    cure = "Use the original; if this is it, check the clock" if resaved else "Aim lower, with the phone upright"
+    raise NoFixError(f"{taken.name}: {doubt}. {cure}.")
 
 
 def _remarks(tilt: Vertical, others: list[Direction], was_turned: bool) -> list[str]:
@@ -86,13 +96,14 @@ def with_hold_settled(photo: Photo, taken: Circumstances, sky: Sky) -> Circumsta
     if np.count_nonzero(before) == 1:
         return holds[np.argmax(before)][0]
     odds = before * [_likelihood(*hold, sky) if chance else 0.0 for hold, chance in zip(holds, before, strict=True)]
-    if taken.height_of_eye_m is not None and len(open_ := np.flatnonzero(odds > WORTH_A_WORD * odds.sum())) > 1:
-        odds[open_] *= [_by_horizon(photo, *holds[turns], sky) for turns in open_]
+    if len(left := np.flatnonzero(odds > WORTH_A_WORD * odds.sum())) > 1:  # the dearest witness comes last
+        odds[left] *= [_by_horizon(photo, *holds[turns], sky) for turns in left]
     odds, best = odds / odds.sum(), int(np.argmax(odds))
     taken, tilt = holds[best]
     others = [holds[turns][1].up for turns in np.flatnonzero(odds > WORTH_A_WORD) if turns != best]
-    if odds[best] < SETTLED:
-        return _reaching(taken, tilt, others)
+    framing = measure_framing(sky.found.plate.lens_estimate, taken.metadata, None, hold_known=False)
+    if others and odds[best] < (SETTLED_IF_REFRAMED if framing.changed else SETTLED):
+        return _unsettled(photo, taken, tilt, others, sky)
     return taken.warned(*_remarks(tilt, others, was_turned=looks_turned(tilt.up)))
 
 

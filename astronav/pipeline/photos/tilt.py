@@ -12,7 +12,6 @@ from astronav.vertical.bias import corrected_up, quarter_turns, sigma_rad
 from astronav.vertical.framing import Framing, measure_framing, reframed
 from astronav.vision.stars.plate import Plate
 
-NOTICEABLE_RAD = np.radians(1.5)  # less may be only the rounding of the focal length in the tags
 OTHER_LENS_FOCAL_SHARE = 0.025
 HORIZON_SLACK_RAD = np.radians(1.5)  # dip and refraction
 FLIP = np.array([-1.0, 1.0, 1.0])
@@ -61,10 +60,9 @@ def with_calibration(taken: Circumstances, lens: Lens, calibration: Calibration 
 
 
 def _framing_warning(framing: Framing, history: Provenance) -> str | None:
-    changed = framing.off_centre or max(framing.most_shift_rad, framing.most_straightened_rad) > NOTICEABLE_RAD
-    if changed and (trace := history.resized or history.resaved):
+    if framing.changed and (trace := history.resized or history.resaved):
         return f"the photo looks cropped, padded or straightened ({trace}), which widens the ellipse. Use the original"
-    if changed:
+    if framing.changed:
         sign = "the lens's axis is off centre" if framing.off_centre else "the field is narrower than the tags say"
         return f"{sign}, as it is in a cropped photo, which widens the ellipse. If the camera is so built, calibrate it"
     if history.resized:
