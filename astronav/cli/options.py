@@ -121,8 +121,7 @@ def add_photo_inputs(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=[],
         metavar="FILE",
-        help="IMU file, or Sensor Logger or phyphox export: one for each photo, or one for all "
-        "(default: the .json beside each)",
+        help="IMU file, or Sensor Logger export: one for each photo, or one for all (default: the .json beside each)",
     )
     parser.add_argument(
         "--time",

@@ -58,6 +58,7 @@ class Metadata:
     device_down: Array | None = None  # in the phone's axes, in g
     gravity_source: str = ""
     turns_tagged: bool = False  # `camera.quarter_turns` is stated, and is not the 0 that exports reset it to
+    odd_shape: bool = False  # not a whole sensor's: the only sign of a crop where no stars measure the lens
     provenance: Provenance = Provenance()
     heading: Heading | None = None
     gps_deg: tuple[float, float] | None = None  # for comparison only

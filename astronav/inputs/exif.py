@@ -13,7 +13,7 @@ from astronav.core.lens import FULL_FRAME_DIAGONAL_MM
 from astronav.core.records import ANDROID_APP, Camera, Heading, Metadata
 from astronav.inputs import apple
 from astronav.inputs.exposure import read_exposure, white_cd_m2
-from astronav.inputs.provenance import Container, read_provenance
+from astronav.inputs.provenance import Container, has_odd_shape, read_provenance
 from astronav.inputs.tags import Tags, positive, text
 from ephemeris.vectors import Array
 
@@ -110,6 +110,7 @@ def read_metadata(tags: Tags, gps: Tags, file: Container) -> Metadata:
         device_down=down,
         gravity_source=ANDROID_APP if from_app else "iPhone gravity vector",
         turns_tagged=camera.quarter_turns is not None and (file.kind == "RAW" or from_app or orientation != 1),
+        odd_shape=has_odd_shape(tags, file),
         provenance=read_provenance(tags, file),
         heading=_heading(gps),
         gps_deg=_gps_deg(gps),

@@ -18,6 +18,7 @@ EDITED_XMP = re.compile(rb"xmpMM:History|crs:HasCrop|crs:ProcessVersion")
 SUBJECT_AREA = 0x9214  # Pillow has no name of its own for this tag
 APPLE_SENSOR_SHAPE = 4 / 3
 APPLE_SHAPES = (1.0, 4 / 3, 16 / 9)
+CAMERA_SHAPES = (*APPLE_SHAPES, 5 / 4, 3 / 2)
 SAME_SIZE, SAME_SHAPE = 0.02, 0.005  # as shares
 
 
@@ -44,6 +45,17 @@ def _metered_frame(tags: Tags) -> tuple[float, float] | None:
     x, y, width, _ = map(positive, area)
     centred = y and abs(x / y / APPLE_SENSOR_SHAPE - 1) < SAME_SIZE and width > x
     return (2 * x, 2 * y) if centred else None
+
+
+def _recorded_px(tags: Tags) -> list[float]:
+    """The long side and the short one, or zeros."""
+    return sorted((positive(tags.get(tag)) for tag in (Base.ExifImageWidth, Base.ExifImageHeight)), reverse=True)
+
+
+def has_odd_shape(tags: Tags, file: Container) -> bool:
+    shape, (long_px, short_px) = max(file.width, file.height) / min(file.width, file.height), _recorded_px(tags)
+    changed = bool(short_px) and abs(long_px / short_px / shape - 1) > 2 * SAME_SHAPE
+    return changed or all(abs(shape / usual - 1) > 2 * SAME_SHAPE for usual in CAMERA_SHAPES)
 
 
 def _editor(tags: Tags, file: Container) -> str:
@@ -81,7 +93,7 @@ def read_provenance(tags: Tags, file: Container) -> Provenance:
     if file.kind == "RAW":
         return Provenance(keeps_sensor_order=True)
     from_apple = apple.is_apples(tags)
-    recorded = sorted((positive(tags.get(tag)) for tag in (Base.ExifImageWidth, Base.ExifImageHeight)), reverse=True)
+    recorded = _recorded_px(tags)
     resized = _resized(tags, file, from_apple, recorded)
     stale_tag = file.orientation in (6, 8) and file.width > file.height  # sensors are wider than tall
     traces = resized, _editor(tags, file), "its pixels were turned and its tag was not" * stale_tag

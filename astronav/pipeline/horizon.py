@@ -66,11 +66,11 @@ def _through_the_air(stars: Identified, up: Array) -> LensEstimate:
 
 
 def _stored_tilt(photo: Photo) -> Vertical | None:
-    metadata, (height, width) = photo.metadata, photo.pixels.shape
+    metadata = photo.metadata
     if metadata.device_down is None:
         return None
     vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, steady=False)
-    return phone.in_picture(vertical, phone.infer_hold(metadata, metadata.device_down, portrait=height > width))
+    return phone.in_picture(vertical, metadata, photo.pixels.shape)[0]
 
 
 def _gravity_gap(tilt: Vertical, up: Array) -> GravityGap:

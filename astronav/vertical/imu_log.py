@@ -49,6 +49,7 @@ def window_at(log: ImuLog, at_s: float) -> Window:
         raise InputError(
             f"the log {gap}: it runs from {log.seconds[0] - at_s:+.1f} s to {log.seconds[-1] - at_s:+.1f} s of "
             "the photo's time. Check that time and its zone, and keep the log running through the exposure."
+            + (" phyphox stops when the camera opens: use Sensor Logger." if log.source == "phyphox" else "")
         )
     if not 0.7 * G < np.median(np.linalg.norm(accel[run], axis=1)) < 1.3 * G:
         raise InputError("the accelerations are nowhere near 9.8 at the exposure. Log them in m/s², with gravity.")

@@ -13,7 +13,7 @@ from astronav.pipeline.photos.tilt import calibrated_lens, with_calibration
 TAG_SLACK = 0.08  # a tagged focal length is rounded, and some percent out besides; more than this is a zoom
 CROPPED_SCALE = 0.15  # 1σ, as a share of the focal length
 CROPPED_TILT_RAD = np.radians(3.0)
-CROPPED = "the photo looks cropped, so its focal length is unsure and its line is wide. Use the original"
+CROPPED = "the photo has the shape of a cropped one, so its focal length is unsure and its line is wide"
 
 
 def _cropped(taken: Circumstances, optics: LensEstimate) -> tuple[Circumstances, LensEstimate]:

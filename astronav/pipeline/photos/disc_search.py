@@ -11,6 +11,7 @@ from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.photos.disc_altitude import Altitude, by_horizon, by_tilt, upward
 from astronav.pipeline.photos.disc_lens import lens_without_stars
+from astronav.pipeline.photos.hold import with_hold_presumed
 from astronav.pipeline.photos.verticals import distrusting_both, look_for_horizon
 from astronav.vertical.bias import corrected_up, sigma_rad
 from astronav.vision.discs.choice import NoDiscError, the_disc
@@ -85,7 +86,7 @@ def _vertical(
 
 def look_for_disc(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> SeenDisc | None:
     """None if nothing is round and bright. Raises NoFixError if something is, but it cannot be used."""
-    taken, optics, lens_known = lens_without_stars(photo, taken, calibration)
+    taken, optics, lens_known = lens_without_stars(photo, with_hold_presumed(photo, taken), calibration)
     lens = optics.lens
     patches = find_patches(photo, lens)
     discs = [disc_in(patch, lens) for patch in patches]

@@ -23,6 +23,7 @@ WORTH_A_WORD = 0.002  # and another as probable as this is mentioned
 WITHIN_REACH_RAD = np.radians(22)  # an ellipse that reaches further would be too wide to be a fix
 STARS_BELOW = 0.001  # the likelihood of that, under the true hold
 HORIZON_SEEN = 300.0  # how much likelier an edge is just where the true hold puts the sea's
+INFERRED = "which way up the phone was held is inferred"
 
 
 def _holding(taken: Circumstances, tilt: Vertical, turns: int) -> tuple[Circumstances, Vertical]:
@@ -61,15 +62,18 @@ def _by_horizon(photo: Photo, taken: Circumstances, tilt: Vertical, sky: Sky) ->
     return HORIZON_SEEN if horizon and separation_rad(horizon.up, tilt.up) < WITHIN_REACH_RAD / 2 else 1.0
 
 
+def _reaching(tilt: Vertical, others: list[Direction]) -> Vertical:
+    """Half of each gap is 1σ, so the 95% ellipse passes a little beyond it."""
+    return replace(tilt, errors=tilt.errors | {"orientation": (np.array(others) - tilt.up).T / 2})
+
+
 def _unsettled(photo: Photo, taken: Circumstances, tilt: Vertical, others: list[Direction], sky: Sky) -> Circumstances:
     resaved = taken.metadata.provenance.resaved
     doubt = "which way up the phone was held is in doubt"
     if resaved:
         doubt += f", as the photo has been saved again ({resaved}) and may have been turned"
     if max(separation_rad(up, tilt.up) for up in others) < WITHIN_REACH_RAD:
-        gaps = (np.array(others) - tilt.up).T / 2  # as 1σ, so that the 95% ellipse passes a little beyond each
-        wider = replace(tilt, errors=tilt.errors | {"orientation": gaps})
-        return replace(taken, tilt=wider).warned(f"{doubt}. The ellipse reaches every answer")
+        return replace(taken, tilt=_reaching(tilt, others)).warned(f"{doubt}. The ellipse reaches every answer")
     if _horizon(photo, untilted := replace(taken, tilt=None), sky):
         return untilted.warned(f"only the sea horizon is used: {doubt}")
     cure = "Use the original; if this is it, check the clock" if resaved else "Aim lower, with the phone upright"
@@ -81,7 +85,7 @@ def _remarks(tilt: Vertical, others: list[Direction], was_turned: bool) -> list[
     if others:
         nearest_nm = NM_PER_RAD * min(separation_rad(up, tilt.up) for up in others)
         remarks.append(
-            "which way up the phone was held is inferred. If the picture has been turned some other way, "
+            f"{INFERRED}. If the picture has been turned some other way, "
             f"the fix is {float(f'{nearest_nm:.2g}'):,.0f} nm out or more"
         )
     return remarks
@@ -105,6 +109,17 @@ def with_hold_settled(photo: Photo, taken: Circumstances, sky: Sky) -> Circumsta
     if others and odds[best] < (SETTLED_IF_REFRAMED if framing.changed else SETTLED):
         return _unsettled(photo, taken, tilt, others, sky)
     return taken.warned(*_remarks(tilt, others, was_turned=looks_turned(tilt.up)))
+
+
+def with_hold_presumed(photo: Photo, taken: Circumstances) -> Circumstances:
+    """With no stars there are no witnesses. The ellipse reaches the likely holds, and a warning tells of the rest."""
+    if (tilt := taken.tilt) is None or not tilt.from_phone:
+        return taken
+    odds = hold_odds(taken.metadata, tilt.up @ sensor_to_picture(quarter_turns(taken)), photo.pixels.shape)
+    likely = [int(turns) for turns in np.flatnonzero(odds > 1 - SETTLED) if turns != quarter_turns(taken)]
+    if likely:
+        taken = replace(taken, tilt=_reaching(tilt, [_holding(taken, tilt, turns)[1].up for turns in likely]))
+    return taken.warned(f"{INFERRED}, so do not trust a picture that has been turned") if odds.max() < 1 else taken
 
 
 def with_hold_known(taken: Circumstances, sky: Sky, up: Direction) -> Circumstances:

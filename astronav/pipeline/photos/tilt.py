@@ -6,6 +6,7 @@ import numpy as np
 
 from astronav.core.errors import NoFixError
 from astronav.core.lens import LOG_FOCAL, Lens
+from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Calibration, Circumstances, Provenance, Vertical
 from astronav.pipeline.solve import MIRRORED
 from astronav.vertical.bias import corrected_up, quarter_turns, sigma_rad
@@ -73,13 +74,13 @@ def _framing_warning(framing: Framing, history: Provenance) -> str | None:
     return None
 
 
-def _with_framing(taken: Circumstances, plate: Plate) -> Circumstances:
+def _with_framing(taken: Circumstances, optics: LensEstimate) -> Circumstances:
     """A crop or a straightening moves the picture's axes away from those that the tilt was read for."""
     if taken.tilt is None:
         return taken
     history = taken.metadata.provenance
-    calibrated = calibrated_lens(taken, taken.calibration, plate.lens.width, plate.lens.height)
-    framing = measure_framing(plate.lens_estimate, taken.metadata, calibrated, hold_known=taken.tilt.from_phone)
+    calibrated = calibrated_lens(taken, taken.calibration, optics.lens.width, optics.lens.height)
+    framing = measure_framing(optics, taken.metadata, calibrated, hold_known=taken.tilt.from_phone)
     taken = replace(taken, tilt=reframed(taken.tilt, framing, "crop" if history.resaved else "framing"))
     return taken.warned(warning) if (warning := _framing_warning(framing, history)) else taken
 
@@ -108,13 +109,13 @@ def _objection(taken: Circumstances, tilt: Vertical, plate: Plate, learning: boo
 
 
 def prepared_tilt(
-    taken: Circumstances, plate: Plate, calibration: Calibration | None, learning: bool = False
+    taken: Circumstances, plate: Plate | LensEstimate, calibration: Calibration | None, learning: bool = False
 ) -> Circumstances:
     """With its calibration, and allowing for a crop or a mirror. A calibration being learnt takes in the framing."""
     taken = with_calibration(taken, plate.lens, calibration)
     if plate.lens.mirrored:
         taken = replace(taken, tilt=taken.tilt and _unmirrored(taken.tilt), warnings=(*taken.warnings, MIRRORED))
-    return taken if learning else _with_framing(taken, plate)
+    return taken if learning else _with_framing(taken, LensEstimate(plate.lens, plate.covariance))
 
 
 def checked_tilt(taken: Circumstances, plate: Plate, has_horizon: bool, learning: bool) -> Circumstances:
