@@ -22,10 +22,11 @@ class Crossings:
 
     heights: Array
     sigmas: Array  # infinite where no edge shows
+    sea_sigmas: Array  # what the water's own texture adds
     blurs: Array  # the σ of the Gaussian that would blur a sharp step so
 
 
-def slopes(profiles: Array, scale: float) -> Array:
+def _slopes(profiles: Array, scale: float) -> Array:
     """The change of each channel with height, smoothed at this scale."""
     return np.asarray(gaussian_filter1d(profiles, scale, axis=1, order=1, mode="nearest"))
 
@@ -38,7 +39,7 @@ def _crest(values: Array, index: Array) -> Array:
 
 def _blurs(profiles: Array, index: Array, hue: Array, scale: float) -> Array:
     """A step blurred by σ and smoothed at s has a steepest slope in proportion to 1 / √(σ² + s²)."""
-    fine, coarse = (np.sum(slopes(profiles, s)[EACH, index] * hue, axis=1) for s in (0.7 * scale, 1.6 * scale))
+    fine, coarse = (np.sum(_slopes(profiles, s)[EACH, index] * hue, axis=1) for s in (0.7 * scale, 1.6 * scale))
     ratio = np.clip(fine / np.maximum(coarse, 1e-9), 1.01, 1.6 / 0.7) ** 2
     return np.asarray(scale * np.sqrt(np.maximum(1.6**2 - 0.7**2 * ratio, 0) / (ratio - 1)))
 
@@ -50,30 +51,44 @@ def _highest_clear(size: Array, within: Array) -> Array:
     return np.asarray(np.argmax(clear * np.arange(size.shape[1]), axis=1))
 
 
+def _noise(slope: Array, hue: Array) -> Array:
+    """How much the slope in each stretch's hue differs from its neighbours' (1σ). A rail or a glow does not."""
+    unlike = np.einsum("shc,sc->sh", np.gradient(slope, axis=0), hue)
+    return np.asarray(MAD_TO_SIGMA * np.sqrt(2) * np.median(np.abs(unlike), axis=1))
+
+
+def _middle_in_light(profiles: Array, index: Array, hue: Array, scale: float) -> Array:
+    """Blur acts on light, so a step's middle is where the light, and not the level, changes fastest."""
+    slope = np.einsum("shc,sc->sh", _slopes(light(profiles), scale), hue)
+    nearby = index[:, None] + np.arange(-1, 2)
+    return _crest(slope, nearby[EACH, np.argmax(np.take_along_axis(slope, nearby, axis=1), axis=1)])
+
+
 def measure(strip: Strip, scale: float, reach: float) -> Crossings:
     """The steepest change of colour within `reach` of the strip's middle, whichever side is the brighter."""
     half = round(reach + 4 * scale + 10)
     heights = np.arange(-half, half + 1)
     profiles = strip.profiles(heights)
-    slope = slopes(profiles, scale)
+    slope = _slopes(profiles, scale)
     slope -= np.median(slope, axis=1, keepdims=True)  # skyglow
     size = np.linalg.norm(slope, axis=2)
     index = _highest_clear(size, np.abs(heights) <= reach)
-    hue = unit(slope[EACH, index] + 1e-9)
-    along_hue = np.einsum("shc,sc->sh", slope, hue)
-    steepest = along_hue[EACH, index]
+    steepest, hue = size[EACH, index], unit(slope[EACH, index] + 1e-9)
 
-    # Noise is how the sky above differs from stretch to stretch. The sea's streaks are no noise.
-    unlike = np.einsum("shc,sc->sh", np.gradient(slope[:, heights > reach + scale], axis=0), hue)
-    noise = MAD_TO_SIGMA * np.sqrt(2) * np.median(np.abs(unlike), axis=1)
-    noise = np.hypot(np.maximum(noise, np.median(noise)), QUANTUM * 0.38 / scale**1.5 * np.sqrt(hue.shape[1]))
-    on_top = steepest >= np.maximum(size[EACH, index - 1], size[EACH, index + 1])
-    seen = on_top & (steepest > LEAST_CONTRAST_SIGMA * noise)
+    # Whether an edge shows is judged against the sky alone. The sea's glitter only makes its place less sure.
+    sky_noise, sea_noise = (_noise(slope[:, side * heights > reach + scale], hue) for side in (1, -1))
+    quantum = QUANTUM * 0.38 / scale**1.5 * np.sqrt(hue.shape[1])  # 0.38 is this filter's gain for white noise
+    sky_noise = np.hypot(np.maximum(sky_noise, np.median(sky_noise)), quantum)
+    is_crest = steepest >= np.maximum(size[EACH, index - 1], size[EACH, index + 1])
+    seen = is_crest & (steepest > LEAST_CONTRAST_SIGMA * sky_noise)
 
-    # Blur acts on light, so a step's middle is where the light, and not the level, changes fastest.
-    in_light = np.einsum("shc,sc->sh", slopes(light(profiles), scale), hue)
-    nearby = index[:, None] + np.arange(-1, 2)
-    top = nearby[EACH, np.argmax(np.take_along_axis(in_light, nearby, axis=1), axis=1)]
+    # A crest moves by the noise's slope over its own curvature.
     blurs = _blurs(profiles, index, hue, scale)
-    sigmas = 1.2 * (scale + np.minimum(blurs, 2 * scale) ** 2 / scale) * noise / np.maximum(steepest, 1e-9)
-    return Crossings(_crest(in_light, top) - half, np.where(seen, sigmas, np.inf), blurs)
+    breadth = 1.2 * (scale + np.minimum(blurs, 2 * scale) ** 2 / scale)
+    per_noise = breadth / np.maximum(steepest, 1e-9)
+    return Crossings(
+        heights=_middle_in_light(profiles, index, hue, scale) - half,
+        sigmas=np.where(seen, per_noise * sky_noise, np.inf),
+        sea_sigmas=per_noise * sea_noise / 2,
+        blurs=blurs,
+    )

@@ -13,7 +13,7 @@ from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Photo
 from astronav.vision.horizon.candidates import candidate_ups, up_through
 from astronav.vision.horizon.fit import ARCMIN, SOURCE, Horizon, fit_horizon, vertical_of
-from astronav.vision.horizon.judge import AMPLE_SHARE, Candidate, judged, with_choice
+from astronav.vision.horizon.judge import AMPLE_SHARE, TWO_EDGES, Candidate, judged, with_choice
 from astronav.vision.horizon.picture import Picture
 from astronav.vision.horizon.trace import trace
 from ephemeris.vectors import Array, separation_rad
@@ -128,6 +128,8 @@ def _unaided(search: _Search, expected: tuple[Array, float] | None) -> Survey:
         seen = seen or candidates
     if not seen:
         return Survey([], None, "no long, straight edge lies below the sky")
+    if any(each.objection == TWO_EDGES for each in seen):
+        return Survey(seen, None, TWO_EDGES)
     return Survey(seen, None, f"the longest edge will not do: {seen[0].objection}")
 
 

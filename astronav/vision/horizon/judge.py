@@ -140,7 +140,8 @@ def _overshadows(other: Candidate, top: Candidate) -> bool:
         return False
     crisp = other.trace.blur < WIDEST_BLUR_STEPS and (other.trace.straight_share > 0.5 or top.used.mean() < AMPLE_SHARE)
     beyond_doubt = top.trace.scatter < CLEANEST_SURF_STEPS and top.trace.scatter < other.trace.scatter / 2
-    return crisp and other.length_px > top.length_px / 2 and not beyond_doubt
+    cloud_base = not (other.darker_below or other.sides.rippled) and other.trace.scatter > top.trace.scatter
+    return crisp and other.length_px > top.length_px / 2 and not (beyond_doubt or cloud_base)
 
 
 def _is_its_foot(other: Candidate, top: Candidate) -> bool:
@@ -148,7 +149,9 @@ def _is_its_foot(other: Candidate, top: Candidate) -> bool:
     if other.objection != SHORE or other.trace.scatter > CLEANEST_SURF_STEPS or top.sides.rippled:
         return False
     long = other.length_px > RIVAL_SHARE * top.length_px
-    return long and top.darker_below and 0 < top.height_above_rad(other) < BANK_RAD
+    # A beach also lies under a dark band, but it is paler than the sea, and less even than the horizon.
+    beach = not other.darker_below and other.trace.scatter > top.trace.scatter
+    return long and top.darker_below and not beach and 0 < top.height_above_rad(other) < BANK_RAD
 
 
 def with_choice(candidates: list[Candidate]) -> list[Candidate]:

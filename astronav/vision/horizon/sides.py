@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import binary_dilation, median_filter
 
 from astronav.vision.horizon.edge import EACH
 from astronav.vision.horizon.picture import light
@@ -19,6 +19,9 @@ ALIKE = 0.3  # two colours are alike when they differ by less than this share of
 SKYLINE_CONTRAST = 0.025  # as a share of the level
 SKYLINE_JUMP_SHARE = 0.35  # of a stretch's length: hills are seldom steeper, and clouds are ragged
 DARKEST_SEA = 0.08  # as a share of the sky's light
+GLITTER_FLANK = 8  # stretches
+HAZY_SHARE = 0.15  # of the way from the sea's level to the sky's
+CLIFF_SHARE = 0.55  # of the sea's level, and of the sky's elsewhere
 TEXTURE_STEPS = 16
 RIPPLED_RATIO = 1.7
 
@@ -97,7 +100,9 @@ class Sides:
                     # In haze the sea fades into the sky as well, but the edge grows faint before it ends.
                     sky, step = above[passed].mean(axis=0), contrast[passed].mean()
                     sunken[stretch] |= step > 2 * alike and _apart(below[stretch], sky) < ALIKE * step
-        return sunken
+        # On the flanks of a glitter path the sea passes through the sky's colour.
+        glitter = on_line & ~self.darker_below & (contrast > alike)
+        return np.asarray(sunken & ~binary_dilation(glitter, iterations=GLITTER_FLANK))
 
     def is_bar(self) -> bool:
         """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""
@@ -145,7 +150,8 @@ class Sides:
         """Where land stands on the water. Land beyond the horizon is hazy, and so paler than the sea."""
         land, sea = (colours.mean(axis=1) for colours in self._colours)
         under, sky = self._skyline
-        return np.asarray(under & (land < sea + 0.15 * (sky - sea)))
+        cliff = (land < CLIFF_SHARE * sea) & (land < CLIFF_SHARE * np.percentile(land, 90))  # too high for a skyline
+        return np.asarray(cliff | (under & (land < sea + HAZY_SHARE * (sky - sea))))
 
     @cached_property
     def rippled(self) -> bool:

@@ -26,6 +26,8 @@ PARTS = np.array(
 # glitter, which lies to one side of the true edge.
 LEAST_BIAS_STEPS, TONE_SHARE_OF_BLUR = 0.1, 0.15
 CAMERA_BLUR_STEPS, HAZE_SHARE_OF_BLUR = 1.8, 1.0
+# A lens is fitted to stars above the horizon, and before refraction is known, so it is worse there than it says.
+LENS_SLACK, SAG_STEPS = 2.0, 0.5
 FREE_STEPS = 300.0  # the 1σ of what is left free: the line's height and slope
 
 
@@ -55,7 +57,7 @@ class Trace:
         return Edge(
             pixels=self.strip.pixels()[chosen],
             measured_px=self.strip.pixels(self.crossings.heights)[chosen],
-            sigma_px=self.crossings.sigmas[chosen] * step_px,
+            sigma_px=np.hypot(self.crossings.sigmas, self.crossings.sea_sigmas)[chosen] * step_px,
             blur_px=self.blur * step_px,
             bias_px=bias * step_px,
             share=float(chosen.mean()),
@@ -69,7 +71,8 @@ def _bends(strip: Strip, optics: LensEstimate, up: Array) -> Array:
     doubt_rad, pixel_rad = lens_doubt(optics, rays, up)
     step_rad = pixel_rad[:, None] * strip.picture.step_px
     free = np.linalg.qr(rays @ across(up) / step_rad)[0] * FREE_STEPS
-    return np.hstack([free, doubt_rad / step_rad])
+    sag = SAG_STEPS * np.linspace(-1, 1, STRETCHES)[:, None] ** 2
+    return np.hstack([free, sag, LENS_SLACK * doubt_rad / step_rad])
 
 
 def _fitted(bends: Array, heights: Array, weights: Array) -> Array:
