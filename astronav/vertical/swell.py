@@ -16,6 +16,8 @@ FREQUENCIES_HZ = np.linspace(0.001, 0.7, 700)
 # The unknowns' logarithms: wave tilt (rad), peak frequency (Hz), white noise (rad), wander (rad/√s).
 LOWER, UPPER = np.log([1e-6, 0.04, 1e-5, 1e-9]), np.log([1.0, 0.4, 0.3, 0.02])
 TYPICAL_PEAK_HZ = 0.1
+TYPICAL_WANDER, WANDER_SPREAD = 3e-4, 1.0  # rad/√s, as on two moored buoys; and the σ of its logarithm
+WANDER_SIGMAS = np.linspace(-4, 3, 15)
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,24 @@ class _Model:
         return float(misfit / 2 + spread + 2 * (unknowns[1] - np.log(TYPICAL_PEAK_HZ)) ** 2)
 
 
+def _with_likely_wander(model: _Model, unknowns: Array) -> Array:
+    """The wander's mean square over all that the log allows, in place of its likeliest value.
+
+    A few minutes show little of so slow a thing, and the likeliest value is often none at all. In a real sea it is
+    the largest error: groups of waves push a hull slowly to and fro, and rolling works on the gyro's own faults.
+    """
+    wanders = np.log(TYPICAL_WANDER) + WANDER_SPREAD * WANDER_SIGMAS
+    costs = np.array([model.cost(np.append(unknowns[:3], wander)) for wander in wanders]) + WANDER_SIGMAS**2 / 2
+    mean_square = np.average(np.exp(2 * wanders), weights=np.exp(costs.min() - costs))
+    return np.append(unknowns[:3], max(np.log(mean_square) / 2, unknowns[3]))
+
+
 def fit_covariance(series: Series) -> Array:
     model, scatter_rad = _Model(series), max(float(np.std(series.tilt_rad, axis=0).mean()), 1e-5)
     start = np.clip(np.log([scatter_rad, TYPICAL_PEAK_HZ, scatter_rad / 30, 3e-5]), LOWER, UPPER)
     bounds = list(zip(LOWER, UPPER, strict=True))
     best = minimize(model.cost, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-4, "ftol": 1e-5})
-    return model.covariance(best.x)
+    return model.covariance(_with_likely_wander(model, best.x))
 
 
 def estimate(series: Series, covariance: Array) -> Estimate:

@@ -42,6 +42,30 @@ def test_waves_are_averaged_out_and_the_error_is_known(kind):
     assert max(sigmas) < 3.2
 
 
+@needs_field
+@pytest.mark.parametrize("buoy", ["humboldt", "morro-bay"])
+def test_independent_halves_of_a_real_swell_agree_as_well_as_they_claim(buoy):
+    rows, squares = np.loadtxt(FIELD.parent / "sea" / "logs" / f"buoy-{buoy}.csv", delimiter=",", skiprows=1), []
+    for at_s in np.arange(90.05, 1700, 90):
+        halves = rows[rows[:, 0] < at_s], rows[rows[:, 0] > at_s]
+        before, after = (log_vertical(ImuLog(half[:, 0], half[:, 1:4], half[:, 4:]), at_s) for half in halves)
+        errors, level = np.hstack([*before.errors.values(), *after.errors.values()]), across(before.up).T
+        squares.append(np.sum((np.linalg.pinv(level @ errors) @ level @ after.up) ** 2))
+    assert 0.6 < np.sqrt(np.mean(squares) / 2) < 1.1
+
+
+def test_a_slow_wander_that_the_log_barely_shows_is_allowed_for():
+    squares = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        seconds, accel, gyro = deck_log(rng, POSE)
+        wander = np.repeat(rng.normal(0, 2.5e-4, (121, 3)), 25, axis=0)[: len(gyro)]  # rad/√s, as on a real buoy
+        vertical = log_vertical(ImuLog(seconds, accel, gyro + wander), 0)
+        errors, level = np.hstack(list(vertical.errors.values())), across(vertical.up).T
+        squares.append(np.sum((np.linalg.pinv(level @ errors) @ level @ POSE[:, 2]) ** 2))
+    assert np.sqrt(np.mean(squares) / 2) < 1.3
+
+
 def test_a_large_gyro_bias_is_learnt():
     seconds, accel, gyro = deck_log(np.random.default_rng(0), POSE)
     vertical = log_vertical(ImuLog(seconds, accel, gyro + np.radians([0.3, -0.2, 0.25])), 0)
