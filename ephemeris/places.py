@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from skyfield.api import Star, load_file, wgs84
+from skyfield.magnitudelib import planetary_magnitude
 
 from ephemeris.atmosphere import altitude_rad
 from ephemeris.catalogue import EPOCH_YEAR, catalogue, row_of
@@ -21,6 +22,7 @@ CATALOGUE_EPOCH_JD = 2451545.0 + (EPOCH_YEAR - 2000) * 365.25
 PLANETS = ("Mercury", "Venus", "Mars", "Jupiter", "Saturn")
 RADIUS_KM = {"Sun": 696000.0, "Moon": 1737.4}
 SOLAR_SYSTEM = (*RADIUS_KM, *PLANETS)
+USUAL_SATURN_MAGNITUDE = 0.7
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,12 @@ def place_of(instant: Instant, name: str) -> Place:
     seen_km = _earth(instant).observe(target).apparent(deflectors=()).xyz.km
     distance_km = float(np.linalg.norm(seen_km))
     return Place(instant.icrs_to_date @ seen_km / distance_km, distance_km, RADIUS_KM.get(name, 0.0))
+
+
+def planet_magnitude(instant: Instant, name: str) -> float:
+    """Mallama and Hilton (2018). Their formula for Saturn fails at a phase that the Earth just reaches."""
+    magnitude = float(planetary_magnitude(_earth(instant).observe(kernel()[f"{name} barycenter"])))
+    return magnitude if np.isfinite(magnitude) else USUAL_SATURN_MAGNITUDE
 
 
 def rough_planets(instant: Instant) -> dict[str, Array]:

@@ -27,7 +27,7 @@ def make_fix(request: Request) -> Fix:
     """
     sights, legs = gather_sights(request)
     track = choose_track(request, legs)
-    photos = gather_photos(request)
+    photos = gather_photos(request, track, sights.evidence)
     return fix_from(photos + sights, track, request.time, request.dr)
 
 

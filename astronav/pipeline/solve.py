@@ -15,6 +15,7 @@ from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.diagnose import DAYLIGHT, why_unsolved
 from astronav.vision.stars.identify import identify
 from astronav.vision.stars.planets import find_planets
+from astronav.vision.stars.points import Points, bright_points
 from ephemeris.catalogue import catalogue
 from ephemeris.instant import FIRST_TIME, LAST_TIME, Instant
 from ephemeris.names import NAME_BY_HIP
@@ -29,12 +30,12 @@ MIRRORED = "the picture is mirrored, as by a front camera, a diagonal or an edit
 class UnsolvedError(NoFixError):
     """Carries what was detected, so that it can be drawn."""
 
-    def __init__(self, message: str, spots: Spots) -> None:
+    def __init__(self, message: str, spots: Spots, points: Points | None = None) -> None:
         super().__init__(message)
-        self.spots = spots
+        self.spots, self.points = spots, points
 
-    def __reduce__(self) -> tuple[type, tuple[str, Spots]]:
-        return type(self), (str(self), self.spots)
+    def __reduce__(self) -> tuple[type, tuple[str, Spots, Points | None]]:
+        return type(self), (str(self), self.spots, self.points)
 
 
 def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identified:
@@ -42,7 +43,9 @@ def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identi
         raise UnsolvedError(f"{photo.name}: {DAYLIGHT}", Spots.none())
     found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated)
     if isinstance(found, Spots):
-        raise UnsolvedError(f"{photo.name}: {why_unsolved(photo.pixels, found, photo.metadata.exposure_s)}", found)
+        points = bright_points(photo.pixels)
+        reason = why_unsolved(photo.pixels, found, points, photo.metadata.exposure_s)
+        raise UnsolvedError(f"{photo.name}: {reason}", found, points)
     return found
 
 

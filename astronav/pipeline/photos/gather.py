@@ -10,16 +10,17 @@ import numpy as np
 from astronav.core.errors import InputError, NoFixError
 from astronav.core.records import Calibration, Circumstances, Photo
 from astronav.core.results import SetAside
+from astronav.core.track import Track
 from astronav.inputs.calibration import read_calibration
 from astronav.inputs.photo import read_photo
-from astronav.pipeline.evidence import Gathered
+from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.circumstances import circumstances_of
-from astronav.pipeline.photos.disc_fallback import Starless, disc_instead, gather_discs
 from astronav.pipeline.photos.imu_files import imu_files
 from astronav.pipeline.photos.moon_clock import timed_by_the_moon
 from astronav.pipeline.photos.sky import Sky, sky_of
 from astronav.pipeline.photos.star_photo import StarPhoto, star_photo
 from astronav.pipeline.photos.tilt import calibrated_lens
+from astronav.pipeline.photos.unsolved import Unsolved, gather_unsolved, unsolved_photo
 from astronav.pipeline.request import Request
 from astronav.pipeline.solve import UnsolvedError, recognise
 from ephemeris.instant import Instant
@@ -65,7 +66,7 @@ def check_distinct(photos: Sequence[StarPhoto]) -> None:
             raise InputError(f"{other.taken.name} and {each.taken.name} are the same exposure. Give it once.")
 
 
-def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> StarPhoto | Starless:
+def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> StarPhoto | Unsolved:
     if taken.tilt is None and taken.height_of_eye_m is None:
         raise InputError(
             f"{photo.name}: nothing says which way is up. Give an IMU file with --imu, "
@@ -74,19 +75,19 @@ def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None
     try:
         sky = named_sky(photo, taken, calibration)
     except UnsolvedError as unsolved:
-        return disc_instead(photo, taken, calibration, unsolved)
+        return unsolved_photo(photo, taken, calibration, unsolved)
     return star_photo(photo, taken, sky, calibration)
 
 
-def gather_photos(request: Request) -> Gathered:
+def gather_photos(request: Request, track: Track, sights: Sequence[Evidence] = ()) -> Gathered:
     """A photo that cannot be worked up is set aside, unless that would leave no evidence at all."""
     calibration = None if request.calibration is None else read_calibration(request.calibration)
     worked, failed = each_photo(request, lambda photo, taken: _work_up(photo, taken, calibration))
     photos = [each for each in worked if isinstance(each, StarPhoto)]
-    discs = gather_discs(request, [each for each in worked if isinstance(each, Starless)], photos)
-    if not photos and not discs.evidence and request.sights is None:
-        raise refusal([*failed, *discs.set_aside])
+    rest = gather_unsolved(request, track, [each for each in worked if isinstance(each, Unsolved)], [*photos, *sights])
+    if not photos and not rest.evidence and request.sights is None:
+        raise refusal([*failed, *rest.set_aside])
     check_distinct(photos)
     if request.photo_flags.no_clock:
         photos = timed_by_the_moon(photos)
-    return Gathered(tuple(photos), tuple(failed)) + discs
+    return Gathered(tuple(photos), tuple(failed)) + rest

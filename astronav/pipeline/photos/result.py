@@ -4,11 +4,9 @@ import numpy as np
 
 from astronav.core.frames import azimuth_altitude_deg, distance_nm, local_axes, position_deg, tilt_from_up, zenith_at
 from astronav.core.records import NO_CLOCK, Circumstances
-from astronav.core.results import GpsComparison, PhotoResult, Steps
+from astronav.core.results import GpsComparison, PhotoResult, StarField, Steps
 from astronav.navigation.compass import check_compass
 from astronav.navigation.method import Working
-from astronav.pipeline.photos.sky import Sky
-from astronav.pipeline.solve import star_field
 from astronav.vision.horizon.finder import SOURCE, Horizon
 from ephemeris.catalogue import catalogue, name_of
 from ephemeris.vectors import Direction
@@ -18,12 +16,12 @@ def _circle_deg(angle_rad: float) -> float:
     return float(np.degrees(angle_rad) % 360)
 
 
-def _steps(vertical: str, star_row: int, working: Working) -> Steps:
+def _steps(vertical: str, star: str, working: Working) -> Steps:
     return Steps(
         vertical=vertical,
         latitude_deg=float(np.degrees(working.latitude)),
         azimuth_offset_deg=_circle_deg(working.azimuth_offset),
-        star=name_of(star_row) or f"HIP {catalogue().hip[star_row]}",
+        star=star,
         hour_angle_deg=_circle_deg(working.hour_angle),
         star_ra_deg=_circle_deg(working.star_ra),
         sun_ra_deg=_circle_deg(working.sun_ra),
@@ -37,6 +35,10 @@ def _steps(vertical: str, star_row: int, working: Working) -> Steps:
 
 def tilt_source(taken: Circumstances) -> str:
     return taken.tilt.source + ", calibrated" * (taken.calibration is not None) if taken.tilt else ""
+
+
+def star_name(row: int) -> str:
+    return name_of(row) or f"HIP {catalogue().hip[row]}"
 
 
 def vertical_sources(taken: Circumstances, horizon: Horizon | None) -> list[str]:
@@ -54,8 +56,9 @@ def gps_comparison(taken: Circumstances, zenith: Direction) -> GpsComparison | N
 
 
 def photo_result(
-    taken: Circumstances, sky: Sky, horizon: Horizon | None, working: Working, zenith: Direction
+    taken: Circumstances, field: StarField, star: str, horizon: Horizon | None, working: Working, zenith: Direction
 ) -> PhotoResult:
+    """`star` is the first in the working."""
     azimuth_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ working.camera_to_earth[:, 2])
     sources = vertical_sources(taken, horizon)
     heading = taken.heading if taken.time_source != NO_CLOCK else None  # variation needs the longitude
@@ -67,8 +70,8 @@ def photo_result(
         azimuth_deg=azimuth_deg,
         altitude_deg=altitude_deg,
         roll_deg=tilt_from_up(zenith @ working.camera_to_earth)[1],
-        star_field=star_field(sky.found, sky.planets),
-        steps=_steps(sources[0], sky.found.plate.matches.star_rows[0], working),
+        star_field=field,
+        steps=_steps(sources[0], star, working),
         horizon_px=horizon.edge.pixels if horizon else None,
         compass=check_compass(heading, azimuth_deg, altitude_deg, zenith, taken.time) if heading else None,
         gps=gps_comparison(taken, zenith),

@@ -21,18 +21,46 @@ from astronav.navigation.thresholds import CONTRADICTION_CHANCE
 from astronav.pipeline.evidence import Entry
 from astronav.pipeline.photos.circumstances import time_errors_s
 from astronav.pipeline.photos.hold import with_hold_known, with_hold_settled
-from astronav.pipeline.photos.result import photo_result
+from astronav.pipeline.photos.result import photo_result, star_name
 from astronav.pipeline.photos.sky import RefractedSky, Sky
 from astronav.pipeline.photos.tilt import checked_tilt, prepared_tilt
-from astronav.pipeline.photos.verticals import distrusting_both, look_for_horizon
+from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
+from astronav.pipeline.solve import star_field
 from astronav.vertical.bias import corrected_up, turns_in_camera
-from astronav.vision.horizon.finder import Horizon, fit_horizon, vertical_of
-from ephemeris.vectors import Direction
+from astronav.vision.horizon.finder import Horizon, fit_horizon
+from ephemeris.instant import Instant
+from ephemeris.vectors import Array, Direction
 
 REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
 REFRACT_AGAIN_NM = 2.0
 SAME_BOAT_NM = 600.0  # a photo farther than this from the fix is a blunder, and keeps its own refraction
 ROUGH_DATE_NM = 0.2  # aberration, if the date is months out
+DISAGREES = "it disagrees with the rest. Check its time and tilt."
+
+
+def to_miles(working: Working) -> Array:
+    """From a small error of up, in the camera frame, to east and north."""
+    return np.asarray(NM_PER_RAD * local_axes(working.zenith)[:2] @ working.camera_to_earth)
+
+
+def by_the_verticals(
+    taken: Circumstances, verticals: Sequence[Vertical], workings: Sequence[Working], instant: Instant
+) -> Measurement:
+    """A point for each vertical, with the errors of up and of the time, but not yet those of the stars."""
+    points, own, shared, rows = [], [], [], [2] * len(verticals)
+    for vertical, working in zip(verticals, workings, strict=True):
+        turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(taken, vertical)
+        points.append(Point(working.zenith, {key: working.camera_to_earth @ turn for key, turn in turns.items()}))
+        own.append({name: to_miles(working) @ columns for name, columns in vertical.errors.items()})
+        shared.append({(name, ""): to_miles(working) @ columns for name, columns in vertical.shared_errors.items()})
+    return Measurement(
+        name=taken.name,
+        time=taken.time,
+        loci=tuple(points),
+        errors=side_by_side(own, rows),
+        shared=stacked(shared, rows),
+        time_errors_s=time_errors_s(taken, instant),
+    )
 
 
 @dataclass(frozen=True)
@@ -58,10 +86,7 @@ class StarPhoto:
 
     @cached_property
     def verticals(self) -> list[Vertical]:
-        """The better one last."""
-        tilt, horizon = self.taken.tilt, self.horizon
-        tilts = [replace(tilt, up=corrected_up(self.taken, tilt))] if tilt else []
-        return tilts + ([vertical_of(horizon, self.taken.dip_rad)] if horizon else [])
+        return verticals_of(self.taken, self.horizon)
 
     def _work(self, up: Direction) -> Working:
         sky, plate = self.sky, self.sky.found.plate
@@ -72,34 +97,24 @@ class StarPhoto:
     def workings(self) -> list[Working]:
         return [self._work(vertical.up) for vertical in self.verticals]
 
-    def _point(self, vertical: Vertical, working: Working) -> Point:
-        turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(self.taken, vertical)
-        return Point(working.zenith, {key: working.camera_to_earth @ turn for key, turn in turns.items()})
-
     @cached_property
     def measurement(self) -> Measurement:
-        """An error of up moves its own point. An error of the stars turns the camera, and so moves all its points."""
-        pairs, rows = list(zip(self.verticals, self.workings, strict=True)), [2] * len(self.verticals)
-        own, shared, per_turn = [], [], []
-        for vertical, working in pairs:
-            to_miles = NM_PER_RAD * local_axes(working.zenith)[:2] @ working.camera_to_earth
-            own.append({name: to_miles @ columns for name, columns in vertical.errors.items()})
-            shared.append({(name, ""): to_miles @ columns for name, columns in vertical.shared_errors.items()})
-            per_turn.append(to_miles @ cross_matrix(vertical.up))
-        turned = np.vstack(per_turn)
+        """An error of the stars turns the camera, and so moves all its points."""
+        pairs = zip(self.verticals, self.workings, strict=True)
+        turned = np.vstack([to_miles(working) @ cross_matrix(vertical.up) for vertical, working in pairs])
         refraction = turned @ self.sky.refraction_turn_rad * REFRACTION_SHARE[self.taken.air_known]
-        measurement = Measurement(
-            name=self.taken.name,
-            time=self.time,
-            loci=tuple(self._point(*pair) for pair in pairs),
-            errors=side_by_side(own, rows) | {name: turned @ turn for name, turn in self.sky.attitude_errors.items()},
-            shared=stacked(shared, rows) | {("refraction", ""): refraction},
-            time_errors_s=time_errors_s(self.taken, self.sky.instant),
+        measurement = by_the_verticals(self.taken, self.verticals, self.workings, self.sky.instant)
+        measurement = replace(
+            measurement,
+            errors=measurement.errors | {name: turned @ turn for name, turn in self.sky.attitude_errors.items()},
+            shared=measurement.shared | {("refraction", ""): refraction},
         )
         if self.taken.time_source != NO_CLOCK:
             return measurement
         parallels = measurement.without_clock()
-        return replace(parallels, shared=parallels.shared | {("date", ""): np.full((len(rows), 1), ROUGH_DATE_NM)})
+        return replace(
+            parallels, shared=parallels.shared | {("date", ""): np.full((len(self.verticals), 1), ROUGH_DATE_NM)}
+        )
 
     @cached_property
     def clues(self) -> Clues:
@@ -118,13 +133,15 @@ class StarPhoto:
 
     def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:
         if not estimate.uses(self.measurement):
-            return [SetAside(self.taken.name, "it disagrees with the rest. Check its time and tilt.")]
+            return [SetAside(self.taken.name, DISAGREES)]
         working = self.workings[-1]
         for point in self.measurement.points[-1:]:  # the working shown has the bias taken out, if that was learnt
             corrected = point.corrected(estimate.settled.adjustment.draws)
             if distance_nm(corrected, point.zenith) > SETTLED_NM:
                 working = self._work(corrected @ working.camera_to_earth)
-        return [photo_result(self.taken, self.sky, self.horizon, working, self._zenith(estimate))]
+        found = self.sky.found
+        field, star = star_field(found, self.sky.planets), star_name(found.plate.matches.star_rows[0])
+        return [photo_result(self.taken, field, star, self.horizon, working, self._zenith(estimate))]
 
     def contradicts_itself(self) -> bool:
         problem = Problem((self.measurement,), Track(), self.time)
@@ -148,7 +165,7 @@ def star_photo(photo: Photo, taken: Circumstances, sky: Sky, calibration: Calibr
     if horizon is None:
         return _by_tilt(taken, sky)
     if taken.tilt is None:
-        unconfirmed = taken.warned("there is no tilt reading to confirm that the edge found is the sea horizon")
+        unconfirmed = taken.warned(UNCONFIRMED)
         return StarPhoto.about(horizon.up, unconfirmed, sky, horizon)
     both = StarPhoto.about(horizon.up, taken, sky, horizon)
     return _by_tilt(distrusting_both(taken, taken.tilt, horizon.up), both.sky) if both.contradicts_itself() else both

@@ -9,10 +9,11 @@ from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Circumstances, Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.vertical.bias import corrected_up, sigma_rad
-from astronav.vision.horizon.finder import Horizon, NoHorizonError, find_horizon
+from astronav.vision.horizon.finder import Horizon, NoHorizonError, find_horizon, vertical_of
 from ephemeris.vectors import Array, Direction, Rays
 
 CLOSEST_POINTS_SHARE = 0.05  # of the picture's longer side
+UNCONFIRMED = "there is no tilt reading to confirm that the edge found is the sea horizon"
 
 
 def check_points(photo: Photo, near_px: Array | None) -> None:
@@ -24,6 +25,12 @@ def check_points(photo: Photo, near_px: Array | None) -> None:
         raise InputError(f"--horizon: a point is outside {photo.name}, which is {width} × {height} when upright.")
     if np.linalg.norm(near_px[0] - near_px[1]) < CLOSEST_POINTS_SHARE * max(width, height):
         raise InputError("--horizon: the two points are too close to give a line. Put one near each end, in pixels.")
+
+
+def verticals_of(taken: Circumstances, horizon: Horizon | None) -> list[Vertical]:
+    """The better one last."""
+    tilts = [replace(taken.tilt, up=corrected_up(taken, taken.tilt))] if taken.tilt else []
+    return tilts + ([vertical_of(horizon, taken.dip_rad)] if horizon else [])
 
 
 def look_for_horizon(

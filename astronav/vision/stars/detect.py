@@ -51,7 +51,7 @@ class Spots:
         return replace(self, pixels=pixels)
 
 
-def _around(image: Array, x: Array, y: Array, offsets: Array) -> Array:
+def around(image: Array, x: Array, y: Array, offsets: Array) -> Array:
     return sample(image, x[:, None] + offsets.real.astype(int), y[:, None] + offsets.imag.astype(int))
 
 
@@ -82,9 +82,9 @@ def _peaks(response: Array, noise_map: Array) -> tuple[Array, Array, Array]:
     return x[chosen], y[chosen], noise[chosen]
 
 
-def _vertex(response: Array, x: Array, y: Array) -> Array:
+def vertex(response: Array, x: Array, y: Array) -> Array:
     """The top of the parabola through each peak and its neighbours."""
-    before, after = (_around(response, x, y, np.array([step, step * 1j])) for step in (-1, 1))
+    before, after = (around(response, x, y, np.array([step, step * 1j])) for step in (-1, 1))
     curvature = np.maximum(2 * response[y, x, None] - before - after, 1e-20)
     return np.asarray(np.column_stack([x, y]) + np.clip((after - before) / (2 * curvature), -0.5, 0.5))
 
@@ -92,18 +92,18 @@ def _vertex(response: Array, x: Array, y: Array) -> Array:
 def _level_spots(smooth: Array, response: Array, scale_px: int, floor: float) -> Spots:
     noise_map = _noise_map(response, floor)
     x, y, noise = _peaks(response, noise_map)
-    ring = _around(smooth, x, y, RING)
+    ring = around(smooth, x, y, RING)
     ordered = np.sort(ring)
     ground = ordered[:, 7:9].mean(axis=1)
     height = smooth[y, x] - ground
     ridge = np.minimum(ring[:, :8], ring[:, 8:]).max(axis=1) - ground  # a line goes in and comes out
     groove = ground - np.maximum(ring[:, :8], ring[:, 8:]).min(axis=1)
     slope = (ordered[:, 12] - ordered[:, 3]) / 2
-    flux = (_around(smooth, x, y, DISC).mean(axis=1) - ground) * len(DISC) * scale_px**2
+    flux = (around(smooth, x, y, DISC).mean(axis=1) - ground) * len(DISC) * scale_px**2
     roughness = np.maximum(ridge, groove) / (3 * noise + 0.03 * np.abs(height))
     snr = response[y, x] / noise
     spots = Spots(
-        pixels=unbinned(_vertex(response, x, y), scale_px),
+        pixels=unbinned(vertex(response, x, y), scale_px),
         scale_px=np.full(len(x), scale_px),
         height=response[y, x],
         flux=flux,
@@ -131,7 +131,7 @@ def _merged(levels: list[Spots]) -> Spots:
 def _unevenness(coarse: Array, scale_px: int, points: Array) -> Array:
     """How much a wide ring departs from a plane, against what is usual in this picture."""
     x, y = np.round((points + 0.5) / scale_px - 0.5).astype(int).T
-    ring = _around(coarse, x, y, np.round(1.5 * RING))
+    ring = around(coarse, x, y, np.round(1.5 * RING))
     ordered = np.sort(ring[:, :8] + ring[:, 8:])
     spread = ordered[:, -2] - ordered[:, 1]
     return np.asarray(np.maximum(spread / (3 * np.percentile(spread, 30) + 1e-3 * float(np.ptp(coarse)) + 1e-12), 1))

@@ -5,9 +5,11 @@ import numpy as np
 from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY
 from astronav.vision.light import binned, factor_for, sample
 from astronav.vision.stars.detect import Spots
+from astronav.vision.stars.points import Points
 from ephemeris.vectors import Array
 
 LEAST_STARS = 8
+MOST_FEW = 24
 CLEAR_SNR = 7.0
 DAYLIGHT = (
     "daylight or overcast: no stars show in this sky. Wait for dark and a clear patch, and expose for a second or more."
@@ -30,12 +32,20 @@ def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
     return sky / full_scale, behind > dim if framed and dark < 0.8 * sky else None
 
 
-def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
+def _too_few(count: int) -> str:
+    seen = "1 point of light was seen" if count == 1 else f"{count} points of light were seen"
+    return f"too few stars to make a pattern: {seen}. Expose for longer, or aim at a clearer part of the sky."
+
+
+def why_unsolved(pixels: Array, spots: Spots, points: Points, exposure_s: float) -> str:
     brightness, on_sky = _backdrop(pixels, spots)
     clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
     lit = brightness > BRIGHT_SKY or on_sky is not None
     daylight = brightness > BRIGHT_SKY and (0 < exposure_s < BRIEF_S or brightness > 0.55)
+    few = 0 < (count := int(points.likely.sum())) < MOST_FEW and on_sky is None
+    if few and not (daylight and 0 < exposure_s < BRIEF_S) and (min(len(clear), count) < LEAST_STARS or lit):
+        return _too_few(count)
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
         return (
             "too blurred: the points of light are large blobs or long trails. "
@@ -44,10 +54,7 @@ def why_unsolved(pixels: Array, spots: Spots, exposure_s: float) -> str:
     if daylight or not len(clear) or (lit and len(clear) < 3 * LEAST_STARS):
         return DAYLIGHT
     if len(clear) < LEAST_STARS:
-        return (
-            f"too few stars: {len(clear)} clear points of light, and about {LEAST_STARS} are needed. "
-            "Expose for longer, zoom out, or aim at a clearer part of the sky."
-        )
+        return _too_few(len(clear))
     return (
         f"no match: {len(clear)} points of light, but they make no pattern of the real sky. They may be lamps, "
         "foliage or sensor noise under cloud. Aim at open, clear sky, with a field wider than 10°."

@@ -1,0 +1,97 @@
+"""What is kept of a photo with too few stars for a pattern: its brightest points, its lens and its vertical."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from astronav.core.errors import NoFixError
+from astronav.core.lens_estimate import LensEstimate
+from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, Vertical
+from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
+from astronav.pipeline.photos.disc_lens import lens_without_stars
+from astronav.pipeline.photos.sky import LEAST_MOON_RAD
+from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt
+from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
+from astronav.pipeline.solve import UnsolvedError
+from astronav.vertical.bias import sigma_rad
+from astronav.vision.glare import Glare, find_glares
+from astronav.vision.horizon.finder import Horizon
+from astronav.vision.stars.points import Points
+from ephemeris.vectors import separation_rad
+
+MOST_POINTS = 14
+LOWEST_RAD = np.radians(2.0)  # below this are ships' lights, and refraction is unsure
+TAG_DOUBT_TIMES = 1.7  # a tag's usual error is too little to search by: a lens that is worse would name nothing
+NO_LENS = "Fewer would do with a known lens: give --calibration, or the original photo with its focal length."
+NO_TIME = "Fewer would do with a clock."
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """Some kilobytes, which can be pickled. `few_stars.name_together` makes evidence of them."""
+
+    taken: Circumstances
+    points: Points  # those in the sky
+    optics: LensEstimate
+    calibrated: bool
+    horizon: Horizon | None
+    glares: list[Glare]
+    unsolved: str  # why the pattern search failed
+
+    @property
+    def time(self) -> datetime:
+        return self.taken.time
+
+
+def doubt_rad(taken: Circumstances, vertical: Vertical) -> float:
+    """1σ in the worst direction."""
+    if vertical.bias_sigma_deg is not None:
+        return sigma_rad(taken, vertical)
+    return float(np.linalg.norm(np.hstack([*vertical.errors.values(), *vertical.shared_errors.values()]), 2))
+
+
+def lowest_rad(taken: Circumstances, vertical: Vertical) -> float:
+    return float(LOWEST_RAD + min(2 * doubt_rad(taken, vertical), 2 * LOWEST_RAD))
+
+
+def _checked(taken: Circumstances, horizon: Horizon | None) -> tuple[Circumstances, Horizon | None]:
+    if horizon is None:
+        return taken, None
+    if taken.tilt is None:
+        return taken.warned(UNCONFIRMED), horizon
+    both = verticals_of(taken, horizon)
+    allowed_rad = CONTRADICTION_SIGMAS * np.linalg.norm([doubt_rad(taken, each) for each in both])
+    if separation_rad(both[0].up, horizon.up) > allowed_rad:
+        return distrusting_both(taken, taken.tilt, horizon.up), None
+    return taken, horizon
+
+
+def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | None, error: UnsolvedError) -> Glimpse:
+    """Raises NoFixError, with the pattern search's reason first, if nothing could ever be named in it."""
+    points, unsolved = error.points, str(error).removeprefix(f"{photo.name}: ")
+    if points is None or not points.likely.any():
+        raise error
+    with_lens, optics, known = lens_without_stars(photo, taken, calibration)
+    if not known or photo.metadata.odd_shape or taken.time_source == NO_CLOCK:
+        raise NoFixError(f"{error} {NO_TIME if taken.time_source == NO_CLOCK else NO_LENS}")
+    taken = prepared_tilt(taken, optics, calibration) if optics.lens.mirrored else with_lens
+    calibrated = optics.lens == calibrated_lens(taken, calibration, optics.lens.width, optics.lens.height)
+    if not calibrated:
+        optics = replace(optics, covariance=optics.covariance * TAG_DOUBT_TIMES**2)
+    try:
+        looked = look_for_horizon(photo, taken, optics, None, points.trail_px)
+    except NoFixError as unlevel:
+        raise NoFixError(f"{error} Besides, {str(unlevel).removeprefix(f'{photo.name}: ')}") from None
+    taken, horizon = _checked(*looked)
+    vertical = verticals_of(taken, horizon)[-1]
+    risen = optics.lens.unproject(points.pixels) @ vertical.up > np.sin(lowest_rad(taken, vertical))
+    return Glimpse(
+        taken=taken,
+        points=points[np.flatnonzero(risen)[:MOST_POINTS]],
+        optics=optics,
+        calibrated=calibrated,
+        horizon=horizon,
+        glares=find_glares(photo.pixels, LEAST_MOON_RAD * optics.lens.focal_px),
+        unsolved=unsolved,
+    )
