@@ -54,6 +54,7 @@ class StarField:
     pair_focal_px: float
     pair_count: int
     log10_odds: float
+    few: bool = False  # too few for a pattern: the odds are those of all the photos that were judged together
 
 
 @dataclass(frozen=True)

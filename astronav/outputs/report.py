@@ -40,8 +40,9 @@ def _figure(photo: PhotoResult, pixels: Array) -> Figure:
     if photo.star_field is None:
         jpeg = annotate.encode(annotate.as_taken(pixels, PICTURE_PX), ".jpg", quality=70)
         return Figure(photo, base64.b64encode(jpeg).decode(), labels=[], residuals=[], residual_reach_px=0.0)
-    residuals_px = np.array([star.residual_px for star in photo.star_field.stars])
-    reach_px = float(f"{max(1.3 * np.percentile(np.linalg.norm(residuals_px, axis=1), 95), 0.01):.1g}")
+    residuals_px = np.reshape([star.residual_px for star in photo.star_field.stars], (-1, 2))
+    lengths_px = np.linalg.norm(residuals_px, axis=1).tolist() or [0.0]  # it may have only planets
+    reach_px = float(f"{max(1.3 * np.percentile(lengths_px, 95), 0.01):.1g}")
     jpeg = annotate.encode(annotate.preview(pixels, PICTURE_PX), ".jpg", quality=70)
     residuals = [(x, y) for x, y in np.clip(100 * residuals_px / reach_px, -108, 108).round(1).tolist()]
     return Figure(photo, base64.b64encode(jpeg).decode(), _spaced_labels(photo.star_field), residuals, reach_px)

@@ -10,6 +10,7 @@ from astronav.core.results import CompassCheck, DiscFound, Ellipse, Fix, PhotoRe
 
 LABEL_WIDTH = 13
 NAMES_SHOWN = 6
+LEAST_TO_FIT = 3  # fewer stars fit whatever they are
 
 
 def labelled(label: str, text: str) -> str:
@@ -36,12 +37,14 @@ def lens_text(lens: Lens) -> str:
 
 
 def median_residual_arcsec(field: StarField) -> float:
-    return float(np.median([star.residual_arcsec for star in field.stars]))
+    return float(np.median([star.residual_arcsec for star in field.stars] or [0.0]))
 
 
 def stars_text(field: StarField) -> str:
     names = [star.name for star in field.stars if star.name] or [f"HIP {star.hip}" for star in field.stars]
     planets = f"; also {', '.join(planet.name for planet in field.planets)}" if field.planets else ""
+    if len(field.stars) < LEAST_TO_FIT:
+        return ", ".join([*names, *(planet.name for planet in field.planets)])
     fit = f'{len(field.stars)}, fitting to {median_residual_arcsec(field):.0f}"'
     return f"{fit}: {', '.join(names[:NAMES_SHOWN])}{planets}"
 

@@ -6,7 +6,20 @@ from astronav.core.results import DiscFound, Fix, PhotoResult, StarField, Steps
 from astronav.outputs.text import columns, disc_text, labelled, lens_text, median_residual_arcsec
 
 
+def _few_star_steps(field: StarField) -> dict[str, str]:
+    count, known = len(field.stars) + len(field.planets), "its scale corrected" if field.pair_count else "as it stands"
+    steps = {
+        "Identify": f"Too few for a pattern. The lens, the vertical and the time name {count}, at odds of "
+        f"10^{field.log10_odds:.0f} against chance for all such photos together.",
+        "Lens": f"From the calibration, or else the photo's tags, {known}: {lens_text(field.lens)}.",
+    }
+    lone = "One body gives only a line of position. What follows is for its point nearest the fix."
+    return steps if field.pair_count else steps | {"Line": lone}
+
+
 def _star_steps(field: StarField) -> dict[str, str]:
+    if field.few:
+        return _few_star_steps(field)
     residual_arcsec = median_residual_arcsec(field)
     return {
         "Identify": f"{len(field.stars)} stars match Hipparcos, at odds of 10^{field.log10_odds:.0f} against chance.",

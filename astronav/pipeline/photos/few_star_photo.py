@@ -226,6 +226,7 @@ class FewStarPhoto:
             pair_focal_px=scale.focal_px,
             pair_count=scale.pair_count,
             log10_odds=self.log_odds,
+            few=True,
         )
 
     def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:

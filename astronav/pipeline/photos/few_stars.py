@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import combinations
 
 import numpy as np
 
-from astronav.core.errors import NoFixError
+from astronav.core.errors import InputError, NoFixError
 from astronav.core.frames import NM_PER_RAD, across, offset_nm, position_deg, tilt_from_up
 from astronav.core.records import Circumstances
 from astronav.core.results import SetAside
@@ -122,6 +123,12 @@ def _refusal(glimpse: Glimpse, verdict: Verdict | None, dr: Direction | None) ->
     return SetAside(glimpse.taken.name, " ".join([glimpse.unsolved, tried, *_cures(glimpse, dr)]))
 
 
+def _check_distinct(glimpses: Sequence[Glimpse]) -> None:
+    for first, second in combinations(glimpses, 2):
+        if first.time == second.time and np.linalg.norm(first.points.pixels[0] - second.points.pixels[0]) < 1:
+            raise InputError(f"{first.taken.name} and {second.taken.name} are the same exposure. Give it once.")
+
+
 def _named(glimpses: Sequence[Glimpse], verdict: Verdict | None) -> list[Evidence | None]:
     if verdict is None or not verdict.believed:
         return [None] * len(glimpses)
@@ -149,6 +156,7 @@ def name_together(
     set_aside = [_refusal(each, None, dr) for each in glimpses if not each.points.likely.any()]
     if not tried:
         return Gathered(set_aside=tuple(set_aside))
+    _check_distinct(tried)
     time = max(each.time for each in tried)
     if dr is not None:
         dr = sailed(track, dr, dr_time or max([time, *(each.time for each in known)]), time)

@@ -10,6 +10,7 @@ from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.photos.disc_lens import lens_without_stars
+from astronav.pipeline.photos.hold import with_hold_presumed
 from astronav.pipeline.photos.sky import LEAST_MOON_RAD
 from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt
 from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
@@ -72,10 +73,10 @@ def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | No
     points, unsolved = error.points, str(error).removeprefix(f"{photo.name}: ")
     if points is None or not points.likely.any():
         raise error
-    with_lens, optics, known = lens_without_stars(photo, taken, calibration)
+    _, optics, known = lens_without_stars(photo, taken, calibration)
     if not known or photo.metadata.odd_shape or taken.time_source == NO_CLOCK:
         raise NoFixError(f"{error} {NO_TIME if taken.time_source == NO_CLOCK else NO_LENS}")
-    taken = prepared_tilt(taken, optics, calibration) if optics.lens.mirrored else with_lens
+    taken = prepared_tilt(with_hold_presumed(photo, taken), optics, calibration)
     calibrated = optics.lens == calibrated_lens(taken, calibration, optics.lens.width, optics.lens.height)
     if not calibrated:
         optics = replace(optics, covariance=optics.covariance * TAG_DOUBT_TIMES**2)

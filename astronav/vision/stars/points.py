@@ -106,9 +106,8 @@ def _compact(smooth: Array, x: Array, y: Array, noise: Array, full_scale: float)
 def _rounding(pixels: Array, level: float) -> float:
     """The noise that is left, after smoothing, in a sky that has none but the steps of its numbers."""
     if pixels.dtype == np.uint8:
-        return (
-            ROUNDING_STEPS * max(2.2 * float(np.power(level, 1.2 / 2.2)), 1 / 12.92) / 255
-        )  # the slope of sRGB's curve
+        srgb_slope = max(2.2 * float(np.power(level, 1.2 / 2.2)), 1 / 12.92)
+        return ROUNDING_STEPS * srgb_slope / 255
     return ROUNDING_STEPS if pixels.dtype.kind == "u" else 1e-6
 
 

@@ -101,7 +101,7 @@ def _lone_chances(view: View) -> Array:
 
 
 def _takes_lone_stars(accounts: Accounts) -> Array:
-    return accounts.placed & (accounts.variance_rad2 < 2 * STRAIGHT_RAD**2)
+    return np.asarray(accounts.placed & (accounts.variance_rad2 < 2 * STRAIGHT_RAD**2))
 
 
 def _unnamed(accounts: Accounts, view: View) -> _Branches:
