@@ -82,7 +82,8 @@ class NmeaLink:
         except (OSError, ValueError) as error:  # pyserial's errors, and a host name that cannot be encoded
             self.close()
             cure = "the address" if self._address else "the cable, the port's name and your permission to use it"
-            cause = getattr(error, "strerror", None) or error
+            number = getattr(error, "errno", None) if self._serial else None  # pyserial's own text is long
+            cause = os.strerror(number) if number else error
             raise InputError(f"NMEA was not sent to {self.target} ({cause}). Check {cure}.") from None
 
     def _open_udp(self, address: tuple[str, int]) -> Callable[[bytes], object]:

@@ -4,10 +4,11 @@ import numpy as np
 
 from ephemeris.vectors import Array
 
-LINES = 64  # looked along, inward from each edge
-LAG = 6  # between the lines that give a slope
-LEAST_LINES = 10
+LINES = 192  # looked along, inward from each edge
+LAG = 12  # between the lines that give a slope
+LEAST_PAIRS = 12
 BLANK_LEVELS = 2  # of 255, for JPEG's rounding
+LEAST_RISE_PX = 8  # a quiet sky looks blank for a few pixels by chance
 SAME_ANGLE_RAD = np.radians(0.4)
 
 
@@ -16,14 +17,17 @@ def _wedge_rad(pixels: Array, blank: float, tolerance: float) -> float | None:
     columns = np.linspace(0, pixels.shape[1] - 1, LINES).round().astype(int)
     filled = np.abs(pixels[:, columns].astype(np.float32) - blank) > tolerance
     depth_px = np.argmax(filled, axis=0)
-    both = (depth_px[LAG:] > 0) & (depth_px[:-LAG] > 0)
-    slopes = ((depth_px[LAG:] - depth_px[:-LAG]) / (columns[LAG:] - columns[:-LAG]).clip(1))[both]
-    if len(slopes) < LEAST_LINES:
+    slopes = (depth_px[LAG:] - depth_px[:-LAG]) / (columns[LAG:] - columns[:-LAG]).clip(1)
+    # Steeper ones belong to the margin of the next edge.
+    pairs = np.flatnonzero((depth_px[LAG:] > 0) & (depth_px[:-LAG] > 0) & (np.abs(slopes) < 1))
+    if len(pairs) < LEAST_PAIRS:
         return None
-    slope = float(np.median(slopes))
-    off_line_px = (depth_px - slope * columns)[depth_px > 0]
-    straight = np.abs(off_line_px - np.median(off_line_px)) < 5  # JPEG rings a few pixels into the blank
-    return float(np.arctan(slope)) if straight.sum() >= max(LEAST_LINES + LAG, 0.6 * len(straight)) else None
+    slope, lines = float(np.median(slopes[pairs])), np.union1d(pairs, pairs + LAG)
+    off_line_px = depth_px[lines] - slope * columns[lines]
+    straight = lines[np.abs(off_line_px - np.median(off_line_px)) < 5]  # JPEG rings a few pixels into the blank
+    if len(straight) < 0.7 * len(lines) or abs(slope) * np.ptp(columns[straight]) < LEAST_RISE_PX:
+        return None
+    return float(np.arctan(slope))
 
 
 def straightened_rad(pixels: Array) -> float:
