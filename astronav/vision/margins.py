@@ -9,7 +9,8 @@ LAG = 12  # between the lines that give a slope
 LEAST_PAIRS = 12
 BLANK_LEVELS = 2  # of 255, for JPEG's rounding
 LEAST_RISE_PX = 8  # a quiet sky looks blank for a few pixels by chance
-SAME_ANGLE_RAD = np.radians(0.4)
+ROUNDED_SLOPE = 0.05
+SAME_ANGLE_RAD = np.radians(0.7)
 
 
 def _wedge_rad(pixels: Array, blank: float, tolerance: float) -> float | None:
@@ -22,7 +23,9 @@ def _wedge_rad(pixels: Array, blank: float, tolerance: float) -> float | None:
     pairs = np.flatnonzero((depth_px[LAG:] > 0) & (depth_px[:-LAG] > 0) & (np.abs(slopes) < 1))
     if len(pairs) < LEAST_PAIRS:
         return None
-    slope, lines = float(np.median(slopes[pairs])), np.union1d(pairs, pairs + LAG)
+    miss = np.abs(slopes[pairs] - np.median(slopes[pairs]))
+    slope = float(slopes[pairs][miss <= max(ROUNDED_SLOPE, miss.min())].mean())  # a median keeps the pixels' rounding
+    lines = np.union1d(pairs, pairs + LAG)
     off_line_px = depth_px[lines] - slope * columns[lines]
     straight = lines[np.abs(off_line_px - np.median(off_line_px)) < 5]  # JPEG rings a few pixels into the blank
     if len(straight) < 0.7 * len(lines) or abs(slope) * np.ptp(columns[straight]) < LEAST_RISE_PX:
