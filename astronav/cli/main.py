@@ -21,6 +21,7 @@ from astronav.cli import (
     fix,
     horizon,
     reckon,
+    serve,
     sights,
     simulate,
     solve,
@@ -28,7 +29,7 @@ from astronav.cli import (
 from astronav.cli.wildcards import expand_wildcards
 from astronav.core.errors import InputError, NoFixError
 
-COMMANDS = (fix, solve, horizon, calibrate, sights, reckon, almanac, convert, simulate, bench, completion)
+COMMANDS = (fix, solve, horizon, calibrate, sights, reckon, serve, almanac, convert, simulate, bench, completion)
 UNFORESEEN, BAD_INPUT, NO_FIX, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
 DESCRIPTION = "Your position from a photo of the night sky, the camera's tilt and the time. Offline."
 EPILOG = """Start with: astronav fix PHOTO

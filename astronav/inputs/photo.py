@@ -36,15 +36,24 @@ UNREAD_SIGNATURES = {
 }
 
 
+def _signed_as(head: bytes, signatures: dict[str, bytes]) -> str | None:
+    return next((name for name, start in signatures.items() if re.match(start, head, re.DOTALL)), None)
+
+
 def kind_of(path: Path) -> str | None:
     head = read_bytes(path, LIMIT_MB, count=16)
-    kind = next((kind for kind, start in SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
+    kind = _signed_as(head, SIGNATURES)
     return "RAW" if kind == "TIFF" and is_raw_tiff(path, head) else kind
 
 
-def _unread(path: Path) -> InputError:
-    head = read_bytes(path, LIMIT_MB, count=16)
-    known = next((name for name, start in UNREAD_SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
+def check_kind(head: bytes) -> None:
+    """By a file's first 16 bytes, before it is kept."""
+    if _signed_as(head, SIGNATURES) is None:
+        raise _unread(head)
+
+
+def _unread(head: bytes) -> InputError:
+    known = _signed_as(head, UNREAD_SIGNATURES)
     what = f"this is {known}, which astronav does not read" if known else "not a picture that astronav reads"
     return InputError(f"{what}. Use JPEG, HEIC, PNG, WebP, TIFF, FITS or camera RAW.")
 
@@ -52,7 +61,7 @@ def _unread(path: Path) -> InputError:
 def _read_file(path: Path, in_colour: bool) -> Photo:
     kind = kind_of(path)
     if kind is None:
-        raise _unread(path)
+        raise _unread(read_bytes(path, LIMIT_MB, count=16))
     try:
         if kind == "FITS":
             return read_fits(path)

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -109,11 +110,18 @@ def _on_both_axes(covariance: Array) -> Array:
     return np.stack([np.hstack([columns, 0 * columns]), np.hstack([0 * columns, columns])], axis=1)
 
 
+@lru_cache(maxsize=1024)
+def _variation_deg(latitude_deg: float, longitude_deg: float, day: date) -> float | None:
+    """The model is slow, and a fit asks for nearly the same places again and again."""
+    return variation_deg(latitude_deg, longitude_deg, datetime(day.year, day.month, day.day))
+
+
 def _made_true(reckoning: Reckoning, magnetic: Array, near: Array, time: datetime) -> Reckoning:
     """Apply the model's variation, as it is along the way."""
     distance_nm = reckoning.total(np.abs(reckoning.velocity_kn))
     marks = np.unique(distance_nm // VARIATION_EVERY_NM, return_index=True)[1]
-    variations = [variation_deg(*position_deg(zenith), time) for zenith in reckoning.path(near)[marks]]
+    places_deg = np.round([position_deg(zenith) for zenith in reckoning.path(near)[marks]], 1).tolist()
+    variations = [_variation_deg(*place_deg, time.date()) for place_deg in places_deg]
     if None in variations:
         raise InputError(
             f"the track's headings are magnetic, and no model gives the variation for {time.year}. "

@@ -33,7 +33,7 @@ def _udp_address(target: str) -> tuple[str, int] | None:
     )
 
 
-def _is_serial(target: str) -> bool:
+def is_serial(target: str) -> bool:
     """By its name, so that a port that is unplugged is not made into a file."""
     if target.startswith(("/dev/std", "/dev/fd/")):  # these may lead to the user's terminal
         return False
@@ -46,7 +46,7 @@ class NmeaLink:
     def __init__(self, target: str, baud: int | None = None) -> None:
         self.target, self.baud = target, baud or STANDARD_BAUD
         self._address = _udp_address(target)
-        self._serial = self._address is None and _is_serial(target)
+        self._serial = self._address is None and is_serial(target)
         self.file = None if self._address or self._serial or target == "-" else Path(target)
         self._write: Callable[[bytes], object] | None = None
         self._opened = ExitStack()

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import jinja2
 import numpy as np
@@ -48,24 +49,38 @@ def _figure(photo: PhotoResult, pixels: Array) -> Figure:
     return Figure(photo, base64.b64encode(jpeg).decode(), _spaced_labels(photo.star_field), residuals, reach_px)
 
 
-def report_html(fix: Fix, pixels_of: Callable[[str], Array]) -> str:
-    """`pixels_of` reads a photo by its name, so that only one is in memory at a time."""
-    templates = jinja2.Environment(
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
         loader=jinja2.PackageLoader("astronav.outputs"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return templates.get_template("report.html").render(
-        fix=fix,
-        close_up=chart.close_up(fix),
-        whole_track=chart.whole_track(fix),
-        globe=chart.hemisphere(fix),
-        figures=[_figure(photo, pixels_of(photo.photo)) for photo in fix.photos],
-        label_size=LABEL_SIZE,
-        say=notation,
-        text=text,
-        working_steps=working_steps,
-        version=__version__,
+
+
+def chart_html(fix: Fix, drawn: chart.Chart, with_lines: bool) -> str:
+    """The report's chart alone, with no styles."""
+    template = _templates().get_template("chart.html")
+    return template.render(fix=fix, chart=drawn, chart_id="chart" if with_lines else "track", say=notation)
+
+
+def report_html(fix: Fix, pixels_of: Callable[[str], Array]) -> str:
+    """`pixels_of` reads a photo by its name, so that only one is in memory at a time."""
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            fix=fix,
+            close_up=chart.close_up(fix),
+            whole_track=chart.whole_track(fix),
+            globe=chart.hemisphere(fix),
+            figures=[_figure(photo, pixels_of(photo.photo)) for photo in fix.photos],
+            label_size=LABEL_SIZE,
+            say=notation,
+            text=text,
+            working_steps=working_steps,
+            version=__version__,
+        )
     )

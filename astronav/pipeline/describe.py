@@ -65,7 +65,7 @@ def _track_warnings(estimate: Estimate) -> Iterator[str]:
     yield f"the boat's run is unknown for {unknown_s / 60:.0f} minutes, so the ellipse is widened. {cure}"
 
 
-def _waypoints(estimate: Estimate) -> tuple[Waypoint, ...]:
+def waypoints(estimate: Estimate) -> tuple[Waypoint, ...]:
     """At each change of leg, or if those are many, at even times."""
     problem, (first, *_, last) = estimate.problem, _times(estimate)
     turns_s = [leg.start_s for leg in problem.track.legs if first.timestamp() < leg.start_s < last.timestamp()]
@@ -133,7 +133,7 @@ def describe(gathered: Gathered, estimate: Estimate, checks: Sequence[Check], dr
         latitude_only=estimate.latitude_only,
         checks=tuple(checks),
         other_crossings=tuple(Waypoint(estimate.problem.time, *position_deg(z)) for z in estimate.other_crossings),
-        track=_waypoints(estimate),
+        track=waypoints(estimate),
         carried=tuple(_carried(estimate)),
     )
 

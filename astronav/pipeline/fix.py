@@ -33,9 +33,15 @@ def make_fix(request: Request) -> Fix:
 
 def fix_from(gathered: Gathered, track: Track, time: datetime | None = None, dr: Direction | None = None) -> Fix:
     """The position at `time`, or else at the last evidence that is used. `dr` holds then."""
+    return fix_and_estimate(gathered, track, time, dr)[0]
+
+
+def fix_and_estimate(
+    gathered: Gathered, track: Track, time: datetime | None, dr: Direction | None
+) -> tuple[Fix, Estimate]:
     evidence, estimate = estimate_from(gathered.evidence, track, time, dr)
     checks = cross_check(estimate, [each.clues for each in evidence if each.clues], dr)
-    return describe(replace(gathered, evidence=tuple(evidence)), estimate, checks, dr)
+    return describe(replace(gathered, evidence=tuple(evidence)), estimate, checks, dr), estimate
 
 
 def estimate_from(

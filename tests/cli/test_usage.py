@@ -24,7 +24,9 @@ def test_bad_flags_are_refused(cli, night_photo, words, phrase):
     assert cli("fix", night_photo, *words).refused(2, phrase)
 
 
-@pytest.mark.parametrize("command", ["fix", "solve", "calibrate", "sights", "almanac", "convert", "simulate", "bench"])
+@pytest.mark.parametrize(
+    "command", ["fix", "solve", "calibrate", "sights", "serve", "almanac", "convert", "simulate", "bench"]
+)
 def test_help_has_an_example_and_loads_no_numerical_library(command):
     run = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "astronav", command, "--help"], capture_output=True, text=True

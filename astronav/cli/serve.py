@@ -1,0 +1,88 @@
+"""Run the navigation station: a logbook, the boat's instruments, and a page for a phone."""
+
+import argparse
+import io
+import signal
+import sys
+import tempfile
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import TextIO
+
+from astronav.cli import deliver, options
+from astronav.core.errors import InputError
+
+EXAMPLES = """\
+astronav serve --demo
+astronav serve --logbook passage --host 0.0.0.0
+astronav serve --logbook passage --host 0.0.0.0 --track tcp://192.168.4.1:10110 --nmea /dev/ttyUSB0"""
+WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"  # the code's light squares are the ones that are drawn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--logbook", type=Path, metavar="FOLDER", help="where all is kept; it is made if need be")
+    parser.add_argument("--demo", action="store_true", help="replay a rendered passage; it needs no logbook")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="0.0.0.0 lets phones in, with the QR code (default: this computer only)"
+    )
+    parser.add_argument("--port", type=options.whole(0, 65535), default=8642, metavar="N", help="default 8642")
+    parser.add_argument(
+        "--track",
+        action=options.Once,
+        metavar="SOURCE",
+        help="NMEA 0183 from the instruments: udp://0.0.0.0:PORT, tcp://HOST:PORT, or a serial port",
+    )
+    parser.add_argument(
+        "--track-baud", type=options.whole(300, 921600), metavar="N", help="the speed of that port (default 4800)"
+    )
+    deliver.add_nmea(parser)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    if arguments.logbook is None and not arguments.demo:
+        raise InputError("name a folder for the logbook, as in --logbook passage. Or try --demo.")
+    if arguments.demo and arguments.track:
+        raise InputError("--demo has instruments of its own. Leave out --track.")
+    if (arguments.baud and not arguments.nmea) or (arguments.track_baud and not arguments.track):
+        raise InputError("--baud goes with --nmea, and --track-baud with --track, each on a serial port.")
+
+
+def _qr_lines(address: str, stream: TextIO) -> list[str]:
+    """Where the console has no block signs, colours alone draw it."""
+    import segno
+
+    code, compact = io.StringIO(), bool("▀".encode(stream.encoding, "ignore"))
+    segno.make_qr(address).terminal(out=code, compact=compact, border=2)
+    return [
+        WHITE_ON_BLACK.format(line) if compact and stream.isatty() else line for line in code.getvalue().splitlines()
+    ]
+
+
+def _announce(addresses: list[str], for_phones: bool, stream: TextIO) -> None:
+    first, *others = addresses
+    who = "Scan this with a phone on the same Wi-Fi" if for_phones else "For a phone, start it with --host 0.0.0.0"
+    lines = [f"The station is at {first}", *_qr_lines(first, stream), *(f"It is also at {each}" for each in others)]
+    print(*lines, f"{who}. Ctrl-C stops it.", sep="\n", file=stream, flush=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    _check(arguments)
+    from astronav.outputs.nmea_link import NmeaLink
+    from astronav.station import demo
+    from astronav.station.listen import Source
+    from astronav.station.server import Server
+    from astronav.station.station import Station
+
+    source = Source(arguments.track, arguments.track_baud) if arguments.track else None
+    link = NmeaLink(arguments.nmea, arguments.baud) if arguments.nmea else None
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        folder = arguments.logbook or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="astronav-demo-")))
+        station = stack.enter_context(closing(Station(folder, source, link)))
+        demo.check_logbook(station.logbook, arguments.demo)
+        server = stack.enter_context(closing(Server(station, arguments.host, arguments.port)))
+        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        if arguments.demo:
+            demo.begin(station)
+        station.start()
+        _announce(server.addresses, server.token is not None, sys.stderr if arguments.nmea == "-" else sys.stdout)
+        server.run()

@@ -1,0 +1,1 @@
+"""A position all through a passage: choose the evidence, find what agrees, and carry that along the track."""

@@ -1,0 +1,128 @@
+"""A day at sea in under a minute. It goes in by the same doors as a real passage, and only the clock is hurried."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import partial
+
+import numpy as np
+
+from astronav.core import notation as say
+from astronav.core.errors import InputError
+from astronav.outputs.annotate import encode
+from astronav.simulation import passage
+from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
+from astronav.simulation.shoot import shoot
+from astronav.station.clock import moment
+from astronav.station.desk import Upload
+from astronav.station.logbook import Logbook
+from astronav.station.station import Station
+
+MARK = "demo"  # the setting that marks a logbook as a demonstration's
+LENS = lens_for(1600, 1200, 68)
+IMU = Instruments(tilt_sigma_deg=0.1, tilt_bias_deg=0.3, time_sigma_s=0.5)
+CLEAR, OVERCAST = Look(limiting_magnitude=5.0), Look(limiting_magnitude=-3.0, cloud=0.9)
+STEP, SENTENCES_EVERY = timedelta(hours=1), timedelta(seconds=30)
+STEP_LASTS_S, CAPTION_LASTS_S = 0.5, 2.5
+THE_END = "The replay is over, and she sails on in real time. Try striking an entry out."
+
+
+def check_logbook(logbook: Logbook, wanted: bool) -> None:
+    """Rendered entries must never mix with real ones."""
+    if wanted and logbook.entries:
+        raise InputError(f"{logbook.folder}: --demo needs an empty logbook. Leave out --logbook.")
+    if not wanted and logbook.settings.get(MARK):
+        raise InputError(f"{logbook.folder}: this logbook holds the demonstration. Name another folder.")
+
+
+def _photo(when: datetime, azimuth_deg: float, look: Look, seed: int) -> tuple[bytes, bytes]:
+    """A job for the worker: the JPEG and its IMU file."""
+    latitude_deg, longitude_deg = passage.place_deg(when)
+    scene = Scene(
+        latitude_deg=latitude_deg,
+        longitude_deg=longitude_deg,
+        time=when,
+        lens=LENS,
+        azimuth_deg=azimuth_deg,
+        altitude_deg=horizon_altitude_deg(LENS),
+        roll_deg=2.0,
+        look=look,
+        instruments=IMU,
+        height_of_eye_m=passage.HEIGHT_OF_EYE_M,
+    )
+    exposure = next(shoot(scene, seed))
+    return encode(exposure.pixels, ".jpg"), json.dumps(exposure.imu).encode()
+
+
+@dataclass
+class Replay:
+    station: Station
+    now: datetime = passage.START
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(1))
+
+    def _sail_to(self, end: datetime) -> None:
+        """Each step's sentences come as a backlog."""
+        while self.now < end and not self.station.stopping.wait(STEP_LASTS_S):
+            until = min(self.now + STEP, end)
+            times = [self.now + n * SENTENCES_EVERY for n in range((until - self.now) // SENTENCES_EVERY + 1)]
+            self.station.instruments.hear(line for each in times for line in passage.instrument_lines(each))
+            self.station.recorder.file()
+            self.now = until
+            self.station.clock.set(until.timestamp())
+            self.station.instruments.hear(passage.instrument_lines(until))
+
+    def known_position(self) -> None:
+        place = "{:.5f},{:.5f}".format(*passage.place_deg(self.now))
+        form = {"position": place, "time": say.iso_text(self.now), "source": "GPS", "note": "The GPS has died."}
+        self.station.changed(self.station.desk.log("position", form))
+
+    def sight(self, body: str, misread_deg: float = 0.0) -> None:
+        altitude_deg = passage.sextant_deg(self.rng, body, self.now) + misread_deg
+        form = {"body": body, "limb": "lower" * (body == "Sun"), "altitude": say.altitude_text(altitude_deg)}
+        self.station.changed(self.station.desk.log("sight", form | {"time": say.iso_text(self.now)}))
+
+    def photo(self, azimuth_deg: float, look: Look = CLEAR) -> None:
+        station, number = self.station, len(self.station.logbook.entries) + 1
+        jpeg, imu = station.solver.worker.call(_photo, self.now, azimuth_deg, look, number)
+        uploads = {"photo": Upload.of(f"IMG_{number:04d}.jpg", jpeg), "imu": Upload.of("imu.json", imu)}
+        entry = station.changed(station.desk.log_photo({"note": "Rendered."}, uploads))
+        while station.solver.is_waiting(entry) and not station.stopping.wait(0.05):
+            pass
+
+    def script(self) -> list[tuple[str, str, Callable[[], None]]]:
+        """Hours and minutes from the start, a caption, and what the navigator does."""
+        return [
+            ("0:00", "The GPS dies. From its last position, compass and log carry us on.", self.known_position),
+            ("2:00", "A sight of the Sun gives a line, and narrows the ellipse.", partial(self.sight, "Sun")),
+            ("5:50", "Dusk. A photo of stars over the sea horizon is a fix.", partial(self.photo, 170)),
+            ("5:52", "Another, of the other horizon, checks it.", partial(self.photo, 20)),
+            ("12:00", "In the night, a photo of cloud is refused, with the reason.", partial(self.photo, 90, OVERCAST)),
+            ("16:10", "Dawn. Three stars by sextant.", partial(self.sight, "Vega")),
+            ("16:12", "", partial(self.sight, "Antares")),
+            ("16:14", "", partial(self.sight, "Arcturus")),
+            ("16:16", "A fourth is misread by a degree, and is set aside.", partial(self.sight, "Altair", 1.0)),
+            ("20:00", "The morning Sun.", partial(self.sight, "Sun")),
+            ("23:00", "The noon Sun crosses it.", partial(self.sight, "Sun")),
+        ]
+
+    def play(self) -> None:
+        for elapsed, caption, act in self.script():
+            hours, minutes = map(int, elapsed.split(":"))
+            self._sail_to(passage.START + timedelta(hours=hours, minutes=minutes))
+            if self.station.stopping.is_set():
+                return
+            self.station.demo, began = caption or self.station.demo, time.monotonic()
+            act()
+            self.station.stopping.wait(CAPTION_LASTS_S * bool(caption) - (time.monotonic() - began))
+        self.station.demo = THE_END
+        while not self.station.stopping.wait(1):
+            self.station.instruments.hear(passage.instrument_lines(moment(self.station.clock.now_s())))
+
+
+def begin(station: Station) -> None:
+    station.logbook.set({MARK: "1", "height_of_eye_m": str(passage.HEIGHT_OF_EYE_M)})
+    station.clock.set(passage.START.timestamp())
+    station.demo = "A yacht is leaving the Azores."
+    station.in_background(Replay(station).play)

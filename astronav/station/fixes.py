@@ -1,0 +1,52 @@
+"""The fixes as the station gave them, one for each round: the passage so far, for the chart and for GPX."""
+
+import json
+from collections.abc import Collection
+from contextlib import suppress
+
+from astronav.core.results import Carried, Ellipse
+from astronav.pipeline.passage.agree import Standing
+from astronav.pipeline.passage.choose import PAUSE_S
+from astronav.station.clock import moment
+from astronav.station.logbook import Logbook, NotStoredError
+
+
+class Fixes:
+    def __init__(self, logbook: Logbook) -> None:
+        self._logbook = logbook
+        self._noted: Standing | None = None
+
+    def note(self, standing: Standing, set_aside: Collection[int]) -> None:
+        """It replaces any fix of the same round, and any that rested on an entry now set aside."""
+        fix, ellipse = standing.fix, standing.fix.ellipse_95
+        if standing is self._noted or fix.line_only or standing.dispute is not None:
+            return
+        time_s = fix.time.timestamp()
+        latest = [each for each in standing.used if each.evidence.time.timestamp() > time_s - PAUSE_S]
+        numbers = sorted({number for each in latest for number in each.numbers}.difference(set_aside))
+        row = time_s, fix.latitude_deg, fix.longitude_deg, ellipse.semi_major_nm, ellipse.semi_minor_nm
+        with suppress(NotStoredError), self._logbook.writing() as database:
+            database.execute("DELETE FROM fixes WHERE time_s > ? AND time_s < ?", (time_s - PAUSE_S, time_s + PAUSE_S))
+            database.executemany(
+                "DELETE FROM fixes WHERE ? IN (SELECT value FROM json_each(entries))", [(each,) for each in set_aside]
+            )
+            values = *row, ellipse.bearing_deg, json.dumps(numbers)
+            database.execute("INSERT INTO fixes VALUES (?, ?, ?, ?, ?, ?, ?)", values)
+        self._noted = standing
+
+    def between(self, start_s: float, end_s: float) -> list[Carried]:
+        """In order of time, less those that rest on an entry since struck out."""
+        struck = {number for number, each in self._logbook.entries.items() if each.struck}
+        rows = self._logbook.read("SELECT * FROM fixes WHERE time_s BETWEEN ? AND ? ORDER BY time_s", start_s, end_s)
+        return [
+            Carried(
+                name="",
+                taken=moment(row["time_s"]),
+                latitude_deg=row["latitude_deg"],
+                longitude_deg=row["longitude_deg"],
+                ellipse_95=Ellipse(row["semi_major_nm"], row["semi_minor_nm"], row["bearing_deg"]),
+                used=True,
+            )
+            for row in rows
+            if struck.isdisjoint(json.loads(row["entries"]))
+        ]

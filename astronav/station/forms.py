@@ -1,0 +1,168 @@
+"""The fields of each kind of entry, and what they mean. They are stored as typed, and read by the command's parsers."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import fields as fields_of
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from astronav.core.errors import InputError
+from astronav.core.files import naming
+from astronav.core.records import Sextant, Sight
+from astronav.core.results import SIGMAS_FOR_95
+from astronav.core.track import Leg
+from astronav.inputs.angles import parse_angle
+from astronav.inputs.bodies import parse_body_and_limb
+from astronav.inputs.quantities import parse_quantity
+from astronav.inputs.times import parse_time, parse_watch_error, rounding_s
+from astronav.inputs.values import parse_number, shown, suggestion
+from astronav.pipeline import arguments as parse
+from astronav.pipeline.evidence import KNOWN_SIGMA_NM, KnownPosition
+from astronav.pipeline.fix_options import FixOptions, fix_request
+from astronav.pipeline.passage.legs import Stated
+from astronav.pipeline.request import Request
+from astronav.station.logbook import Entry, Fields
+
+FILES = ("photo", "imu", "calibration", "sights", "track")  # only ever uploads: no field names a path
+SWITCHES = {each.name for each in fields_of(FixOptions) if each.type is bool}
+SEXTANT = tuple(each.name for each in fields_of(Sextant))
+FIELDS: dict[str, tuple[str, ...]] = {
+    "photo": (*(each.name for each in fields_of(FixOptions) if each.name not in FILES), "camera_error"),
+    "sight": ("time", "body", "limb", "altitude", "watch_error", *SEXTANT),
+    "position": ("time", "position", "within_nm", "source"),
+    "run": ("time", "course_deg", "speed_kn", "overrule"),
+    "note": ("time",),
+}
+AIR = ("height_of_eye_m", "temperature_c", "pressure_hpa")
+FROM_SETTINGS = {"photo": (*AIR, "camera_error"), "sight": (*AIR, "index_correction_arcmin", "watch_error")}
+SETTINGS: dict[str, Callable[[str], float]] = {
+    **{name: partial(parse_quantity, name) for name in (*AIR, "index_correction_arcmin")},
+    "watch_error": parse_watch_error,
+    "camera_error": parse_watch_error,
+    "steer_within_nm": partial(parse_quantity, "within_nm"),
+}
+LONGEST_TEXT = 2000
+
+
+def check_names(form: Fields, allowed: Collection[str]) -> None:
+    for name, value in form.items():
+        if name in FILES:
+            raise InputError(f"{name}: send it as a file. The station never opens a path that it is given.")
+        if name not in allowed:
+            raise InputError(f"{shown(name)} is not a field here.{suggestion(name, allowed)}")
+        if len(value) > LONGEST_TEXT:
+            raise InputError(f"{name}: longer than {LONGEST_TEXT} letters. Shorten it.")
+
+
+def needed(fields: Fields, name: str) -> str:
+    if not fields.get(name):
+        raise InputError(f"{name}: it is missing. Fill it in.")
+    return fields[name]
+
+
+def switch(fields: Fields, name: str) -> bool:
+    text = fields.get(name, "").lower()
+    if text not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
+        raise InputError(f"{name}: {shown(text)} should be true or false.")
+    return text in ("1", "true", "yes", "on")
+
+
+def time_of(fields: Fields) -> datetime:
+    text = needed(fields, "time")
+    with naming("time"):
+        return parse_time(text)
+
+
+def _fast_s(fields: Fields, name: str) -> float:
+    with naming(name):
+        return parse_watch_error(fields.get(name, "0"))
+
+
+def _sextant(fields: Fields) -> Sextant:
+    artificial = switch(fields, "artificial_horizon")
+    if not artificial and "height_of_eye_m" not in fields:
+        raise InputError("the height of eye is not known, and dip is 3′ at 3 m. Set it under Boat, and log this again.")
+    amounts = {name: fields.get(name) for name in SEXTANT if name != "artificial_horizon"}
+    if artificial:
+        amounts["height_of_eye_m"] = None
+    return Sextant(**parse.sight_flags(None, None, artificial, **amounts))
+
+
+def sight_of(entry: Entry) -> Sight:
+    fields = entry.fields
+    body, limb = parse_body_and_limb(needed(fields, "body"), fields.get("limb", ""))
+    sextant, reading = _sextant(fields), needed(fields, "altitude")
+    with naming("altitude"):
+        altitude_deg = parse_number(parse_angle(reading), -1, 180 if sextant.artificial_horizon else 90, "°")
+    time = time_of(fields)
+    return Sight(
+        body=body,
+        time=datetime.fromtimestamp(time.timestamp() - _fast_s(fields, "watch_error"), time.tzinfo),
+        altitude_deg=altitude_deg,
+        limb=limb,
+        line=entry.number,
+        sextant=sextant,
+        time_rounding_s=rounding_s(fields["time"]),
+    )
+
+
+def position_of(entry: Entry) -> KnownPosition:
+    time, within_nm = time_of(entry.fields), parse.amount("within_nm", entry.fields.get("within_nm"))
+    return KnownPosition(
+        time=time,
+        zenith=parse.zenith("position", needed(entry.fields, "position")),
+        sigma_nm=KNOWN_SIGMA_NM if within_nm is None else within_nm / SIGMAS_FOR_95,
+        name=f"the known position of {time:%H:%M} (entry {entry.number})",
+        fallible=True,
+    )
+
+
+def run_of(entry: Entry) -> Leg | None:
+    """A photo may bring one too."""
+    return parse.run(entry.fields.get("course_deg"), entry.fields.get("speed_kn"))
+
+
+def stated_of(entry: Entry) -> Stated:
+    if (leg := run_of(entry)) is None:
+        raise InputError("the course and the speed are missing. Give both, or a speed of 0 if at rest.")
+    return Stated(replace(leg, start_s=time_of(entry.fields).timestamp()), switch(entry.fields, "overrule"))
+
+
+def request_of(entry: Entry) -> Request:
+    """Its files are named as they are among the originals."""
+    given: dict[str, Any] = {name: text for name, text in entry.fields.items() if name in FIELDS["photo"]}
+    given |= {name: switch(entry.fields, name) for name in SWITCHES}
+    given |= {name: entry.files.get(name) for name in FILES}
+    if "horizon" in given:
+        numbers = re.split(r"[\s,;()\[\]]+", given["horizon"].strip("()[] "))
+        given["horizon"] = [numbers[:2], numbers[2:]]
+    if "dr" in given:
+        given["dr"] = given["dr"].strip("()[]")
+    given.pop("camera_error", None)
+    request = fix_request(given.pop("photo") or (), given.pop("imu"), FixOptions(**given))
+    flags = replace(request.photo_flags, clock_fast_s=_fast_s(entry.fields, "camera_error"))
+    return replace(request, photo_flags=flags)
+
+
+READERS: dict[str, Callable[[Entry], object]] = {
+    "photo": request_of,
+    "sight": sight_of,
+    "position": position_of,
+    "run": stated_of,
+    "note": lambda entry: time_of(entry.fields),
+}
+
+
+def read(entry: Entry) -> object:
+    """Raises InputError if the entry makes no sense."""
+    if entry.kind not in READERS:
+        raise InputError(f"this astronav does not know entries of the kind {shown(entry.kind)}. Upgrade it.")
+    return READERS[entry.kind](entry)
+
+
+def completed(kind: str, form: Fields, settings: Fields) -> Fields:
+    """With the settings in force. An empty field is left out, even if it has a setting."""
+    defaults = {name: settings.get(name, "") for name in FROM_SETTINGS.get(kind, ())}
+    return {name: text.strip() for name, text in {**defaults, **form}.items() if text.strip()}

@@ -1,0 +1,110 @@
+"""The entries, as the page and the CSV list them: each with what became of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from astronav.core import notation as say
+from astronav.core.frames import position_deg
+from astronav.core.records import Sight
+from astronav.pipeline.evidence import KnownPosition
+from astronav.pipeline.passage.legs import Stated
+from astronav.station.clock import moment
+from astronav.station.index import Item
+from astronav.station.logbook import Entry
+from astronav.station.navigator import FUTURE_S, Plot
+from astronav.station.station import Station
+from astronav.station.wording import age_text, for_page, run_text, sentence
+
+LATE_S = 24 * 3600.0
+
+
+def title(item: Item) -> str:
+    match item.meaning:
+        case Sight() as sight:
+            limb = {"lower": " LL", "upper": " UL"}.get(sight.limb, "")
+            return f"{sight.body}{limb} {say.altitude_text(sight.altitude_deg)}"
+        case KnownPosition() as known:
+            return f"{item.entry.fields.get('source', 'Position')} {say.position_text(*position_deg(known.zenith))}"
+        case Stated(leg, overrules):
+            run = run_text(leg.course_deg, leg.speed_kn, leg.magnetic) if leg.speed_kn else "At rest"
+            return run + ", overruling the instruments" * overrules
+    return item.entry.name or item.entry.kind.capitalize()
+
+
+@dataclass(frozen=True)
+class Listing:
+    station: Station
+    plot: Plot
+    now_s: float
+
+    @classmethod
+    def now(cls, station: Station) -> "Listing":
+        now_s = station.clock.now_s()
+        return cls(station, station.navigator.plot(now_s), now_s)
+
+    def _item(self, entry: Entry) -> Item:
+        """The logbook may be a moment ahead of the index."""
+        item = self.station.navigator.index.items.get(entry.number)
+        return item if item and item.entry.content == entry.content else Item(entry)
+
+    def _not_chosen(self, item: Item, time_s: float) -> tuple[str, str]:
+        if time_s > self.now_s + FUTURE_S:
+            ahead = age_text(time_s - self.now_s)
+            return "set aside", f"it is dated {ahead} ahead of the station's clock. One of the two is wrong"
+        if item.outcome and not item.outcome.timed:
+            return "set aside", "with no clock, it cannot be carried along the track"
+        if time_s < item.entry.added_s - LATE_S:
+            late = age_text(item.entry.added_s - time_s)
+            return "older", f"it is dated {late} before it was sent, too early to count. Check its date"
+        return "older", ""
+
+    def verdict(self, entry: Entry) -> tuple[str, str]:
+        """The entry's state, and the reason for it if one is needed."""
+        item, number = self._item(entry), entry.number
+        if entry.struck:
+            return "struck out", ""
+        if item.waiting or self.station.solver.is_waiting(entry):
+            return "working" if self.station.solver.busy_with == number else "waiting", ""
+        if item.refusal:
+            return "refused", item.refusal
+        if item.candidate is None:
+            return "logged", ""
+        if number in self.plot.set_aside:
+            return "set aside", self.plot.set_aside[number]
+        if any(each.number == number for taken in self.plot.rounds for each in taken):
+            return "used" if self.plot.standing else "logged", ""
+        return self._not_chosen(item, item.candidate.time_s)
+
+    def _result(self, item: Item) -> str:
+        """A line is given against the fix, which is what shows a poor sight."""
+        sights = self.plot.standing.fix.sights if self.plot.standing and item.candidate else ()
+        for each in sights:
+            if each.line == item.entry.number or (item.outcome and each.time.timestamp() == item.time_s):
+                way = "toward" if each.residual_nm >= 0 else "away"
+                bearing = say.bearing_text(each.zn_at_fix_deg)
+                return f"{each.body} bore {bearing}T. From the fix, {abs(each.residual_nm):.1f}' {way}"
+        return item.outcome.result if item.outcome else ""
+
+    def row(self, entry: Entry) -> dict[str, Any]:
+        item, (state, reason) = self._item(entry), self.verdict(entry)
+        return {
+            "id": entry.number,
+            "kind": entry.kind,
+            "time": None if item.time_s is None else say.iso_text(moment(item.time_s)),
+            "added": say.iso_text(moment(entry.added_s)),
+            "title": title(item),
+            "name": entry.name,
+            "note": entry.note,
+            "state": state,
+            "result": self._result(item),
+            "reason": sentence(reason.removeprefix(f"{entry.files.get('photo')}: ")),
+            "metadata_lost": for_page(item.outcome.stripped) if item.outcome else "",
+            "struck": entry.struck,
+            "departure": entry.departure,
+            "fields": entry.fields,
+            "files": entry.files,
+        }
+
+    def rows(self, entries: Iterable[Entry]) -> list[dict[str, Any]]:
+        return [self.row(each) for each in entries]

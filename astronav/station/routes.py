@@ -1,0 +1,208 @@
+"""The station over HTTP. docs/station.md lists the routes."""
+
+import logging
+import mimetypes
+from typing import Any
+
+from flask import Blueprint, Flask, Response, abort, current_app, request
+from werkzeug.exceptions import HTTPException
+
+from astronav.core.errors import InputError, NoFixError
+from astronav.core.files import MEGABYTE, naming
+from astronav.inputs.times import parse_time
+from astronav.inputs.values import parse_number
+from astronav.outputs.as_json import json_text, to_dict
+from astronav.station import exports, forms, photos, views
+from astronav.station.desk import Upload
+from astronav.station.guard import guard
+from astronav.station.listing import Listing
+from astronav.station.logbook import Entry, Fields, NotStoredError
+from astronav.station.station import Station
+from astronav.station.wording import sentence
+from astronav.station.worker import unforeseen
+
+log = logging.getLogger(__name__)
+UPLOAD_LIMIT_MB = 100
+STATUSES = {InputError: 400, NoFixError: 404, NotStoredError: 507}
+KINDS = {"sights": "sight", "runs": "run", "positions": "position", "notes": "note"}
+REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
+api = Blueprint("api", __name__, url_prefix="/api")
+
+
+def _station() -> Station:
+    station: Station = current_app.extensions["station"]
+    return station
+
+
+def _json(document: Any, status: int = 200) -> Response:
+    return Response(json_text(document), status, mimetype="application/json")
+
+
+def _form() -> Fields:
+    if request.is_json:
+        raise InputError("send the fields as a form, not as JSON.")
+    if twice := [name for parts in (request.form, request.files) for name in parts if len(parts.getlist(name)) > 1]:
+        raise InputError(f"{twice[0]}: it is given twice. Send one in each request.")
+    return request.form.to_dict()
+
+
+def _uploads() -> dict[str, Upload]:
+    """A browser sends a file field that was left empty as a file with no name."""
+    return {role: Upload(file.filename, file.stream) for role, file in request.files.items() if file.filename}
+
+
+def _entry(number: int, kind: str | None = None) -> Entry:
+    entry = _station().logbook.entries.get(number)
+    if entry is None or kind not in (None, entry.kind):
+        abort(404, f"the logbook has no {kind or 'entry'} with the number {number}.")
+    return entry
+
+
+def _logged(entry: Entry, status: int = 200) -> Response:
+    _station().changed(entry)
+    return _json(Listing.now(_station()).row(entry), status)
+
+
+def _download(data: bytes, name: str, kind: str) -> Response:
+    return Response(data, mimetype=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+
+
+@api.post("/photos")
+def post_photo() -> Response:
+    return _logged(_station().desk.log_photo(_form(), _uploads()), 202)
+
+
+@api.post(f"/<any({', '.join(KINDS)}):kinds>")
+def post_entry(kinds: str) -> Response:
+    return _logged(_station().desk.log(KINDS[kinds], _form()), 201)
+
+
+@api.post("/gps")
+def adopt_gps() -> Response:
+    return _logged(_station().adopt_gps(), 201)
+
+
+@api.get("/entries")
+def get_entries() -> Response:
+    return _json(Listing.now(_station()).rows(_station().logbook.entries.values()))
+
+
+@api.post("/entries/<int:number>")
+def amend_entry(number: int) -> Response:
+    entry, form = _entry(number), _form()
+    entry = _station().desk.amend(entry.number, form)
+    if entry.kind == "photo" and set(form) - {"struck", "departure", "note"}:
+        _station().solver.work_again(entry)
+    return _logged(entry)
+
+
+@api.get("/entries/<int:number>/picture")
+def get_picture(number: int) -> Response:
+    return Response(_station().solver.picture(_entry(number, "photo"))[0], mimetype="image/jpeg")
+
+
+@api.get("/entries/<int:number>/markings")
+def get_markings(number: int) -> Response:
+    entry, solver = _entry(number, "photo"), _station().solver
+    (_, width, height), worked = solver.picture(entry), solver.worked(entry)
+    markings = photos.markings(worked.alone if worked else None)
+    return _json(markings | {"width": width, "height": height, "warnings": list(map(sentence, markings["warnings"]))})
+
+
+@api.get("/position")
+def get_position() -> Response:
+    text = request.args.get("time", "")
+    if "T" in text and text[-6:-5] == " ":  # the + of an offset that was not escaped
+        text = f"{text[:-6]}+{text[-5:]}"
+    with naming("time"):
+        time = parse_time(text) if text else None
+    return _json(to_dict(_station().navigator.position(time)))
+
+
+@api.get("/state")
+def get_state() -> Response:
+    station = _station()
+    if "phone_s" in request.args and not station.demo:
+        station.clock.compare(parse_number(request.args["phone_s"]), may_object=True)
+    state = views.state(station, int(parse_number(request.args.get("entries", "30"), 0, 1e6)))
+    return _json(state | {"upload_limit_mb": UPLOAD_LIMIT_MB})
+
+
+@api.get("/clock")
+def get_clock() -> Response:
+    return _json({"time_s": _station().clock.now_s()})
+
+
+@api.post("/clock")
+def set_clock() -> Response:
+    """With no time, the navigator vouches for the clock as it is."""
+    form, station = _form(), _station()
+    forms.check_names(form, ["time"])
+    station.set_clock(forms.time_of(form).timestamp() if form else station.clock.now_s())
+    return get_clock()
+
+
+@api.get("/chart")
+def get_chart() -> Response:
+    return _json({"html": views.chart_view(_station(), whole=request.args.get("view") == "track")})
+
+
+@api.get("/plan")
+def get_plan() -> Response:
+    return _json(views.plan(_station()))
+
+
+@api.post("/settings")
+def post_settings() -> Response:
+    _station().desk.set(_form())
+    return _json(dict(_station().logbook.settings))
+
+
+@api.post("/calibration")
+def post_calibration() -> Response:
+    """A file sets it, a position makes it from the latest photos, and neither clears it."""
+    form, station = _form(), _station()
+    forms.check_names(form, ["position"])
+    if form:
+        return _json({"warnings": [sentence(each) for each in station.calibrate(form["position"])]})
+    station.desk.set_calibration(_uploads().get("calibration"))
+    return _json({"warnings": []})
+
+
+@api.get("/export.gpx")
+def get_gpx() -> Response:
+    return _download(exports.gpx(_station()), "astronav.gpx", "application/gpx+xml")
+
+
+@api.get("/export.csv")
+def get_csv() -> Response:
+    return _download(exports.csv(_station()), "astronav.csv", "text/csv")
+
+
+@api.get("/report.html")
+def get_report() -> Response:
+    return Response(exports.report(_station()), headers={"Content-Security-Policy": REPORT_POLICY})
+
+
+def _refuse(error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        too_large = f"it is larger than the limit of {UPLOAD_LIMIT_MB} MB. Send a smaller file."
+        return _json({"error": sentence(too_large if error.code == 413 else str(error.description))}, error.code or 500)
+    if isinstance(error, OSError):  # as when an upload is set down on a full disk
+        error = NotStoredError(error.strerror)
+    status = next((status for kind, status in STATUSES.items() if isinstance(error, kind)), 500)
+    if status == 500:
+        log.exception("A request failed.")
+    return _json({"error": sentence(str(unforeseen(error) if status == 500 else error))}, status)
+
+
+def make_app(station: Station, token: str | None) -> Flask:
+    mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text, which a browser will not run
+    app = Flask(__name__)
+    app.config["MAX_CONTENT_LENGTH"] = UPLOAD_LIMIT_MB * MEGABYTE
+    app.extensions["station"] = station
+    guard(app, token)
+    app.register_blueprint(api)
+    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
+    app.register_error_handler(Exception, _refuse)
+    return app

@@ -1,0 +1,148 @@
+"""The station's parts, and the threads that drive them.
+
+page ─ desk ─ logbook ─ solver ─ worker ─┐
+NMEA ─ instruments ─ recorder ───────────┴─ navigator ─ page, NMEA stream
+"""
+
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from astronav.core.errors import AstronavError, InputError
+from astronav.core.notation import iso_text
+from astronav.outputs.nmea_link import NmeaLink
+from astronav.pipeline import arguments as parse
+from astronav.pipeline.passage.carry import gap_to
+from astronav.pipeline.passage.choose import rounds_of
+from astronav.pipeline.request import Request
+from astronav.station import photos
+from astronav.station.clock import Clock, moment
+from astronav.station.desk import Desk, Upload
+from astronav.station.instruments import Instruments
+from astronav.station.listen import Source
+from astronav.station.logbook import Entry, Logbook
+from astronav.station.navigator import FUTURE_S, Navigator
+from astronav.station.originals import Originals
+from astronav.station.recorder import Recorder
+from astronav.station.solver import Solver
+from astronav.station.stream import Stream, why_not_to_steer
+
+log = logging.getLogger(__name__)
+
+
+class Station:
+    def __init__(self, folder: Path, source: Source | None = None, link: NmeaLink | None = None) -> None:
+        self.logbook, self.source, self.stream = Logbook(folder), source, Stream(link) if link else None
+        self.originals = Originals(self.logbook.folder)
+        self.clock = Clock(self._last_added_s())
+        self.desk = Desk(self.logbook, self.originals, self.clock)
+        self.solver, self.recorder = Solver(self.logbook, self.originals), Recorder(self.logbook)
+        self.instruments = Instruments(self.recorder, self.clock)
+        self.navigator = Navigator(self.logbook, self.solver, self.recorder, self.clock)
+        self.stopping, self.demo = threading.Event(), ""  # what the demonstration is now showing
+        self._threads: list[threading.Thread] = []
+
+    def _last_added_s(self) -> float:
+        entries = self.logbook.entries
+        return entries[max(entries)].added_s if entries else 0.0
+
+    def start(self) -> None:
+        self.in_background(self._solve)
+        self.navigator.refresh()
+        self.in_background(self._each_second, self.navigator.refresh)
+        self.in_background(self._each_second, self.instruments.sample)
+        if (source := self.source) is not None:
+            self.in_background(lambda: self.instruments.hear(source.lines(self.stopping)))
+        if self.stream is not None:
+            self.in_background(self._each_second, self.send_position)
+
+    def close(self) -> None:
+        self.stopping.set()
+        self.solver.wake.set()
+        self.solver.worker.close()
+        for thread in self._threads:
+            thread.join(timeout=5)
+        self.recorder.file()
+        if self.stream is not None:
+            self.stream.link.close()
+        self.logbook.close()
+
+    def in_background(self, job: Callable[..., None], *given: object) -> None:
+        """Whatever goes wrong in a job, it starts again: nobody is at the terminal."""
+
+        def persist() -> None:
+            while not self.stopping.is_set():
+                try:
+                    return job(*given)
+                except Exception:
+                    log.exception("A part of the station failed, and starts again.")
+                    self.stopping.wait(5)
+
+        self._threads.append(threading.Thread(target=persist, daemon=True))
+        self._threads[-1].start()
+
+    def _each_second(self, job: Callable[[], None]) -> None:
+        while not self.stopping.wait(1.005 - self.clock.now_s() % 1):
+            job()
+
+    def _solve(self) -> None:
+        with suppress(AstronavError):
+            self.solver.worker.call(photos.warm_up)
+        while not self.stopping.is_set():
+            self.solver.wake.clear()
+            while self.solver.solve_next():
+                self.navigator.refresh()
+            self.solver.busy_with = None
+            self.solver.wake.wait(1)
+
+    def send_position(self) -> None:
+        now_s = self.clock.now_s() // 1
+        fix, rounds = self.navigator.dr(now_s), self.navigator.plot(now_s).rounds
+        early = bool(rounds) and rounds[0][0].time_s > now_s + FUTURE_S
+        doubt = "the station's clock is earlier than every fix" if early else self.clock.doubt
+        objection = why_not_to_steer(fix, doubt, self.logbook.settings)
+        if fix is not None and not objection:
+            self.instruments.sent_deg.append((fix.latitude_deg, fix.longitude_deg))
+        if self.stream is not None:
+            self.stream.send(fix, objection)
+
+    def changed(self, entry: Entry) -> Entry:
+        """After any change at the desk. A photo that is still to be solved does not keep its sender waiting."""
+        if self.solver.is_waiting(entry):
+            self.solver.wake.set()
+        else:
+            self.navigator.refresh()
+        return entry
+
+    def set_clock(self, true_s: float) -> None:
+        self.recorder.shift(self.clock.set(true_s))
+        self.navigator.refresh()
+
+    def adopt_gps(self) -> Entry:
+        """Outside the ellipse it cannot be blended with what went before, so it is a fresh departure."""
+        if (gps := self.instruments.gps) is None:
+            raise InputError("no GPS position has been heard in the last few seconds.")
+        fix = self.navigator.dr(gps.heard_s)
+        outside = fix is not None and not gap_to(fix, gps.latitude_deg, gps.longitude_deg)[2]
+        place = f"{gps.latitude_deg:.6f},{gps.longitude_deg:.6f}"
+        form = {"position": place, "time": iso_text(moment(gps.heard_s)), "source": "GPS"}
+        return self.changed(self.desk.log("position", form, departure=outside))
+
+    def calibrate(self, place: str) -> Sequence[str]:
+        """From the latest round of photos, taken at rest at a known place. Returns the warnings."""
+        zenith, index = parse.zenith("position", place), self.navigator.index
+        if not (rounds := rounds_of([each for each in index.candidates if each.kind == "photo"])):
+            raise InputError("there is no solved photo to calibrate from. Send some of the stars first.")
+        requests = [self.solver.request(index.items[each.number].entry) for each in rounds[-1]]
+        flags = replace(requests[-1].photo_flags, steady=True, height_of_eye_m=None, horizon_px=None)
+        request = Request(
+            photos=tuple(each.photos[0] for each in requests),
+            imus=tuple(each.imus[0] if each.imus else {} for each in requests),
+            photo_flags=flags if len(requests) == 1 else replace(flags, time=None),
+        )
+        document, warnings = self.solver.worker.call(photos.calibration, request, zenith)
+        self.desk.set_calibration(Upload.of("calibration.json", document.encode()))
+        return warnings

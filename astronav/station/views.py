@@ -1,0 +1,158 @@
+"""What the page shows. It gets words and figures ready made, and works nothing out."""
+
+from dataclasses import replace
+from datetime import timedelta
+from itertools import islice
+from typing import Any
+
+from astronav.almanac.page import almanac_page
+from astronav.core import notation as say
+from astronav.core.errors import AstronavError, NoFixError
+from astronav.core.frames import zenith_at
+from astronav.core.results import Carried, Ellipse, Fix, SightResult
+from astronav.inputs.bodies import BODIES
+from astronav.outputs import chart, text
+from astronav.outputs.almanac_text import plan_facts
+from astronav.outputs.report import chart_html
+from astronav.pipeline.passage.carry import gap_to
+from astronav.station import forms
+from astronav.station.alarms import alarms
+from astronav.station.clock import moment
+from astronav.station.listing import Listing
+from astronav.station.station import Station
+from astronav.station.wording import age_text, for_page, run_text, sentence
+from ephemeris.instant import Instant
+from ephemeris.places import sun_altitude_deg
+
+MOST_MARKS = 5
+ONE_BEARING_DEG = 15.0
+RECENT = timedelta(hours=3)
+POINT = Ellipse(0, 0, 0)
+LOWEST_BODY_DEG = 3.0
+DAYLIGHT_DEG = -2.0
+BY_DAY = ("Sun", "Moon", "Venus")
+
+
+def _position(fix: Fix, last_fix: Fix) -> dict[str, Any]:
+    age_s = (fix.time - last_fix.time).total_seconds()
+    doubts = {each.text for each in fix.checks if each.status == "doubtful"}
+    return {
+        "latitude": say.latitude_text(fix.latitude_deg),
+        "longitude": "no longitude" if fix.latitude_only else say.longitude_text(fix.longitude_deg),
+        "within": f"±{say.miles_text(fix.ellipse_95.semi_major_nm)} nm",
+        "ellipse": text.doubt_text(fix),
+        "line": f"{text.headline(fix)}. This is not a fix." if fix.line_only else "",
+        "age": age_text(age_s) + " ahead" * (age_s < -60),
+        "doubts": [sentence(each) for each in fix.warnings if each in doubts],
+        "warnings": [sentence(each) for each in fix.warnings if each not in doubts],
+        "advice": sentence(fix.advice),
+    }
+
+
+def _run(station: Station, now_s: float) -> str:
+    stated = next((each for each in reversed(station.navigator.index.stated) if each.leg.start_s <= now_s + 60), None)
+    if (reading := station.instruments.reading) and not (stated and stated.overrules):
+        return f"{run_text(*reading)}, by the instruments"
+    if stated is None:
+        return "not known"
+    leg = stated.leg
+    run = run_text(leg.course_deg, leg.speed_kn, leg.magnetic) if leg.speed_kn else "at rest"
+    return f"{run}, logged {age_text(now_s - leg.start_s)} ago"
+
+
+def _gps(station: Station, fix: Fix | None) -> str:
+    if (gps := station.instruments.gps) is None:
+        return ""
+    where = say.position_text(gps.latitude_deg, gps.longitude_deg)
+    if fix is None:
+        return where
+    return f"{where}, {say.miles_text(gap_to(fix, gps.latitude_deg, gps.longitude_deg)[0])} nm from our position"
+
+
+def _plotter(station: Station) -> str:
+    if station.stream is None:
+        return ""
+    return (
+        f"stopped: {station.stream.stopped}" if station.stream.stopped else f"sending to {station.stream.link.target}"
+    )
+
+
+def state(station: Station, entry_count: int) -> dict[str, Any]:
+    """With the latest so many entries, the newest first."""
+    listing, fix, refusal = Listing.now(station), None, ""
+    standing, entries, settings = listing.plot.standing, station.logbook.entries, station.logbook.settings
+    try:
+        fix = station.navigator.carried(listing.plot, listing.now_s)
+    except AstronavError as error:
+        refusal = sentence(str(error))
+    last = standing and standing.fix
+    return {
+        "revision": station.navigator.revision,
+        "clock_doubt": sentence(station.clock.doubt),
+        "clock_sets": station.clock.sets,
+        "watch_error_s": forms.SETTINGS["watch_error"](settings.get("watch_error") or "0"),
+        "demo": station.demo,
+        "position": _position(fix, last) if fix and last else None,
+        "refusal": refusal,
+        "last_fix": f"{text.headline(last)}, {text.doubt_text(last)}, at {last.time:%Y-%m-%d %H:%M} UTC"
+        if last
+        else "",
+        "alarms": alarms(listing, fix),
+        "run": _run(station, listing.now_s),
+        "gps": _gps(station, fix),
+        "plotter": _plotter(station),
+        "settings": {**settings, "calibration": for_page(settings.get("calibration", ""))},
+        "entry_count": len(entries),
+        "entries": listing.rows(islice(reversed(entries.values()), entry_count)),
+    }
+
+
+def latest_fix(station: Station) -> Fix:
+    """The position now or, when the reckoning has run out, the last fix. Raises NoFixError."""
+    now_s = station.clock.now_s()
+    plot = station.navigator.plot(now_s)
+    if plot.standing is None:
+        raise NoFixError(plot.refusal)
+    return station.navigator.dr(now_s) or plot.standing.fix
+
+
+def _latest_lines(fix: Fix) -> tuple[SightResult, ...]:
+    """A phone has room for a few. Of those on one bearing, only the newest is drawn."""
+    lines: list[SightResult] = []
+    for each in sorted(fix.sights, key=lambda each: (each.used, each.time), reverse=True):
+        if all(abs((each.zn_at_fix_deg - other.zn_at_fix_deg + 180) % 360 - 180) > ONE_BEARING_DEG for other in lines):
+            lines.append(each)
+    return tuple(lines[:MOST_MARKS])
+
+
+def chart_view(station: Station, whole: bool) -> str:
+    """Close up with the lines and each recent photo's own position, or the whole track with the fixes along it."""
+    fix = latest_fix(station)
+    gps = station.instruments.gps
+    marks = [Carried("GPS", fix.time, gps.latitude_deg, gps.longitude_deg, POINT, used=True)] if gps else []
+    if whole and fix.track:
+        start_s, end_s = fix.track[0].time.timestamp(), fix.time.timestamp()
+        past = station.navigator.fixes.between(start_s + (end_s - start_s) / 8, end_s - (end_s - start_s) / 8)
+        marked = replace(fix, carried=(*past[:: -1 - len(past) // MOST_MARKS], *marks))
+        if (drawn := chart.whole_track(marked)) is not None:
+            return chart_html(marked, drawn, with_lines=False)
+    recent = [each for each in fix.carried if each.taken > fix.time - RECENT][-MOST_MARKS:]
+    marked = replace(fix, carried=(*recent, *marks), sights=_latest_lines(fix))
+    drawn = chart.close_up(marked)
+    unnamed = (replace(each, label=replace(each.label, text=""), ellipse=None) for each in drawn.marks[: len(recent)])
+    return chart_html(marked, replace(drawn, marks=(*unnamed, *drawn.marks[len(recent) :])), with_lines=True)
+
+
+def plan(station: Station) -> dict[str, Any]:
+    """When and where to shoot next, and the bodies that a sextant could take now."""
+    if (fix := station.navigator.dr(now_s := station.clock.now_s())) is None:
+        return {"events": [], "up": [], "bodies": BODIES}
+    instant, zenith = Instant(moment(now_s)), zenith_at(fix.latitude_deg, fix.longitude_deg)
+    page, by_day = almanac_page(instant, zenith), sun_altitude_deg(instant, zenith) > DAYLIGHT_DEG
+    up = [
+        {"body": each.body, "where": f"{round(each.azimuth_deg or 0) % 360:03d}°T, {each.altitude_deg:.0f}° up"}
+        for each in page.bodies
+        if (each.altitude_deg or 0) > LOWEST_BODY_DEG and (each.body in BY_DAY or not by_day)
+    ]
+    events = [(label, said.replace(f"{moment(now_s):%Y-%m-%d} ", "")) for label, said in plan_facts(page)]
+    return {"events": events, "up": up, "bodies": BODIES}

@@ -1,0 +1,124 @@
+"""Who may ask, and what a wrong request is told."""
+
+import inspect
+import re
+from dataclasses import fields
+
+import pytest
+
+import astronav
+from astronav.pipeline.fix_options import FixOptions
+from astronav.station import server
+
+
+def test_the_form_takes_every_keyword_of_the_function():
+    keywords = [
+        name for name, each in inspect.signature(astronav.fix).parameters.items() if each.kind == each.KEYWORD_ONLY
+    ]
+    assert keywords == [each.name for each in fields(FixOptions)]
+
+
+def test_with_a_token_every_route_needs_it(open_station):
+    boat = open_station(token="sesame")
+    rules = list(boat.web.application.url_map.iter_rules())
+    assert len(rules) > 15
+    for rule in rules:
+        path = re.sub(r"<any.*>", "notes", rule.rule).replace("<int:number>", "1").replace("<path:filename>", "now.js")
+        for method in rule.methods:
+            assert boat.request(method, f"{path}?token=guéss")[0] == 401, rule
+    assert boat.request("GET", "/api/entries", headers={"Authorization": "Bearer sesame"})[0] == 200
+    assert boat.request("GET", "/api/entries")[0] == 401
+    assert boat.request("GET", "/?token=sesame")[0] == 200
+    assert boat.get("entries") == []  # by the cookie
+    assert boat.request("POST", "/api/clock", headers={"Origin": "http://other.example"})[0] == 403
+
+
+def test_any_address_but_loopback_has_a_token_that_outlasts_a_restart(boat, monkeypatch):
+    def opened():
+        running = server.Server(boat.station, "127.0.0.1", 0)
+        running.close()
+        return running
+
+    assert opened().token is None
+    monkeypatch.setattr(server, "is_loopback", lambda host: False)  # the socket itself stays on loopback
+    first, second = opened(), opened()
+    assert len(first.token) >= 24
+    assert second.addresses[0].endswith(f"/?token={first.token}")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Origin": "http://other.example"},
+        {"Origin": "null"},
+        {"Origin": "http://localhost:81"},
+        {"Sec-Fetch-Site": "cross-site"},
+        {"Host": "other.example"},
+        {"Host": "127.0.0.1.other.example"},
+    ],
+)
+def test_other_sites_can_neither_post_nor_read(boat, headers):
+    body, kind = boat.multipart({"note": "from elsewhere"})
+    assert boat.request("POST", "/api/notes", body, kind | headers)[0] == 403
+    assert boat.request("GET", "/api/entries", headers=headers)[0] == 403
+    assert boat.get("entries") == []
+    assert "Access-Control-Allow-Origin" not in boat.web.get("/api/entries").headers
+
+
+@pytest.mark.parametrize(
+    ("more", "phrase"),
+    [
+        *(({name: "/etc/hostname"}, "never opens a path") for name in ("imu", "calibration", "track", "sights")),
+        ({"height_of_eye": "3"}, "Did you mean 'height_of_eye_m'"),
+        ({"height_of_eye_m": "-3"}, "out of range"),
+        ({"time": "2025-03-14 00:10:05"}, "no time zone"),
+        ({"steady": "perhaps"}, "true or false"),
+        ({"horizon": "1,2,3"}, "not two pixels"),
+        ({"photo": ("film.mov", b"\0\0\0\x14ftypqt  ")}, "a video"),
+        ({"photo": ("empty.jpg", b"")}, "not a picture"),
+        ({"calibration": ("phone.json", b"{}")}, "phone.json: not a calibration"),
+    ],
+)
+def test_a_bad_upload_is_told_why_and_leaves_nothing(boat, good_photo, more, phrase):
+    assert phrase in boat.post("photos", 400, **good_photo | more)["error"]
+    assert boat.get("entries") == []
+    assert not list(boat.station.originals.folder.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("route", "form", "phrase"),
+    [
+        ("sights", {"body": "Vega", "time": "2025-03-14T00:00:00Z", "altitude": "40"}, "height of eye"),
+        ("sights", {"body": "Sun", "height_of_eye_m": 2}, "lower, upper or centre"),
+        ("sights", {"body": "Vega", "altitude": "40 75", "height_of_eye_m": 2}, "under 60"),
+        ("sights", {"body": "Vega", "altitude": "40", "height_of_eye_m": 2}, "Time: it is missing"),
+        ("runs", {"course_deg": "90"}, "both a course and speed"),
+        ("runs", {}, "missing"),
+        ("positions", {"position": "95,10"}, "out of range"),
+        ("settings", {"watch_error": "12"}, "which way"),
+        ("calibration", {"position": "50,0"}, "no solved photo"),
+        ("gps", {}, "No GPS"),
+    ],
+)
+def test_a_bad_entry_is_told_why(boat, route, form, phrase):
+    assert phrase in boat.post(route, 400, **form)["error"]
+    assert boat.get("entries") == []
+
+
+def test_a_file_s_name_cannot_lead_out_of_the_logbook(boat, good_photo):
+    entry = boat.post("photos", photo=("../..\\CON: ?.jpg", good_photo["photo"].read_bytes()))
+    assert [path.name for path in boat.station.originals.folder.iterdir()] == [entry["files"]["photo"]]
+    assert re.fullmatch(r"\w+-\w{12}\.jpg", entry["files"]["photo"])
+
+
+@pytest.mark.parametrize(
+    ("words", "phrase"),
+    [
+        ([], "--logbook"),
+        (["--demo", "--track", "udp://127.0.0.1:1"], "Leave out --track"),
+        (["--logbook", "unused", "--track", "boat.nmea"], "not a live source"),
+        (["--logbook", "unused", "--track-baud", "4800"], "with --track"),
+    ],
+)
+def test_bad_flags_are_refused(cli, words, phrase):
+    assert cli("serve", *words).refused(2, phrase)
