@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from astronav.core.frames import NM_PER_RAD, POLE, cross_matrix, local_axes, offset_nm, rotation
 from astronav.core.records import Errors, SharedErrors, SharedKey
@@ -131,6 +131,11 @@ def stacked(parts: Sequence[Mapping[Key, Array]], row_counts: Sequence[int]) -> 
 
 def side_by_side(parts: Sequence[Errors], row_counts: Sequence[int]) -> Errors:
     """Errors, one part below another, where each part has draws of its own."""
-    pairs = list(zip(parts, row_counts, strict=True))
-    names = dict.fromkeys(name for part in parts for name in part)
-    return {name: block_diag(*(part.get(name, np.zeros((rows, 1))) for part, rows in pairs)) for name in names}
+    ends = list(accumulate(row_counts))
+    blocks: dict[str, list[Array]] = {}
+    for part, rows, end in zip(parts, row_counts, ends, strict=True):
+        for name, columns in part.items():
+            block = np.zeros((ends[-1], columns.shape[1]))
+            block[end - rows : end] = columns
+            blocks.setdefault(name, []).append(block)
+    return {name: np.hstack(each) for name, each in blocks.items()}

@@ -37,7 +37,7 @@ def check_logbook(logbook: Logbook, wanted: bool) -> None:
         raise InputError(f"{logbook.folder}: this logbook holds the demonstration. Name another folder.")
 
 
-def _photo(when: datetime, azimuth_deg: float, look: Look, seed: int) -> tuple[bytes, bytes]:
+def _photo(when: datetime, azimuth_deg: float, look: Look) -> tuple[bytes, bytes]:
     """A job for the worker: the JPEG and its IMU file."""
     latitude_deg, longitude_deg = passage.place_deg(when)
     scene = Scene(
@@ -52,7 +52,7 @@ def _photo(when: datetime, azimuth_deg: float, look: Look, seed: int) -> tuple[b
         instruments=IMU,
         height_of_eye_m=passage.HEIGHT_OF_EYE_M,
     )
-    exposure = next(shoot(scene, seed))
+    exposure = next(shoot(scene, seed=2))  # the same each time, for one IMU's bias and one clock
     return encode(exposure.pixels, ".jpg"), json.dumps(exposure.imu).encode()
 
 
@@ -85,7 +85,7 @@ class Replay:
 
     def photo(self, azimuth_deg: float, look: Look = CLEAR) -> None:
         station, number = self.station, len(self.station.logbook.entries) + 1
-        jpeg, imu = station.solver.worker.call(_photo, self.now, azimuth_deg, look, number)
+        jpeg, imu = station.solver.worker.call(_photo, self.now, azimuth_deg, look)
         uploads = {"photo": Upload.of(f"IMG_{number:04d}.jpg", jpeg), "imu": Upload.of("imu.json", imu)}
         entry = station.changed(station.desk.log_photo({"note": "Rendered."}, uploads))
         while station.solver.is_waiting(entry) and not station.stopping.wait(0.05):

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -14,7 +14,7 @@ from astronav.core.track import Leg, Track
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.agree import Piece, Standing, standing_of
 from astronav.pipeline.passage.carry import carried_to
-from astronav.pipeline.passage.choose import Round, choose
+from astronav.pipeline.passage.choose import PAUSE_S, Round, choose
 from astronav.pipeline.passage.legs import FRESH_S, Stated, passage_track
 from astronav.pipeline.request import Request
 from astronav.pipeline.sights import runs_of
@@ -55,7 +55,7 @@ def _key(index: Index, rounds: tuple[Round, ...]) -> object:
     """All that the fit of these rounds depends on."""
     chosen = [each for taken in rounds for each in taken]
     start_s, end_s = min(each.time_s for each in chosen), max(each.time_s for each in chosen)
-    contents = tuple(index.items[each.number].entry.content for each in chosen)
+    contents = tuple((index.items[each.number].entry.content, index.items[each.number].outcome) for each in chosen)
     return rounds, contents, index.stated_between(start_s, end_s), sum(each < end_s for each in index.rewrites_s)
 
 
@@ -89,9 +89,9 @@ class Navigator:
         items = [[index.items[each.number] for each in taken] for taken in rounds]
         photos = [each.entry for taken in items for each in taken if each.entry.kind == "photo"]
         worked = [self._solver.worked(each) for each in photos]
-        if lost := [entry for entry, kept in zip(photos, worked, strict=True) if kept is None]:
+        if lost := [entry for entry, kept in zip(photos, worked, strict=True) if not (kept and kept.gathered.evidence)]:
             for entry in lost:
-                self._solver.work_again(entry)
+                self._solver.work_again(entry, as_before=True)
             return Plot(rounds, refusal=REWORKING)
         plot = Plot(rounds, file_legs=tuple(leg for each in worked if each for leg in each.legs))
         try:
@@ -141,7 +141,13 @@ class Navigator:
         self._last_asked_s = None if time is None else time_s
         return self.carried(self.plot(time_s), time_s)
 
-    def dr(self, time_s: float) -> Fix | None:
+    def dr(self, time_s: float, without: Collection[int] = ()) -> Fix | None:
+        """`without` entries that must not vouch for themselves."""
+        others = tuple(each for each in self.index.candidates if each.number not in without)
         with suppress(AstronavError):
-            return self.carried(self.plot(time_s), time_s)
+            return self.carried(self.plot(time_s, replace(self.index, candidates=others)), time_s)
         return None
+
+    def track_at(self, time_s: float) -> Track:
+        """Of the hours before, and of the round that may follow."""
+        return self._track(self.index, Plot(), time_s + PAUSE_S)

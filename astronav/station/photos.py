@@ -6,23 +6,24 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
-import cv2
 import numpy as np
 
-from astronav.core.errors import AstronavError
+from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.records import Metadata
 from astronav.core.results import Fix
-from astronav.core.track import Leg
+from astronav.core.track import Leg, Track
 from astronav.inputs.photo import read_photo
+from astronav.navigation.reckoning import sailed
 from astronav.outputs import annotate, text
 from astronav.outputs.calibration import calibration_text
 from astronav.outputs.report import report_html
 from astronav.pipeline.calibrate import calibrate
-from astronav.pipeline.evidence import Gathered
+from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.fix import fix_from
 from astronav.pipeline.photos.circumstances import circumstances_of
-from astronav.pipeline.photos.gather import gather_photos
+from astronav.pipeline.photos.gather import examine_photos, gather_examined, refusal
 from astronav.pipeline.photos.imu_files import imu_files
+from astronav.pipeline.photos.unsolved import Unsolved, gather_unsolved
 from astronav.pipeline.request import Request
 from astronav.pipeline.sights import gather_sights
 from astronav.pipeline.track import choose_track
@@ -52,6 +53,11 @@ class Outcome:
     result: str = ""
     refusal: str = ""
     stripped: str = ""
+    # A disc, or a few stars, is named with help. These say what help it had.
+    helped: bool = False
+    company: tuple[int, ...] = ()  # the entries judged together, itself among them
+    neighbours: tuple[int, ...] = ()  # the other evidence that was nearest in time
+    rough: tuple[float, ...] = ()  # the station's own idea: time, latitude, longitude and 95% radius
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,8 @@ class Worked:
     gathered: Gathered = field(default_factory=Gathered)
     legs: tuple[Leg, ...] = ()  # from a track or sights file that came with it
     alone: Fix | None = None
+    unsolved: Unsolved | None = None  # what is still to be named, or may be named again
+    sights: Gathered = field(default_factory=Gathered)  # from a file that came with it
 
 
 def warm_up() -> None:
@@ -87,26 +95,59 @@ def _refused(request: Request, error: AstronavError) -> Worked:
     return Worked(outcome)
 
 
-def _worked(request: Request) -> Worked:
-    """A photo that is a fix by itself faces the cross-checks here, so that its refusal is its own."""
-    sights, file_legs = gather_sights(request)
-    track, gathered = choose_track(request, file_legs), gather_photos(request) + sights
-    taken = next((each.clues.taken for each in gathered.evidence if each.clues and each.clues.taken), None)
-    outcome = Outcome(
+def _judged(worked: Worked, photo: Gathered, track: Track, dr: Direction | None) -> Worked:
+    """Whatever can stand alone faces the cross-checks alone, so that its refusal is its own."""
+    gathered, outcome = photo + worked.sights, replace(worked.outcome, refusal="", within_nm=None)
+    if dr is None and outcome.timed and not any(each.measurement.points for each in gathered.evidence):
+        return replace(worked, outcome=replace(outcome, result="A line of position"), gathered=gathered, alone=None)
+    alone = fix_from(gathered, track, None, dr)
+    outcome = replace(
+        outcome,
         time_s=max(each.time for each in gathered.evidence).timestamp(),
-        result="A line of position",
-        stripped=_stripped(taken.metadata, request, taken.time_source) if taken else "",
+        within_nm=None if alone.line_only else alone.ellipse_95.semi_major_nm,
+        timed=not alone.latitude_only,
+        result=text.headline(alone) + f", {text.doubt_text(alone)}" * (alone.latitude_only or not alone.line_only),
     )
-    alone = None
-    if request.photo_flags.no_clock or any(each.measurement.points for each in gathered.evidence):
-        alone = fix_from(gathered, track, None, request.dr)
-        outcome = replace(
-            outcome,
-            within_nm=None if alone.line_only else alone.ellipse_95.semi_major_nm,
-            timed=not alone.latitude_only,
-            result=f"{text.headline(alone)}, {text.doubt_text(alone)}",
-        )
-    return Worked(outcome, gathered, track.legs if request.run is None else (), alone)
+    return replace(worked, outcome=outcome, gathered=gathered, alone=alone)
+
+
+def _worked(request: Request) -> Worked:
+    sights, file_legs = gather_sights(request)
+    track, (found, failed) = choose_track(request, file_legs), examine_photos(request)
+    if not found:
+        raise refusal(failed)
+    taken = found[0].taken
+    outcome = Outcome(
+        time_s=taken.time.timestamp(),
+        timed=not request.photo_flags.no_clock,
+        stripped=_stripped(taken.metadata, request, taken.time_source),
+    )
+    worked = Worked(outcome, legs=track.legs if request.run is None else (), sights=sights)
+    if isinstance(found[0], Unsolved):
+        return replace(worked, outcome=replace(outcome, helped=True), unsolved=found[0])
+    return _judged(worked, gather_examined(request, track, (found, failed), sights.evidence), track, request.dr)
+
+
+def _refused_name(worked: Worked, reason: str) -> Worked:
+    outcome = replace(worked.outcome, refusal=reason, result="", within_nm=None)
+    return replace(worked, outcome=outcome, gathered=Gathered(), alone=None)
+
+
+def name_company(company: Sequence[Worked], request: Request, track: Track, known: Sequence[Evidence]) -> list[Worked]:
+    """Discs and few stars, judged together. The request's DR holds at its time."""
+    unsolved = [(each, each.unsolved) for each in company if each.unsolved]
+    gathered, named = gather_unsolved(request, track, [each for _, each in unsolved], known), []
+    reasons = {each.name: each.reason for each in gathered.set_aside}
+    for worked, seen in unsolved:
+        own = tuple(each for each in gathered.evidence if each.measurement.name == seen.taken.name)
+        dr = None if request.dr is None else sailed(track, request.dr, request.time or seen.taken.time, seen.taken.time)
+        try:
+            if not own:
+                raise NoFixError(reasons[seen.taken.name])
+            named.append(_judged(worked, Gathered(own), track, dr))
+        except AstronavError as error:
+            named.append(_refused_name(worked, str(error)))
+    return named
 
 
 def work_up(request: Request) -> Worked:
@@ -116,17 +157,18 @@ def work_up(request: Request) -> Worked:
         return _refused(request, error)
 
 
-def picture(name: str, starry: bool) -> tuple[bytes, int, int]:
-    """A small JPEG, and the photo's own width and height. Without stars, the horizon is what must show."""
-    pixels = read_photo(name).pixels
-    if starry:
-        small = annotate.preview(pixels, PICTURE_PX)
-    else:
-        scale = min(PICTURE_PX / max(pixels.shape), 1)
-        small = cv2.resize(pixels, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA).astype(np.float32)
+def picture(file: str, shows: str) -> tuple[bytes, int, int]:
+    """A small JPEG, and the photo's own width and height. Where nothing was found, the horizon is what must show."""
+    pixels = read_photo(file).pixels
+    small = annotate.preview(pixels, PICTURE_PX) if shows == "stars" else annotate.as_taken(pixels, PICTURE_PX)
+    if shows == "nothing":
         black, white = np.percentile(small, [0.5, 99.5])
-        small = (255 * np.clip((small - black) / max(white - black, 1e-9), 0, 1) ** 0.8).astype(np.uint8)
+        small = (220 * np.clip((small - black) / max(white - black, 1), 0, 1)).astype(np.uint8)
     return annotate.encode(small, ".jpg", quality=75), pixels.shape[1], pixels.shape[0]
+
+
+def shown_in(alone: Fix | None) -> str:
+    return "nothing" if alone is None or not alone.photos else "disc" if alone.photos[0].disc else "stars"
 
 
 def markings(alone: Fix | None) -> dict[str, Any]:
@@ -134,18 +176,23 @@ def markings(alone: Fix | None) -> dict[str, Any]:
     if alone is None or not alone.photos:
         return {"rings": [], "labels": [], "horizon_px": None, "facts": [], "warnings": []}
     photo = alone.photos[0]
-    stars = photo.star_field
+    rings, labels = list[tuple[float, float, float]](), []
+    if stars := photo.star_field:
+        rings = [(each.x, each.y, 0) for group in (stars.planets, stars.stars[:MOST_RINGS]) for each in group]
+        labels = annotate.labels(stars)
+    if disc := photo.disc:
+        rings, labels = [(disc.x, disc.y, disc.radius_px)], [(disc.body, disc.x, disc.y + 3 * disc.radius_px)]
     return {
-        "rings": [(each.x, each.y) for group in (stars.planets, stars.stars[:MOST_RINGS]) for each in group],
-        "labels": annotate.labels(stars),
+        "rings": rings,
+        "labels": labels,
         "horizon_px": photo.horizon_px,
         "facts": [*text.photo_facts(photo), *text.check_facts(alone)],
-        "warnings": alone.warnings,
+        "warnings": [each for each in alone.warnings if not each.startswith("this is a line of position")],
     }
 
 
 def report(fix: Fix) -> str:
-    return report_html(fix, lambda name: read_photo(name).pixels)
+    return report_html(fix, lambda file: read_photo(file).pixels)
 
 
 def calibration(request: Request, zenith: Direction) -> tuple[str, Sequence[str]]:

@@ -4,8 +4,11 @@ import json
 import threading
 from contextlib import suppress
 from dataclasses import asdict, replace
+from typing import Any
 
 from astronav.core.errors import AstronavError
+from astronav.pipeline.photos.gather import check_distinct
+from astronav.pipeline.photos.star_photo import StarPhoto
 from astronav.pipeline.request import Request
 from astronav.station import forms, photos
 from astronav.station.cache import Cache
@@ -19,7 +22,9 @@ def _stored_outcomes(logbook: Logbook) -> dict[int, Outcome]:
     outcomes = {}
     for number, document in logbook.read("SELECT * FROM outcomes"):
         with suppress(TypeError, ValueError):  # another release's: the photo is worked up again
-            outcomes[number] = Outcome(**json.loads(document))
+            given: dict[str, Any] = dict(json.loads(document))
+            given |= {key: tuple(value) for key, value in given.items() if isinstance(value, list)}
+            outcomes[number] = Outcome(**given)
     return outcomes
 
 
@@ -29,7 +34,7 @@ class Solver:
         self.worker, self.wake = Worker(originals.folder), threading.Event()
         self.outcomes = _stored_outcomes(logbook)  # replaced, never changed
         self.busy_with: int | None = None
-        self._again: set[int] = set()
+        self._again: dict[int, bool] = {}  # whether it is only for the cache
 
     def is_waiting(self, entry: Entry) -> bool:
         if entry.kind != "photo" or entry.struck:
@@ -37,9 +42,13 @@ class Solver:
         outcome = self.outcomes.get(entry.number)
         return entry.number in self._again or outcome is None or outcome.content != entry.content
 
-    def work_again(self, entry: Entry) -> None:
-        self._again.add(entry.number)
+    def work_again(self, entry: Entry, as_before: bool = False) -> None:
+        self._again[entry.number] = as_before
         self.wake.set()
+
+    def as_before(self, entry: Entry) -> Outcome | None:
+        """Its last outcome, if it is being worked up again only because the cache has lost it."""
+        return self.outcomes.get(entry.number) if self._again.get(entry.number) else None
 
     def worked(self, entry: Entry) -> Worked | None:
         worked: Worked | None = self._cache.get(f"{entry.content}.worked")
@@ -52,29 +61,40 @@ class Solver:
 
     def picture(self, entry: Entry) -> tuple[bytes, int, int]:
         name, worked = self._originals.path(entry.files.get("photo", "")).name, self.worked(entry)
-        starry = bool(worked and worked.alone and worked.alone.photos)
-        if (picture := self._cache.get(key := f"{name}.{'stars' if starry else 'plain'}")) is None:
-            self._cache.put(key, picture := self.worker.call(photos.picture, name, starry))
-        return picture  # type: ignore[no-any-return]
+        shows = photos.shown_in(worked.alone if worked else None)
+        picture: tuple[bytes, int, int] | None = self._cache.get(key := f"{name}.{shows}")
+        if picture is None:
+            self._cache.put(key, picture := self.worker.call(photos.picture, name, shows))
+        return picture
 
-    def _keep(self, entry: Entry, worked: Worked) -> None:
+    def next_waiting(self) -> Entry | None:
+        return next(filter(self.is_waiting, self._logbook.entries.values()), None)
+
+    def _check_is_new(self, entry: Entry, worked: Worked) -> None:
+        """A photo sent once as taken and once as converted is two files, but one measurement."""
+        for other in self._logbook.entries.values():
+            outcome = self.outcomes.get(other.number)
+            twin = outcome and outcome.time_s == worked.outcome.time_s and other.number != entry.number
+            if twin and not other.struck and (theirs := self.worked(other)):
+                both = theirs.gathered + worked.gathered
+                check_distinct([each for each in both.evidence if isinstance(each, StarPhoto)])
+
+    def examine(self, entry: Entry) -> Worked:
+        self.busy_with = entry.number
+        try:
+            worked = self.worker.call(photos.work_up, self.request(entry))
+            self._check_is_new(entry, worked)
+        except AstronavError as error:
+            return Worked(Outcome(refusal=str(error)))
+        return worked
+
+    def keep(self, entry: Entry, worked: Worked) -> None:
+        if self.worker.closed:  # the work was cut short, and resumes at the next start
+            return
         outcome = replace(worked.outcome, content=entry.content)
         self._cache.put(f"{entry.content}.worked", worked)
         with suppress(NotStoredError):  # it can be worked out again
             row = entry.number, json.dumps(asdict(outcome))
             self._logbook.write("INSERT OR REPLACE INTO outcomes VALUES (?, ?)", [row])
         self.outcomes = self.outcomes | {entry.number: outcome}
-        self._again.discard(entry.number)
-
-    def solve_next(self) -> bool:
-        """False if none was waiting."""
-        if (entry := next(filter(self.is_waiting, self._logbook.entries.values()), None)) is None:
-            return False
-        self.busy_with = entry.number
-        try:
-            worked = self.worker.call(photos.work_up, self.request(entry))
-        except AstronavError as error:
-            worked = Worked(Outcome(refusal=str(error)))
-        if not self.worker.closed:
-            self._keep(entry, worked)
-        return not self.worker.closed
+        self._again.pop(entry.number, None)

@@ -1,7 +1,7 @@
 """The station's parts, and the threads that drive them.
 
-page ─ desk ─ logbook ─ solver ─ worker ─┐
-NMEA ─ instruments ─ recorder ───────────┴─ navigator ─ page, NMEA stream
+page ─ desk ─ logbook ─ solver ─ namer ─┐
+NMEA ─ instruments ─ recorder ──────────┴─ navigator ─ page, NMEA stream
 """
 
 import logging
@@ -24,6 +24,7 @@ from astronav.station.desk import Desk, Upload
 from astronav.station.instruments import Instruments
 from astronav.station.listen import Source
 from astronav.station.logbook import Entry, Logbook
+from astronav.station.namer import Namer
 from astronav.station.navigator import FUTURE_S, Navigator
 from astronav.station.originals import Originals
 from astronav.station.recorder import Recorder
@@ -42,6 +43,7 @@ class Station:
         self.solver, self.recorder = Solver(self.logbook, self.originals), Recorder(self.logbook)
         self.instruments = Instruments(self.recorder, self.clock)
         self.navigator = Navigator(self.logbook, self.solver, self.recorder, self.clock)
+        self.namer = Namer(self.logbook, self.solver, self.navigator)
         self.stopping, self.demo = threading.Event(), ""  # what the demonstration is now showing
         self._threads: list[threading.Thread] = []
 
@@ -93,10 +95,20 @@ class Station:
             self.solver.worker.call(photos.warm_up)
         while not self.stopping.is_set():
             self.solver.wake.clear()
-            while self.solver.solve_next():
-                self.navigator.refresh()
-            self.solver.busy_with = None
+            self.solve_all()
             self.solver.wake.wait(1)
+
+    def solve_all(self) -> None:
+        while not self.stopping.is_set():
+            if (entry := self.solver.next_waiting()) is None:
+                if not self.namer.name_again():
+                    break
+            elif (worked := self.solver.examine(entry)).unsolved:
+                self.namer.name(entry, worked)
+            else:
+                self.solver.keep(entry, worked)
+            self.navigator.refresh()
+        self.solver.busy_with = None
 
     def send_position(self) -> None:
         now_s = self.clock.now_s() // 1
@@ -134,7 +146,9 @@ class Station:
     def calibrate(self, place: str) -> Sequence[str]:
         """From the latest round of photos, taken at rest at a known place. Returns the warnings."""
         zenith, index = parse.zenith("position", place), self.navigator.index
-        if not (rounds := rounds_of([each for each in index.candidates if each.kind == "photo"])):
+        outcomes = self.solver.outcomes
+        starry = [each for each in index.candidates if each.number in outcomes and not outcomes[each.number].helped]
+        if not (rounds := rounds_of(starry)):
             raise InputError("there is no solved photo to calibrate from. Send some of the stars first.")
         requests = [self.solver.request(index.items[each.number].entry) for each in rounds[-1]]
         flags = replace(requests[-1].photo_flags, steady=True, height_of_eye_m=None, horizon_px=None)

@@ -121,8 +121,7 @@ class InProcess(Client):
             return response.status_code, response.data
 
     def solved(self):
-        while self.station.solver.solve_next():
-            self.station.navigator.refresh()
+        self.station.solve_all()
         return self.get("entries")
 
 

@@ -27,6 +27,7 @@ from ephemeris.instant import Instant
 
 log = logging.getLogger(__name__)
 Worked = TypeVar("Worked")
+Examined = tuple[list[StarPhoto | Unsolved], list[SetAside]]
 
 
 def each_photo(request: Request, work: Callable[[Photo, Circumstances], Worked]) -> tuple[list[Worked], list[SetAside]]:
@@ -79,10 +80,19 @@ def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None
     return star_photo(photo, taken, sky, calibration)
 
 
-def gather_photos(request: Request, track: Track, sights: Sequence[Evidence] = ()) -> Gathered:
-    """A photo that cannot be worked up is set aside, unless that would leave no evidence at all."""
+def examine_photos(request: Request) -> Examined:
+    """All the work on pixels."""
     calibration = None if request.calibration is None else read_calibration(request.calibration)
-    worked, failed = each_photo(request, lambda photo, taken: _work_up(photo, taken, calibration))
+    return each_photo(request, lambda photo, taken: _work_up(photo, taken, calibration))
+
+
+def gather_photos(request: Request, track: Track, sights: Sequence[Evidence] = ()) -> Gathered:
+    return gather_examined(request, track, examine_photos(request), sights)
+
+
+def gather_examined(request: Request, track: Track, examined: Examined, sights: Sequence[Evidence]) -> Gathered:
+    """A photo that cannot be worked up is set aside, unless that would leave no evidence at all."""
+    worked, failed = examined
     photos = [each for each in worked if isinstance(each, StarPhoto)]
     rest = gather_unsolved(request, track, [each for each in worked if isinstance(each, Unsolved)], [*photos, *sights])
     if not photos and not rest.evidence and request.sights is None:

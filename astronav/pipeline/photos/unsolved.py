@@ -22,6 +22,10 @@ class Unsolved:
     glimpse: Glimpse | None
     disc: Starless | None
 
+    @property
+    def taken(self) -> Circumstances:
+        return next(each.taken for each in (self.glimpse, self.disc and self.disc.seen) if each)
+
 
 def unsolved_photo(
     photo: Photo, taken: Circumstances, calibration: Calibration | None, error: UnsolvedError

@@ -28,7 +28,7 @@ function pictureOf(entry, markings) {
     "svg",
     { class: "picture", viewBox: `-0.5 -0.5 ${width} ${height}`, role: "img", "aria-label": "The photo, with what was found in it" },
     make("image", { x: -0.5, y: -0.5, width, height, preserveAspectRatio: "none", href: `/api/entries/${entry.id}/picture?${rings.length}` }),
-    ...rings.map(([cx, cy]) => make("circle", { cx, cy, r: width / 90 })),
+    ...rings.map(([cx, cy, radius]) => make("circle", { cx, cy, r: radius + width / 90 })),
     horizon_px && make("polyline", { points: horizon_px.join(" ") }),
     ...labelsOf(markings),
   );
