@@ -59,9 +59,13 @@ def up_through(first: Array, second: Array, skyward: Array, dip_rad: float) -> A
 
 def _altitudes_rad(rays: Array, rolls_rad: Array, dip_rad: float) -> Array:
     """For each roll and ray, the camera's altitude that puts the ray on the horizon."""
-    rays, rolls_rad = rays.astype(np.float32), rolls_rad.astype(np.float32)
-    above = -np.outer(np.sin(rolls_rad), rays[:, 0]) - np.outer(np.cos(rolls_rad), rays[:, 1])
-    return np.asarray(-np.arctan2(above, rays[:, 2]) - float(dip_rad) / np.sqrt(above**2 + rays[:, 2] ** 2 + 1e-3))
+    down = np.column_stack([np.sin(rolls_rad), np.cos(rolls_rad)])
+    below = down.astype(np.float32) @ rays[:, :2].T.astype(np.float32)
+    # Dip counts for more towards the sides. The middle roll tells well enough which rays lie there.
+    dips_rad = dip_rad / np.maximum(np.hypot(below[len(below) // 2], rays[:, 2]), 0.1)
+    altitudes_rad: Array = np.arctan2(below, rays[:, 2].astype(np.float32), out=below)
+    altitudes_rad -= dips_rad.astype(np.float32)
+    return altitudes_rad
 
 
 def candidate_ups(
@@ -86,12 +90,12 @@ def candidate_ups(
     shape = len(rolls_deg), int(cells.max()) + 1
     cells += shape[1] * np.arange(shape[0], dtype=np.int32)[:, None]
 
-    def tally(chosen: Array) -> Array:
+    def tally(chosen: Array | slice) -> Array:
         weights = np.tile(votes[chosen], shape[0])
         return np.bincount(cells[:, chosen].ravel(), weights, shape[0] * shape[1]).astype(np.float32)
 
     unused = np.ones(len(rays), bool)
-    total = tally(unused)
+    total = tally(np.s_[:])
     ups: list[Array] = []
     while len(ups) < MOST_LINES:
         support = np.convolve(total, [0.7, 1, 0.7], "same")

@@ -1,7 +1,7 @@
 """The sea horizon: which edge it is, if any, and the vertical that it gives.
 
 Long edges are proposed (candidates.py), each is followed closely (trace.py), all but one are ruled out
-(judge.py), and the vertical is fitted to that one (fit.py).
+(judge.py, choice.py), and the vertical is fitted to that one (fit.py).
 """
 
 from dataclasses import dataclass, replace
@@ -12,8 +12,9 @@ from astronav.core.frames import tilt_from_up
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Photo
 from astronav.vision.horizon.candidates import candidate_ups, up_through
+from astronav.vision.horizon.choice import TWO_EDGES, with_choice
 from astronav.vision.horizon.fit import ARCMIN, SOURCE, Horizon, fit_horizon, vertical_of
-from astronav.vision.horizon.judge import AMPLE_SHARE, TWO_EDGES, Candidate, judged, with_choice
+from astronav.vision.horizon.judge import LONG_SHARE, Candidate, judged
 from astronav.vision.horizon.picture import Picture
 from astronav.vision.horizon.trace import trace
 from ephemeris.vectors import Array, separation_rad
@@ -106,7 +107,7 @@ def _screened(candidates: list[Candidate], expected: tuple[Array, float] | None,
     def level(each: Candidate) -> bool:
         roll_deg = (tilt_from_up(each.trace.up)[1] + 45) % 90 - 45
         share = float(each.used.mean())
-        return abs(roll_deg) < STEEPEST_ROLL_DEG * min(share / (2 * AMPLE_SHARE), 1) and share >= least_share
+        return abs(roll_deg) < STEEPEST_ROLL_DEG * min(share / LONG_SHARE, 1) and share >= least_share
 
     fair = [each for each in candidates if each.objection is None]
     # A crop moves the picture away from its tilt, so a scrap that agrees is not preferred to a long edge.

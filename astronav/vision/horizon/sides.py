@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import binary_dilation, median_filter
+from scipy.ndimage import binary_dilation, maximum_filter1d, median_filter
 
 from astronav.vision.horizon.edge import EACH
 from astronav.vision.horizon.picture import light
@@ -22,12 +22,26 @@ DARKEST_SEA = 0.08  # as a share of the sky's light
 GLITTER_FLANK = 8  # stretches
 HAZY_SHARE = 0.15  # of the way from the sea's level to the sky's
 CLIFF_SHARE = 0.55  # of the sea's level, and of the sky's elsewhere
+GRAIN_LEVELS = 20  # in a darker sky, a step of a few percent is only noise
 TEXTURE_STEPS = 16
 RIPPLED_RATIO = 1.7
 
 
 def _apart(first: Array, second: Array) -> Array:
     return np.asarray(np.linalg.norm(first - second, axis=-1))
+
+
+def _bar_widths(unlike: Array, clear: int) -> Array:
+    """In each stretch, how many steps in from an edge the colour outside it comes sharply back; NaN if it does not.
+
+    `unlike` is (stretch, step): how far the colour there is from the one outside.
+    """
+    contrast = np.maximum.accumulate(unlike, axis=1)
+    back = maximum_filter1d(unlike, 5, axis=1, origin=-2) < ALIKE * contrast  # and stays back for five steps
+    back[:, :3] = back[:, -5:] = False
+    rows, widths = np.arange(len(unlike)), np.argmax(back, axis=1)
+    sharply = unlike[rows, np.maximum(widths - clear - 1, 0)] > 2 * ALIKE * contrast[rows, widths]
+    return np.where(back.any(axis=1) & (sharply | (widths <= 2 * clear)), widths, np.nan)
 
 
 @dataclass(frozen=True)
@@ -106,20 +120,10 @@ class Sides:
 
     def is_bar(self) -> bool:
         """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""
-        on_line = self.trace.on_line
-        for near, far in (self._profiles, self._profiles[::-1]):
-            outside = far[on_line, self._clear : self._clear + 2].mean(axis=1)
-            unlike = _apart(near[on_line], outside[:, None])
-            contrast = np.maximum.accumulate(unlike, axis=1)
-            back = np.maximum.reduce([np.roll(unlike, -n, axis=1) for n in range(5)]) < ALIKE * contrast
-            back[:, :3] = back[:, -5:] = False
-            width = np.argmax(back, axis=1)
-            sharp = (
-                unlike[np.arange(len(width)), np.maximum(width - self._clear - 1, 0)]
-                > 0.6 * contrast[np.arange(len(width)), width]
-            )
-            found = back.any(axis=1) & (sharp | (width <= 2 * self._clear))
-            if np.mean(found[1:] & found[:-1] & (np.abs(np.diff(width)) <= 1)) > 0.5:
+        (going_up, going_down), (above, below), on_line = self._profiles, self._colours, self.trace.on_line
+        for profiles, outside in ((going_down, above), (going_up, below)):
+            widths = _bar_widths(_apart(profiles[on_line], outside[on_line, None]), self._clear)
+            if np.mean(np.abs(np.diff(widths)) <= 1) > 0.5:
                 return True
         return False
 
@@ -127,18 +131,20 @@ class Sides:
     def _skyline(self) -> tuple[Array, Array]:
         """Where a sharp, unbroken edge runs above this one with brighter sky beyond, and how bright that sky is."""
         brightness = self._profiles[0][:, self._clear - 2 :].mean(axis=2)
+        # The brightness 2 and 6 steps to each side of every height.
         brightness = np.pad(brightness, ((0, 0), (6, 6)), mode="edge")
         beyond, far_beyond = brightness[:, 8:-4], brightness[:, 12:]
         beneath, far_beneath = brightness[:, 4:-8], brightness[:, :-12]
         glow = np.maximum(far_beyond - beyond, 0) + np.maximum(beneath - far_beneath, 0)  # what a haze would rise by
         # Unlike a rail, land is darker than the sky all the way down.
         step = beyond - np.maximum.accumulate(beneath, axis=1) - glow
-        contrast = step / (beyond + 20)
-        contrast[:, :4] = 0
+        contrast = step / (beyond + GRAIN_LEVELS)
+        contrast[:, :4] = 0  # the edge's own halo
         height, found = np.argmax(contrast, axis=1), contrast.max(axis=1) > SKYLINE_CONTRAST
         strip = self.trace.strip
         jump = SKYLINE_JUMP_SHARE * strip.length_px / strip.picture.step_px / STRETCHES
         joined = found[1:] & found[:-1] & (np.abs(np.diff(height)) <= jump)
+        # Most stretches nearby must be joined to both their neighbours.
         return median_filter(np.convolve(joined, [1, 1]), 7) == 2, far_beyond[EACH, height]
 
     @property

@@ -136,6 +136,12 @@ def test_two_points_settle_which_of_two_edges_it_is_and_are_refined():
         found(banked, near_px=np.array([[150, 200], [900, 200]]))
 
 
+def test_a_bulwark_is_passed_over_and_never_stands_in_for_a_hazy_horizon():
+    assert error_arcmin(found(shaded(sea(), Y > ROW + 110 + X / 50, 14))) < 1.5
+    with pytest.raises(NoHorizonError, match="two straight edges"):
+        found(shaded(sea(blur_px=2.8, brightness=0.3), Y > ROW + 110 + X / 50, 10))
+
+
 def test_the_blocks_of_a_dark_jpeg_are_no_horizon():
     with pytest.raises(NoHorizonError):
         found((20 - 3 * (Y >= 576)).astype(np.uint8))
