@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from astronav.core.lens import Lens
 from ephemeris.atmosphere import Air, dip_rad
-from ephemeris.vectors import Array, Pixels
+from ephemeris.vectors import Array, Direction, Pixels
 
 G = 9.80665  # m/s²
 CLOCK_SIGMA_S = 1.0
@@ -60,6 +60,7 @@ class Metadata:
     turns_tagged: bool = False  # `camera.quarter_turns` is stated, and is not the 0 that exports reset it to
     odd_shape: bool = False  # not a whole sensor's: the only sign of a crop where no stars measure the lens
     provenance: Provenance = Provenance()
+    bottom_up: bool = False  # its first row is the scene's lowest, as Siril writes FITS, so it is mirrored
     heading: Heading | None = None
     gps_deg: tuple[float, float] | None = None  # for comparison only
     gps_time: datetime | None = None  # UTC, of the receiver's last fix, which may be older than the photo
@@ -128,6 +129,7 @@ class Circumstances:
     time_rounding_s: float = 0.0  # the step to which the time was written
     tilt: Vertical | None = None
     height_of_eye_m: float | None = None
+    dr: Direction | None = None  # a witness to how the phone was held
     horizon_px: Pixels | None = None  # two points near the sea horizon, from the user
     air: Air = field(default_factory=Air)
     air_known: bool = False

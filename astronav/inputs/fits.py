@@ -72,6 +72,7 @@ def _metadata(header: Any) -> Metadata:
         focal_px=focal_px if 10 < focal_px < 1e7 else None,
         time=_middle(header, exposure_s),
         exposure_s=exposure_s,
+        bottom_up=str(header.get("ROWORDER", "")).strip().upper() == "BOTTOM-UP",
     )
 
 
@@ -91,6 +92,4 @@ def read_fits(path: Path) -> Photo:
         pixels = grey(np.moveaxis(unit.data.reshape(-1, *unit.shape[-2:]), 0, -1))
     if header.get("BAYERPAT"):
         pixels = cv2.GaussianBlur(pixels, (3, 3), 0)  # weights of 1, 2, 1 cancel a colour mosaic exactly
-    if str(header.get("ROWORDER", "")).strip().upper() == "BOTTOM-UP":  # as Siril writes; else it would be mirrored
-        pixels = cv2.flip(pixels, 0)
     return Photo(str(path), pixels, _metadata(header))

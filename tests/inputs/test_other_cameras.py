@@ -7,10 +7,11 @@ import numpy as np
 import pillow_heif
 import pytest
 from astropy.io import fits
-from helpers import save, write_dng
+from helpers import miles, save, write_dng
 from PIL import Image
 from PIL.ExifTags import GPS, Base
 
+import astronav
 from astronav.inputs import raw
 from astronav.inputs.photo import read_photo
 
@@ -85,10 +86,11 @@ def test_a_fits_date_alone_or_an_unknown_scale_is_no_time(tmp_path, header):
     assert read_photo(tmp_path / "a.fits").metadata.time is None
 
 
-@pytest.mark.parametrize(("order", "stored"), [("BOTTOM-UP", RAMP[::-1]), ("TOP-DOWN", RAMP)])
-def test_fits_rows_follow_their_stated_order(tmp_path, order, stored):
-    fits.writeto(tmp_path / "a.fits", stored, fits.Header({"ROWORDER": order}))
-    assert np.array_equal(read_photo(tmp_path / "a.fits").pixels, RAMP)
+@pytest.mark.parametrize("roll_deg", [-4, 184], ids=["as the scene stood", "as the rows are stored"])
+def test_a_fits_file_stored_bottom_up_keeps_its_rows_and_is_fixed(night, tmp_path, roll_deg):
+    fits.writeto(tmp_path / "a.fits", night.pixels[::-1], fits.Header({"ROWORDER": "BOTTOM-UP"}))
+    assert np.array_equal(read_photo(tmp_path / "a.fits").pixels, night.pixels[::-1])
+    assert miles(astronav.fix(tmp_path / "a.fits", night.imu | {"roll_deg": roll_deg})) < 0.3
 
 
 def test_a_dng_is_cut_to_its_default_crop(tmp_path):

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pillow_heif
 import pytest
-from helpers import PLACE, apple_note, down_in_camera, exposure, miles, save
+from helpers import PLACE, apple_note, down_in_camera, ellipses_away, exposure, miles, save
 from phones import HOLDS, TIME
 from PIL import Image
 from PIL.ExifTags import GPS, Base
@@ -68,14 +68,6 @@ def straighten(pixels, rng):
 def resize(pixels, rng):
     size = np.round(np.multiply(pixels.shape[::-1], rng.uniform(0.75, 0.95))).astype(int)
     return np.asarray(Image.fromarray(np.ascontiguousarray(pixels)).resize(size.tolist(), Image.Resampling.LANCZOS))
-
-
-def ellipses_away(fix, place=PLACE):
-    lat, true_lat, apart = np.radians([fix.latitude_deg, place[0], place[1] - fix.longitude_deg])
-    north = np.cos(lat) * np.sin(true_lat) - np.sin(lat) * np.cos(true_lat) * np.cos(apart)
-    ellipse = fix.ellipse_95
-    angle = np.arctan2(np.cos(true_lat) * np.sin(apart), north) - np.radians(ellipse.bearing_deg)
-    return miles(fix, place) * np.hypot(np.cos(angle) / ellipse.semi_major_nm, np.sin(angle) / ellipse.semi_minor_nm)
 
 
 def edited_at_random(pixels, rng, edits):
@@ -144,7 +136,7 @@ def test_an_original_gets_no_word_of_edits_even_on_its_home_zone(tmp_path, aim):
     assert not re.search(f"original|{CAUSE.pattern}", " ".join([*fix.warnings, fix.advice]))
 
 
-def test_a_turn_that_the_clock_and_the_compass_both_show_is_undone_and_gps_has_no_say(tmp_path):
+def test_a_turn_that_the_clock_and_the_compass_or_the_dr_show_is_undone_and_gps_has_no_say(tmp_path):
     taken = shot(*AIMS[0])
     pixels, tags = np.rot90(taken.pixels, 2), iphone_tags(taken, 1)
     here = {
@@ -155,6 +147,7 @@ def test_a_turn_that_the_clock_and_the_compass_both_show_is_undone_and_gps_has_n
     }
     with pytest.raises(astronav.NoFixError, match="may have been turned"):
         astronav.fix(export(tmp_path / "a.jpg", pixels, tags, here))
+    assert miles(astronav.fix(tmp_path / "a.jpg", dr=(35, -40))) < 1
     compass = {GPS.GPSImgDirectionRef: "T", GPS.GPSImgDirection: 235.0}
     fix = astronav.fix(export(tmp_path / "a.jpg", pixels, tags, compass))
     assert miles(fix) < 1

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -40,7 +41,7 @@ def each_photo(request: Request, work: Callable[[Photo, Circumstances], Worked])
             log.info("Photo %d of %d: %s", number, len(request.photos), name)
         photo = read_photo(source, name, in_colour=(flags.height_of_eye_m, imu.height_of_eye_m) != (None, None))
         try:
-            done.append(work(photo, circumstances_of(photo, imu, flags)))
+            done.append(work(photo, replace(circumstances_of(photo, imu, flags), dr=request.dr)))
         except NoFixError as error:
             failed.append(SetAside(name, str(error).removeprefix(f"{name}: ")))
         del photo  # before the next is decoded

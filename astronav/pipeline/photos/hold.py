@@ -8,7 +8,7 @@ import numpy as np
 from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD, sensor_to_picture
 from astronav.core.records import NO_CLOCK, Circumstances, Photo, Vertical
-from astronav.navigation import witnesses
+from astronav.navigation.checks import likelihoods
 from astronav.pipeline.photos.sky import Sky
 from astronav.pipeline.photos.tilt import puts_stars_below_horizon
 from astronav.pipeline.photos.verticals import look_for_horizon
@@ -46,8 +46,9 @@ def _likelihood(taken: Circumstances, tilt: Vertical, sky: Sky) -> float:
         return likelihood
     camera_to_earth = sky.instant.date_to_earth @ plate.sky_to_camera.T
     zenith, zone = camera_to_earth @ tilt.up, taken.zone_used
-    likelihood *= witnesses.by_clock(zenith, sky.instant, time.utcoffset() if zone is None and time else zone)
-    return likelihood * witnesses.by_compass(zenith, sky.instant, camera_to_earth[:, 2], taken.heading)
+    likelihood *= likelihoods.by_clock(zenith, sky.instant, time.utcoffset() if zone is None and time else zone)
+    likelihood *= likelihoods.by_dr(zenith, taken.dr)
+    return likelihood * likelihoods.by_compass(zenith, sky.instant, camera_to_earth[:, 2], taken.heading)
 
 
 def _horizon(photo: Photo, taken: Circumstances, sky: Sky) -> Horizon | None:
@@ -76,7 +77,11 @@ def _unsettled(photo: Photo, taken: Circumstances, tilt: Vertical, others: list[
         return replace(taken, tilt=_reaching(tilt, others)).warned(f"{doubt}. The ellipse reaches every answer")
     if _horizon(photo, untilted := replace(taken, tilt=None), sky):
         return untilted.warned(f"only the sea horizon is used: {doubt}")
-    cure = "Use the original; if this is it, check the clock" if resaved else "Aim lower, with the phone upright"
+    cure = (
+        "Use the original, or give --dr; if this is it, check the clock"
+        if resaved
+        else "Aim lower, with the phone upright"
+    )
     raise NoFixError(f"{taken.name}: {doubt}. {cure}.")
 
 

@@ -12,10 +12,12 @@ from astronav.pipeline.solve import MIRRORED
 from astronav.vertical.bias import corrected_up, quarter_turns, sigma_rad
 from astronav.vertical.framing import Framing, measure_framing, reframed
 from astronav.vision.stars.plate import Plate
+from ephemeris.vectors import Array
 
 OTHER_LENS_FOCAL_SHARE = 0.025
 HORIZON_SLACK_RAD = np.radians(1.5)  # dip and refraction
-FLIP = np.array([-1.0, 1.0, 1.0])
+FLIP_X, FLIP_Y = np.array([-1.0, 1.0, 1.0]), np.array([1.0, -1.0, 1.0])
+BOTTOM_UP = "its rows are stored bottom up, so the tilt is taken as that of the picture with its first row lowest"
 
 
 def _same_camera(taken: Circumstances, calibration: Calibration) -> bool:
@@ -85,8 +87,17 @@ def _with_framing(taken: Circumstances, optics: LensEstimate) -> Circumstances:
     return taken.warned(warning) if (warning := _framing_warning(framing, history)) else taken
 
 
-def _unmirrored(tilt: Vertical) -> Vertical:
-    return replace(tilt, up=tilt.up * FLIP, errors={name: part * FLIP[:, None] for name, part in tilt.errors.items()})
+def _flipped(tilt: Vertical, signs: Array) -> Vertical:
+    return replace(tilt, up=tilt.up * signs, errors={name: part * signs[:, None] for name, part in tilt.errors.items()})
+
+
+def _unmirrored(taken: Circumstances, learning: bool) -> Circumstances:
+    """Rows stored bottom up explain a mirror. An upright tilt is then that of the scene, not of the stored picture."""
+    if (tilt := taken.tilt) is None:
+        return taken.warned(MIRRORED)
+    if taken.metadata.bottom_up and taken.calibration is None and not learning and tilt.up[1] < 0:
+        return replace(taken, tilt=_flipped(tilt, FLIP_X * FLIP_Y)).warned(BOTTOM_UP)
+    return replace(taken, tilt=_flipped(tilt, FLIP_X)).warned(MIRRORED)
 
 
 def puts_stars_below_horizon(taken: Circumstances, tilt: Vertical, plate: Plate, slack_rad: float = 0.0) -> bool:
@@ -96,7 +107,7 @@ def puts_stars_below_horizon(taken: Circumstances, tilt: Vertical, plate: Plate,
 
 
 def _objection(taken: Circumstances, tilt: Vertical, plate: Plate, learning: bool) -> str | None:
-    if plate.lens.mirrored and not learning and taken.calibration is None:
+    if plate.lens.mirrored and not learning and taken.calibration is None and not taken.metadata.bottom_up:
         return (
             f"{MIRRORED}, and the tilt may or may not be. Undo the mirroring, or calibrate a camera that always mirrors"
         )
@@ -114,7 +125,7 @@ def prepared_tilt(
     """With its calibration, and allowing for a crop or a mirror. A calibration being learnt takes in the framing."""
     taken = with_calibration(taken, plate.lens, calibration)
     if plate.lens.mirrored:
-        taken = replace(taken, tilt=taken.tilt and _unmirrored(taken.tilt), warnings=(*taken.warnings, MIRRORED))
+        taken = _unmirrored(taken, learning)
     return taken if learning else _with_framing(taken, LensEstimate(plate.lens, plate.covariance))
 
 

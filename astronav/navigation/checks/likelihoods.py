@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from astronav.core.frames import azimuth_altitude_deg, local_axes, position_deg
+from astronav.core.frames import NM_PER_RAD, azimuth_altitude_deg, local_axes, position_deg
 from astronav.core.records import Heading
 from astronav.navigation.compass import check_compass
 from ephemeris.instant import Instant
@@ -18,6 +18,7 @@ ZONE_AHEAD_H, ZONE_SIGMA_H = 0.5, 1.1  # civil time against the Sun's, summer ti
 HOME_ZONE, KEEPS_UTC = 0.15, 0.6  # the shares of clocks that keep another place's time
 WRONG_CLOCK = 0.03
 DARK_DEG, BRIGHT_DEG = -9.0, 0.0  # the Sun's altitudes between which stars fade from a photo
+DR_REACH_NM, WILD_DR = 250.0, 0.05
 COMPASS_SIGMA_DEG, WILD_COMPASS = 25.0, 0.2
 
 
@@ -34,6 +35,14 @@ def by_clock(zenith: Direction, instant: Instant, zone: timedelta | None) -> flo
         ahead_h = zone / timedelta(hours=1) - position_deg(zenith)[1] / 15
         likelihood *= _bell_on_a_floor(ahead_h - ZONE_AHEAD_H, ZONE_SIGMA_H, 24, HOME_ZONE if zone else KEEPS_UTC)
     return WRONG_CLOCK + (1 - WRONG_CLOCK) * likelihood
+
+
+def by_dr(zenith: Direction, dr: Direction | None) -> float:
+    """A DR is either within a day's run and a bad tilt of the truth, or tells nothing."""
+    if dr is None:
+        return 1.0
+    sigma_rad = DR_REACH_NM / NM_PER_RAD
+    return float(WILD_DR + (1 - WILD_DR) * 2 / sigma_rad**2 * np.exp((zenith @ dr - 1) / sigma_rad**2))
 
 
 def by_compass(zenith: Direction, instant: Instant, forward: Direction, heading: Heading | None) -> float:
