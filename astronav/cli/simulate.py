@@ -19,7 +19,12 @@ astronav simulate -o dusk.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --heigh
 astronav simulate -o surf.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --height-of-eye 3 --surf --rail --fade 0.4
 astronav simulate -o turn.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --turn 4 --tilt-bias 0.7
 astronav simulate -o deck.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --swell --trail 8 --clutter
+astronav simulate -o sun.jpg --at=36.12,-41.57 --time 2026-03-14T19:30Z --body sun --height-of-eye 3
+astronav simulate -o moon.jpg --at=36.12,-41.57 --time 2026-03-22T22:30Z --body moon --glare 0.8 --field 20
 astronav simulate -o pole.png --ra 30 --dec 89 --rotation 20 --focal-length 25 --pixel-size 3.8 --binning 2"""
+
+GLARES = {"Sun": 1000.0, "Moon": 30.0}
+DAY_MOON_GLARE = 0.5
 
 
 def _add_sea(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +40,17 @@ def _add_sea(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_body(parser: argparse.ArgumentParser) -> None:
+    body = parser.add_argument_group("the Sun or the Moon")
+    body.add_argument("--body", type=str.capitalize, choices=tuple(GLARES), help="draw it, and aim the camera at it")
+    body.add_argument(
+        "--glare",
+        type=options.number(0.01, 1e6),
+        metavar="TIMES",
+        help="times full scale; above 1 it blooms (default 1000 for the Sun; 30 for the Moon, 0.5 by day)",
+    )
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="PHOTO", help="NAME.json and NAME.truth.json go beside it"
@@ -42,7 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     earth = parser.add_argument_group("from a place on Earth")
     earth.add_argument("--at", type=options.checked(parse_position), metavar="LAT,LON", help=options.POSITION_HELP)
     earth.add_argument("--time", metavar="ISO", help="default: now")
-    earth.add_argument("--azimuth", type=options.number(-360, 360), default=180.0, metavar="DEG", help="default 180")
+    earth.add_argument(
+        "--azimuth", type=options.number(-360, 360), metavar="DEG", help="default 180, or that of --body"
+    )
     earth.add_argument(
         "--altitude",
         type=options.quantity("altitude_deg"),
@@ -56,6 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     earth.add_argument("--swell", action="store_true", help="write a raw IMU log from a rolling deck")
     options.add_height(parser, "put the sea horizon in view, from this height")
     _add_sea(parser)
+    _add_body(parser)
     sky = parser.add_argument_group("from the catalogue, with no air and no IMU file")
     sky.add_argument("--ra", type=options.checked(parse_right_ascension), help="degrees, or hours as 6h45m09s; J2000")
     sky.add_argument("--dec", type=options.checked(lambda text: parse_coordinate(text, "NS", 90)), metavar="DEG")
@@ -110,7 +129,7 @@ def _scene(arguments: argparse.Namespace, lens: "Lens", look: "Look") -> "Scene"
         longitude_deg=arguments.at[1],
         time=options.time_or_now(arguments.time),
         lens=lens,
-        azimuth_deg=arguments.azimuth,
+        azimuth_deg=180.0 if arguments.azimuth is None else arguments.azimuth,
         altitude_deg=usual_deg if arguments.altitude is None else arguments.altitude,
         roll_deg=arguments.roll,
         look=look,
@@ -132,10 +151,34 @@ def _scene(arguments: argparse.Namespace, lens: "Lens", look: "Look") -> "Scene"
     )
 
 
-def _save(path: Path, pixels: "Array", documents: dict[str, Any]) -> None:
-    from astronav.outputs import annotate, as_json, atomic
+def _with_body(scene: "Scene", arguments: argparse.Namespace) -> "Scene":
+    from dataclasses import replace
 
-    atomic.write_file(path, annotate.encode(pixels, path.suffix, quality=85))
+    from astronav.simulation.discs import aimed_at, bearing_and_altitude_deg
+    from astronav.simulation.scene import Body
+
+    if (name := arguments.body) is None:
+        return scene
+    if (altitude_deg := bearing_and_altitude_deg(scene, name)[1]) < -1:
+        raise InputError(f"--time: the {name} is then {-altitude_deg:.0f}° below the horizon at that place.")
+    usual = DAY_MOON_GLARE if name == "Moon" and scene.sun_altitude_deg > -1 else GLARES[name]
+    aimed = aimed_at(scene, Body(name, glare=arguments.glare or usual))
+    return replace(
+        aimed,
+        azimuth_deg=(aimed if arguments.azimuth is None else scene).azimuth_deg,
+        altitude_deg=(aimed if arguments.altitude is None else scene).altitude_deg,
+    )
+
+
+def _save(path: Path, pixels: "Array", documents: dict[str, Any], scene: "Scene | None" = None) -> None:
+    """With no stars to measure the lens by, a photo of the Sun or Moon needs its tags."""
+    from astronav.outputs import annotate, as_json, atomic
+    from astronav.simulation.discs import tagged_file
+
+    if scene and scene.body:
+        atomic.write_file(path, tagged_file(pixels, scene, path.suffix))
+    else:
+        atomic.write_file(path, annotate.encode(pixels, path.suffix, quality=85))
     for suffix, document in documents.items():
         atomic.write_file(path.with_suffix(suffix), as_json.json_text(document))
     console.show([" ".join(str(path.with_suffix(suffix)) for suffix in (path.suffix, *documents))])
@@ -144,13 +187,14 @@ def _save(path: Path, pixels: "Array", documents: dict[str, Any]) -> None:
 def _from_earth(scene: "Scene", path: Path, seed: int) -> None:
     from astronav.simulation.shoot import shoot
 
-    if (sun_deg := scene.sun_altitude_deg) > 0:
+    if (sun_deg := scene.sun_altitude_deg) > 0 and scene.body is None:
         raise InputError(
-            f"--time: the Sun is then {sun_deg:.0f}° up at that place. astronav almanac --at gives the twilights."
+            f"--time: the Sun is then {sun_deg:.0f}° up at that place. "
+            "Give --body sun, or see astronav almanac --at for the twilights."
         )
     for number, exposure in enumerate(shoot(scene, seed), 1):
         named = path.with_stem(f"{path.stem}-{number}") if scene.photo_count > 1 else path
-        _save(named, exposure.pixels, {".json": exposure.imu, ".truth.json": exposure.truth})
+        _save(named, exposure.pixels, {".json": exposure.imu, ".truth.json": exposure.truth}, scene)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -159,6 +203,8 @@ def run(arguments: argparse.Namespace) -> None:
         [False, True, True],
     ):
         raise InputError("give either --at, or --ra and --dec.")
+    if (arguments.body and arguments.at is None) or (arguments.glare and not arguments.body):
+        raise InputError("--glare needs --body, and --body needs --at.")
     import numpy as np
 
     from astronav.outputs.annotate import check_suffix
@@ -171,7 +217,7 @@ def run(arguments: argparse.Namespace) -> None:
         Look(arguments.magnitude, trail_px=arguments.trail, cloud=arguments.cloud, clutter=arguments.clutter),
     )
     if arguments.at is not None:
-        return _from_earth(_scene(arguments, lens, look), arguments.output, arguments.seed)
+        return _from_earth(_with_body(_scene(arguments, lens, look), arguments), arguments.output, arguments.seed)
     pointing = {"ra_deg": arguments.ra, "dec_deg": arguments.dec, "rotation_deg": arguments.rotation}
     pixels = render_field(np.random.default_rng(arguments.seed), lens, look=look, **pointing)
     return _save(arguments.output, pixels, {".truth.json": {"rendered": True, **pointing, "focal_px": lens.focal_px}})

@@ -18,6 +18,7 @@ AXES = {
     "trail": "trail, px",
     "latitude": "latitude, ° N or S",
     "vertical": "source of the vertical",
+    "sun": "lens, for three Sun photos",
 }
 SERIES = (
     ("median_nm", "median error", "o"),

@@ -5,7 +5,7 @@ import numpy as np
 
 from astronav.core.frames import FORWARD, local_axes, local_to_camera, rotation, zenith_at
 from astronav.core.lens import Lens
-from astronav.simulation import paint
+from astronav.simulation import discs, paint
 from astronav.simulation.scene import Look, Scene
 from astronav.simulation.sea import with_sea
 from ephemeris.atmosphere import altitude_rad, dip_rad, refract
@@ -82,17 +82,20 @@ def _local_sky(scene: Scene, earth_to_camera: Array, zenith: Array) -> tuple[Arr
 
 
 def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
-    """One 8-bit photo. The Sun and Moon are not drawn."""
+    """One 8-bit photo. The Sun or the Moon is drawn only if the scene names it."""
     zenith = zenith_at(scene.latitude_deg, scene.longitude_deg)
     earth_to_camera = local_to_camera(scene.azimuth_deg, scene.altitude_deg, scene.roll_deg) @ local_axes(zenith)
     stars = _starlight(rng, scene.lens, *_local_sky(scene, earth_to_camera, zenith), scene.look)
     altitudes, slopes = _altitudes_rad(scene.lens, earth_to_camera @ zenith)
     glow = paint.SKY_LEVEL * (1 + 0.06 / (0.06 + altitudes**2))
+    if scene.body:
+        stars = stars * (1 - discs.daylight_share(scene)) + discs.disc_light(scene, scene.body)
+        glow *= discs.sky_gain(scene)
     horizon_rad = np.radians(scene.abnormal_dip_arcmin / 60) - dip_rad(scene.height_of_eye_m or 0)
     softness_px = np.hypot(scene.look.blur_px, scene.look.trail_px / 4)
     sky = _weathered(rng, stars, glow, scene.look)
     canvas = with_sea(rng, sky, glow, scene.sea, altitudes - np.float32(horizon_rad), slopes * np.float32(softness_px))
-    return _finished(rng, canvas, scene.look)
+    return _finished(rng, discs.with_bloom(canvas, scene.lens.focal_px) if scene.body else canvas, scene.look)
 
 
 def render_field(

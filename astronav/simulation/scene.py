@@ -31,6 +31,12 @@ class Sea:
 
 
 @dataclass(frozen=True)
+class Body:
+    name: str  # "Sun" or "Moon"
+    glare: float  # its brightness, in times full scale; above 1 it blooms
+
+
+@dataclass(frozen=True)
 class Instruments:
     """Each error is drawn at the size given, and the IMU file states that size."""
 
@@ -56,6 +62,7 @@ class Scene:
     photo_count: int = 1  # taken while turning once round on the spot
     air: Air = field(default_factory=Air)
     sea: Sea = Sea()
+    body: Body | None = None  # to be drawn, if it is in view
 
     @property
     def sun_altitude_deg(self) -> float:

@@ -13,6 +13,7 @@ from astronav.outputs.annotate import encode
 from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
 from astronav.simulation.scoring import Trial, trial
 from astronav.simulation.shoot import shoot
+from astronav.simulation.sun_day import run_sun_day
 
 FIRST_NIGHT = datetime(2022, 1, 1, tzinfo=UTC)
 NIGHTS = 1400
@@ -26,6 +27,7 @@ SWEEPS: dict[str, tuple[str, tuple[Any, ...]]] = {
     "trail": ("trail_px", (5.0, 10.0, 20.0)),
     "latitude": ("latitude_deg", (0.0, 60.0, 89.0)),
     "vertical": ("vertical", ("tilt", "horizon", "turn", "swell")),
+    "sun": ("sun_lens", ("tagged", "calibrated")),
 }
 
 
@@ -43,6 +45,7 @@ class Setup:
     time_sigma_s: float
     latitude_deg: float | None = None  # None: anywhere
     vertical: str = "tilt"
+    sun_lens: str | None = None  # how the lens is known, for a day's Sun photos in place of stars
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,9 @@ def settings(base: Setup, sweeps: list[str]) -> list[tuple[str, Any, Setup]]:
         name, values = SWEEPS[sweep]
         for value in values:
             setup = replace(base, **{name: value})
-            if sweep == "vertical" and value != "swell":  # a log averages out waves, and does nothing for a bias
+            if (
+                sweep in ("vertical", "sun") and value != "swell"
+            ):  # a log averages out waves, and does nothing for a bias
                 setup = replace(setup, tilt_bias_deg=base.tilt_bias_deg or BIAS_TO_BEAT_DEG)
             rows.append((sweep, value, setup))
     return rows
@@ -106,6 +111,9 @@ def random_scene(rng: np.random.Generator, setup: Setup) -> Scene:
 def run_case(case: Case) -> Trial:
     """Through JPEG files and the public API, as a user's photo goes."""
     rng = np.random.default_rng(case.seed)
+    if case.setup.sun_lens:
+        pattern = random_scene(rng, replace(case.setup, vertical="horizon"))
+        return run_sun_day(rng, str(case.seed), pattern, calibrated=case.setup.sun_lens == "calibrated")
     scene = random_scene(rng, case.setup)
     exposures = list(shoot(scene, int(rng.integers(2**32))))
     with tempfile.TemporaryDirectory() as folder:
