@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from astronav.pipeline.photos.disc_photo import LIMB_COVER, moon_phase
+from astronav.pipeline.photos.disc_photo import moon_phase
 from astronav.pipeline.photos.disc_search import SeenDisc
 from ephemeris.instant import Instant
 from ephemeris.places import sun_altitude_deg
@@ -11,13 +11,15 @@ from ephemeris.vectors import Direction
 # The luminance that an exposure shows as white. The full Moon has at most 4000 cd/m², and a sunset sky some hundreds.
 MOON_BURNS_CD_M2, NIGHT_CD_M2 = 5000.0, 200.0
 MOON_BURNS_S, NIGHT_S = 1 / 1000, 1 / 15  # the same, for a photo that gives only its exposure time
+HALF_HIDDEN = 0.42  # of the rim
 DARK_SKY = 60.0  # of 255: as through a solar filter
 HAZY_DEG = 10.0  # only below this does the air dim the Sun enough to leave it sharp
 LAMPS_DEG = 2.0  # below this a burnt-out light at night is likelier a ship's or a lighthouse's
-LEAST_BURNT_MOON = 0.9  # true radii: what is smaller is a planet or a lamp
+LEAST_BURNT_MOON = 0.85  # true radii: what is smaller is a planet or a lamp
 DUSK_DEG = 3.0  # with the Sun higher, a picture that shows the sky cannot bloom the Moon
 NEW_SHARE, GIBBOUS_SHARE, FULL_SHARE = 0.02, 0.6, 0.93  # of the Moon that is lit
 SHARP = 1.15  # true radii: with no more bloom than this, a phase shows
+PHASE_LOST = 2.2  # and with this much, any phase is round
 PHASE_SLACK_DEG = 45.0
 
 
@@ -35,14 +37,14 @@ def _could_be_the_sun(seen: SeenDisc) -> bool:
     disc, metadata = seen.disc, seen.taken.metadata
     night = metadata.white_cd_m2 < NIGHT_CD_M2 if metadata.white_cd_m2 else metadata.exposure_s > NIGHT_S
     bright_enough = disc.bloomed or _altitude_deg(seen) < HAZY_DEG or (disc.sky < DARK_SKY and disc.whole)
-    round_enough = disc.whole or seen.height_radii < disc.bloom or (disc.burnt and disc.cover > LIMB_COVER)
+    round_enough = disc.whole or seen.height_radii < disc.bloom or (disc.burnt and disc.cover > HALF_HIDDEN)
     return not night and bright_enough and round_enough
 
 
 def _could_be_the_moon(seen: SeenDisc) -> bool:
     disc = seen.disc
     like_a_lamp = disc.burnt and (_altitude_deg(seen) < LAMPS_DEG or disc.bloom < LEAST_BURNT_MOON)
-    return disc.alone and (disc.whole or not disc.bloomed) and not like_a_lamp and not _outshines_the_moon(seen)
+    return disc.alone and (disc.whole or disc.bloom < PHASE_LOST) and not like_a_lamp and not _outshines_the_moon(seen)
 
 
 def could_be(seen: SeenDisc) -> list[str]:

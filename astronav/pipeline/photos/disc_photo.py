@@ -33,6 +33,7 @@ from ephemeris.vectors import Direction
 LAYERS_ARCMIN, HORIZON_REFRACTION_ARCMIN = 5.0, 34.0
 # Of a circle cut by a level line: the height above it of what shows (its centroid), and of the circle's centre.
 SHOWING_RADII, CENTRE_RADII = (0.0, 0.205, 0.424, 0.671, 1.0), (-1.0, -0.5, 0.0, 0.5, 1.0)
+ON_THE_SEA_SHARE = 0.07  # of its radius: 1σ of the lift that a bloom gets from lying partly on the darker sea
 LIMB_COVER, LIGHT_COVER = 0.55, 0.85  # a circle with so much of its rim showing follows the limb, or all the light
 
 
@@ -76,7 +77,9 @@ class DiscPhoto:
             return share * upward_rad, PHASE_SHARE_SIGMA * abs(upward_rad)
         set_radii = max(height, 0) - float(np.interp(height, SHOWING_RADII, CENTRE_RADII)) if height < 1 else 0.0
         pull_rad = float(np.clip(disc.bloom - 1, 0, 1)) * set_radii * RADIUS_RAD
-        return pull_rad, pull_rad / 2
+        return pull_rad, float(
+            np.hypot(pull_rad / 2, ON_THE_SEA_SHARE * disc.bloom * RADIUS_RAD * (height < disc.bloom))
+        )
 
     @cached_property
     def corrected(self) -> Corrected:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from astronav.vision.discs.finder import Disc
 from astronav.vision.discs.patches import Patch
 
@@ -21,7 +23,7 @@ def _stands_out(patch: Patch, disc: Disc, strongest: Patch) -> bool:
         return True
     if disc.burnt:
         return disc.whole and patch.peak > strongest.peak - PEAK_SLACK
-    return disc.alone and not (strongest.burnt and strongest.core_radius_px > disc.radius_px / 2)
+    return disc.alone and not disc.bloomed and not (strongest.burnt and strongest.core_radius_px > disc.radius_px / 2)
 
 
 def the_disc(lights: Sequence[tuple[Patch, Disc | None]]) -> Disc | None:
@@ -33,6 +35,7 @@ def the_disc(lights: Sequence[tuple[Patch, Disc | None]]) -> Disc | None:
     (patch, disc), others = standing[0], [pair for pair in discs if pair[1] is not standing[0][1]]
     for other_patch, other in others:
         alike = other.radius_px > RIVAL_SHARE * disc.radius_px and other_patch.peak > patch.peak - RIVAL_PEAK_SLACK
-        if alike and (other.whole or not disc.whole):
+        apart = np.linalg.norm(other.centre_px - disc.centre_px) > disc.radius_px  # and not its other half
+        if alike and apart and (other.whole or not disc.whole):
             raise NoDiscError(SEVERAL)
     return disc

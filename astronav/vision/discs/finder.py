@@ -10,14 +10,15 @@ from astronav.vision.discs.arcs import WHOLE_COVER, Arc, fit_arc
 from astronav.vision.discs.patches import RADIUS_RAD, Patch, disc_axes_px
 from ephemeris.vectors import Array
 
-ANY_FLATTENING = (1.0, 0.9, 0.8)  # height over width: refraction leaves 0.83 at the horizon
+ANY_FLATTENING = (1.0, 0.86)  # height over width: refraction leaves 0.83 at the horizon
 PICTURE_UP = np.array([0.0, -1.0])
 LEAST_COVER = 0.36
 MOST_SPILL = 0.2
 CONCENTRIC_SHARE = 0.2  # of an outline's radius
 LEAST_OUTLINES = 2
-BLOOMED = 1.4  # true radii
+LEAST_RADIUS, BLOOMED = 0.88, 1.4  # true radii
 LEAST_HALO = 1.1  # the outermost outline over the innermost. A white ball has none
+CLEAR_CONTRAST, LEAST_CORE = 25.0, 0.25  # what a bloom that is partly hidden needs: levels, and of its radius
 ALONE_RADII = 1.6
 # 1σ of the centre, in true radii.
 EDGE_SIGMA = 0.02
@@ -46,16 +47,20 @@ class Disc:
         return self.bloom > BLOOMED
 
 
+def _radius_px(shape: Array) -> float:
+    return float(np.sqrt(abs(np.linalg.det(shape))))
+
+
 def _shapes(lens: Lens, patch: Patch, up_px: Array, flattenings: Sequence[float]) -> list[Array]:
     """Matrices from a unit circle, with y down, to what may be seen. Flare is round in pixels; a disc, in the sky."""
     axes, upright = disc_axes_px(lens, patch.core_px), np.array([[-up_px[1], -up_px[0]], [up_px[0], -up_px[1]]])
     in_the_sky = [axes @ upright @ np.diag([1, flattening]) for flattening in flattenings]
-    return [*in_the_sky, np.sqrt(np.linalg.det(axes)) * upright] if patch.burnt else in_the_sky
+    return [*in_the_sky, _radius_px(axes) * upright] if patch.burnt else in_the_sky
 
 
 def _arcs(patch: Patch, shape: Array) -> list[Arc]:
     """Those outlines that follow circles about one centre, the innermost first."""
-    to_plane, radius_px = np.linalg.inv(shape).T @ np.array([1, 1j]), float(np.sqrt(abs(np.linalg.det(shape))))
+    to_plane, radius_px = np.linalg.inv(shape).T @ np.array([1, 1j]), _radius_px(shape)
     outlines = [(outline - patch.core_px) @ to_plane for outline in patch.outlines]
     reach = 3 + 5 * patch.core_radius_px / radius_px  # beyond it is the glitter path, or cloud
     fitted = [fit_arc(points[abs(points) < reach], 1 / radius_px) for points in outlines]
@@ -70,23 +75,27 @@ def _weight(arc: Arc) -> float:
     return max(arc.merit, 0.01) ** 4 / max(arc.radius, 1) ** 2
 
 
-def _is_a_disc(patch: Patch, arcs: Sequence[Arc]) -> bool:
-    """A sharp disc has the true size. A larger one is burnt out, and fades evenly: lit cloud is ragged outside."""
+def _is_a_disc(patch: Patch, arcs: Sequence[Arc], radius_px: float) -> bool:
+    """A sharp disc has the true size. A larger one fades evenly: lit cloud is ragged outside."""
     if len(arcs) < LEAST_OUTLINES:
         return False
-    radii, cover = [arc.radius for arc in arcs], max(arc.cover for arc in arcs)
+    radii = [arc.radius for arc in arcs]
+    whole, many = max(arc.cover for arc in arcs) > WHOLE_COVER, len(arcs) > LEAST_OUTLINES
     if min(radii) > BLOOMED:
-        return patch.burnt and max(radii) > LEAST_HALO * min(radii) and (cover > WHOLE_COVER or len(arcs) > 2)
-    return max(radii) > 0.88 and (cover > WHOLE_COVER or len(arcs) > 2)
+        solid = patch.peak - patch.sky > CLEAR_CONTRAST and patch.core_radius_px > LEAST_CORE * min(radii) * radius_px
+        clear = (whole and (patch.burnt or many)) or (patch.burnt and many and solid)
+        return clear and max(radii) > LEAST_HALO * min(radii)
+    return max(radii) > LEAST_RADIUS and (whole or many)
 
 
 def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
     weights, centres = [_weight(arc) for arc in arcs], np.array([arc.centre for arc in arcs])
     centre = complex(np.average(centres, weights=weights))
     radius, cover = np.average([(arc.radius, arc.cover) for arc in arcs], axis=0, weights=weights).tolist()
-    radius_px, bloom_width = float(np.sqrt(abs(np.linalg.det(shape)))), max(radius - 1, 0)
+    radius_px, bloom_width = _radius_px(shape), max(radius - 1, 0)
     centre_px, hidden = patch.core_px + shape @ np.array([centre.real, centre.imag]), 1 - cover
-    reach_px = ALONE_RADII * max(arc.radius for arc in arcs) * radius_px
+    faintest_px = np.linalg.norm(patch.outlines[-1] - centre_px, axis=1).max(initial=0)
+    compact = faintest_px < ALONE_RADII * max(arc.radius for arc in arcs) * radius_px
     doubts = (
         EDGE_SIGMA,
         BLOOM_SHARE * bloom_width,
@@ -101,7 +110,7 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
         bloom=radius,
         cover=cover,
         rim_up=-float(np.sin(np.angle(np.average([arc.rim for arc in arcs], weights=weights)))),
-        alone=bool(np.linalg.norm(patch.outlines[-1] - centre_px, axis=1).max(initial=0) < reach_px),
+        alone=bool(compact and (patch.burnt or not patch.crowded)),
         burnt=patch.burnt,
         sky=patch.sky,
     )
@@ -112,7 +121,8 @@ def disc_in(
 ) -> Disc | None:
     """`up_px` is the unit step in the picture towards the zenith, along which refraction flattens a low disc."""
     fits = [(shape, _arcs(patch, shape)) for shape in _shapes(lens, patch, up_px, flattenings)]
-    discs = [(shape, arcs) for shape, arcs in fits if _is_a_disc(patch, arcs)]
+    discs = [(shape, arcs) for shape, arcs in fits if _is_a_disc(patch, arcs, _radius_px(shape))]
     if not discs:
         return None
-    return _disc(patch, *max(discs, key=lambda fit: sum(arc.merit**2 for arc in fit[1])))
+    disc = _disc(patch, *max(discs, key=lambda fit: sum(arc.merit**2 for arc in fit[1])))
+    return disc if (abs(disc.centre_px - lens.centre) + disc.radius_px < lens.centre).all() else None

@@ -17,6 +17,8 @@ SEED_RADIUS_PX = 2.5  # the least that a disc is shrunk to, for the search
 SEED_SCALES = 4  # each twice the last, for ever more bloom
 SEEDS_EACH = 3
 WORK_RADIUS_PX = 12  # what a disc is resampled to, for its outlines
+BAR_PX = 14  # at that scale: a mast or a streak of cloud so wide does not part a disc
+NEIGHBOUR_PX = 48
 REACH_RADII = 14
 LEVELS = (0.95, 0.88, 0.78, 0.65, 0.5, 0.35)  # of the way from the surrounding sky to the peak
 
@@ -28,6 +30,7 @@ class Patch:
     core_px: Array
     core_radius_px: float  # of the largest circle inside its innermost outline
     outlines: tuple[Pixels, ...]  # the innermost first
+    crowded: bool  # others like it lie near, as among puffs of cloud
     peak: float
     sky: float
     burnt: bool
@@ -91,16 +94,17 @@ def _window(picture: Array, seed_px: Array, radius_px: float) -> tuple[Array, Ar
     return cv2.GaussianBlur(levels, (0, 0), 0.8), start + (step - 1) / 2, step
 
 
-def _region(levels: Array, level: float, inside: tuple[int, int]) -> Array:
-    """What is joined to a pixel at this level or above. A stay or a shroud across it does not part it."""
-    bright = cv2.morphologyEx((levels >= level).view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
-    cv2.floodFill(bright, None, inside, (2,))
-    return np.asarray(bright == 2).view(np.uint8)
+def _region(levels: Array, level: float, inside: tuple[int, int], gap_px: int) -> Array:
+    """What lies at this level or above round a pixel, reaching across gaps up to this wide."""
+    bright = (levels >= level).view(np.uint8)
+    joined = cv2.dilate(bright, np.ones((gap_px + 1, gap_px + 1), np.uint8))
+    cv2.floodFill(joined, None, inside, (2,))
+    return np.asarray(bright & (joined == 2))
 
 
 def _outline(region: Array) -> Array:
     """Without the parts that only follow the window's edge."""
-    points = cv2.findContours(region, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0][0][:, 0]
+    points = np.vstack(cv2.findContours(region, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0])[:, 0]
     return np.asarray(points[((points > 0) & (points < np.array(region.shape[::-1]) - 1)).all(axis=1)])
 
 
@@ -112,13 +116,15 @@ def _patch(picture: Array, seed_px: Array, radius_px: float) -> Patch | None:
     sky = float(np.percentile(levels[::4, ::4], 60))
     if peak - sky < LEAST_CONTRAST:
         return None
-    regions = [_region(levels, sky + share * (peak - sky), (summit[0], summit[1])) for share in LEVELS]
-    _, depth, _, core = cv2.minMaxLoc(cv2.distanceTransform(regions[0], cv2.DIST_L2, 3))
+    heights, inside = [sky + share * (peak - sky) for share in LEVELS], (summit[0], summit[1])
+    regions = [_region(levels, height, inside, BAR_PX) for height in heights]
+    _, depth, _, core = cv2.minMaxLoc(cv2.distanceTransform(_region(levels, heights[0], inside, 0), cv2.DIST_L2, 3))
     red, green, _ = np.broadcast_to(picture[tuple((origin + step * core).round().astype(int)[::-1])], 3)
     return Patch(
         core_px=origin + step * core,
         core_radius_px=depth * float(step.mean()),
         outlines=tuple(origin + step * _outline(region) for region in regions),
+        crowded=bool(_region(levels, heights[-1], inside, NEIGHBOUR_PX).sum() > 1.1 * regions[-1].sum()),
         peak=peak,
         sky=sky,
         burnt=peak > BURNT_LEVEL or (picture.dtype == np.uint8 and min(red, green) > BURNT_LEVEL),
