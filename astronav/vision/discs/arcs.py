@@ -17,7 +17,7 @@ SMALLEST, LARGEST = 0.75, 12.0
 ROUND_SHARE = 0.06  # of the radius: how far haze may take a bloom's outline from its circle
 LEAST_SLACK = 0.06  # the working scale's own steps
 WHOLE_COVER = 0.8
-BELOW_RAD = np.radians(35)  # either side of straight down, where glitter or a mirage joins a low disc
+BELOW = 0.6  # of the radius: lower than this, glitter or a mirage may join a low disc
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def _slack(radii: Array | float, pixel: float) -> Array:
 def _cover_and_spill(points: Array, centres: Array, radii: Array, pixel: float) -> tuple[Array, Array]:
     offsets = points - centres[:, None]
     beyond = (abs(offsets) - radii[:, None]) / _slack(radii, pixel)[:, None]
-    below = offsets.imag > abs(offsets) * np.cos(BELOW_RAD)
+    below = offsets.imag > BELOW * radii[:, None]
     return _sector_share(offsets, abs(beyond) < 1), _sector_share(offsets, (beyond > 2) & ~below)
 
 
