@@ -10,12 +10,13 @@ from astronav.core.errors import InputError, NoFixError
 from astronav.core.records import Calibration, Circumstances, Photo
 from astronav.core.results import SetAside
 from astronav.pipeline.evidence import Evidence, Gathered
+from astronav.pipeline.photos.disc_looks import could_be
 from astronav.pipeline.photos.disc_naming import RoughPosition, named_discs
 from astronav.pipeline.photos.disc_search import SeenDisc, look_for_disc
 from astronav.pipeline.request import Request
 from astronav.vision.stars.diagnose import DAYLIGHT
 
-NO_DISC = "Or take the Sun or the Moon when it is clear of cloud: no round disc shows here."
+NO_DISC = "Or take the Sun or the Moon once it is clear of cloud: neither shows as a disc here."
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def disc_instead(photo: Photo, taken: Circumstances, calibration: Calibration | 
         seen = look_for_disc(photo, taken, calibration)
     except NoFixError as error:
         raise NoFixError(prefix + _both_reasons(why_no_stars, str(error).removeprefix(prefix))) from None
-    if seen is None:
+    if seen is None or not could_be(seen):
         raise NoFixError(f"{unsolved} {NO_DISC}") if why_no_stars == DAYLIGHT else unsolved
     return Starless(seen, why_no_stars)
 

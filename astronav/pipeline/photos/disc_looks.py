@@ -12,7 +12,7 @@ from ephemeris.vectors import Direction
 MOON_BURNS_CD_M2, NIGHT_CD_M2 = 5000.0, 200.0
 MOON_BURNS_S, NIGHT_S = 1 / 1000, 1 / 15  # the same, for a photo that gives only its exposure time
 HALF_HIDDEN = 0.42  # of the rim
-DARK_SKY = 60.0  # of 255: as through a solar filter
+DARK_SKY = 60.0  # of 255
 HAZY_DEG = 10.0  # only below this does the air dim the Sun enough to leave it sharp
 LAMPS_DEG = 2.0  # below this a burnt-out light at night is likelier a ship's or a lighthouse's
 LEAST_BURNT_MOON = 0.85  # true radii: what is smaller is a planet or a lamp
@@ -27,16 +27,25 @@ def _altitude_deg(seen: SeenDisc) -> float:
     return float(np.degrees(seen.altitude.apparent_rad))
 
 
-def _outshines_the_moon(seen: SeenDisc) -> bool:
+def _exposed_for_day(seen: SeenDisc) -> bool:
     metadata = seen.taken.metadata
-    brief = metadata.white_cd_m2 > MOON_BURNS_CD_M2 if metadata.white_cd_m2 else 0 < metadata.exposure_s < MOON_BURNS_S
-    return brief and seen.disc.burnt
+    return metadata.white_cd_m2 > MOON_BURNS_CD_M2 if metadata.white_cd_m2 else 0 < metadata.exposure_s < MOON_BURNS_S
+
+
+def _outshines_the_moon(seen: SeenDisc) -> bool:
+    """A phone that exposes for the Moon may lift it to white, but its sky is then black, or it is high and sharp."""
+    disc = seen.disc
+    sunlike = disc.sky > DARK_SKY and (disc.bloomed or _altitude_deg(seen) < HAZY_DEG)
+    return _exposed_for_day(seen) and disc.burnt and sunlike
 
 
 def _could_be_the_sun(seen: SeenDisc) -> bool:
     disc, metadata = seen.disc, seen.taken.metadata
     night = metadata.white_cd_m2 < NIGHT_CD_M2 if metadata.white_cd_m2 else metadata.exposure_s > NIGHT_S
-    bright_enough = disc.bloomed or _altitude_deg(seen) < HAZY_DEG or (disc.sky < DARK_SKY and disc.whole)
+    if disc.sky > DARK_SKY:
+        bright_enough = disc.bloomed or _altitude_deg(seen) < HAZY_DEG
+    else:  # through a filter, or with the shortest of exposures
+        bright_enough = not disc.bloomed or _exposed_for_day(seen)
     round_enough = disc.whole or seen.height_radii < disc.bloom or (disc.burnt and disc.cover > HALF_HIDDEN)
     return not night and bright_enough and round_enough
 

@@ -14,9 +14,10 @@ from astronav.core.results import SetAside
 from astronav.navigation.checks.clues import HOUR_S, slip_text
 from astronav.navigation.checks.cure import covered, cure_text
 from astronav.navigation.checks.moving_bodies import ZONE_SLIPS_S
+from astronav.navigation.checks.places import check_heading
 from astronav.navigation.reduction import correct, reduce
 from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, DISCORD_CHI_SQUARED, DR_SIGMA_NM
-from astronav.pipeline.photos.disc_looks import could_be, is_surely_the_sun, suits_the_moon
+from astronav.pipeline.photos.disc_looks import DARK_SKY, could_be, is_surely_the_sun, suits_the_moon
 from astronav.pipeline.photos.disc_photo import DiscPhoto
 from astronav.pipeline.photos.disc_search import SeenDisc
 from ephemeris.vectors import Direction
@@ -24,7 +25,6 @@ from ephemeris.vectors import Direction
 BOAT_KN = 8.0  # 1σ of the run between a photo and the rough position, which the track is not asked for
 ONE_LINE = timedelta(minutes=30)  # photos so close in time cannot show that the DR is the one at fault
 
-HIDDEN = "the brightest light is no clear disc: it may be lit cloud or a lamp. Wait until the Sun or Moon is clear."
 NEEDS_DR = "a disc shows, but the photo alone cannot tell the Sun from the Moon, or the Moon from a lamp. Give --dr."
 BOTH_FIT = (
     "a disc shows, but the Sun and the Moon are both near its altitude, and it may be either. Take another later."
@@ -62,7 +62,8 @@ def _place_text(photo: DiscPhoto, rough: RoughPosition) -> str:
 
 def _why_none_fits(tried: Sequence[DiscPhoto], rough: RoughPosition) -> str:
     """With the smallest slip of the zone that would explain the likelier body."""
-    likelier, places = tried[0], " and ".join(_place_text(each, rough) for each in tried)
+    likelier = min(tried, key=lambda each: each.body != ("Moon" if each.seen.disc.sky < DARK_SKY else "Sun"))
+    places = " and ".join(_place_text(each, rough) for each in tried)
     slips_s = (s for s in covered(likelier.time, ZONE_SLIPS_S) if _misfit(likelier, rough, s) < DISCORD_CHI_SQUARED)
     text = f"the disc is {likelier.corrected.airless_deg:z.0f}° up, but at the DR and that time {places}."
     if (shift_s := next(slips_s, None)) is not None:
@@ -79,14 +80,14 @@ class _Verdict:
 
 
 def _verdict(seen: SeenDisc, rough: RoughPosition | None) -> _Verdict:
-    if not (bodies := could_be(seen)):
-        return _Verdict(seen, objection=HIDDEN)
     sure = DiscPhoto(seen, "Sun", near=None) if is_surely_the_sun(seen) else None
     if rough is None:
         return _Verdict(seen, photo=sure, objection=NEEDS_DR)
-    tried = [sure] if sure else [DiscPhoto(seen, body, rough.zenith, (BY_ALTITUDE[body],)) for body in bodies]
+    tried = [sure] if sure else [DiscPhoto(seen, body, rough.zenith, (BY_ALTITUDE[body],)) for body in could_be(seen)]
     allowed = [each for each in tried if each.body == "Sun" or suits_the_moon(seen, rough.zenith)]
     near = [each for each in allowed if _misfit(each, rough) < CONTRADICTION_CHI_SQUARED]
+    if len(near) > 1:  # as at sunset, when the full Moon rises; a compass can tell
+        near = [each for each in near if not any(check_heading(each.clues, rough.zenith))] or near
     if len(near) > 1:
         return _Verdict(seen, objection=BOTH_FIT)
     if near and _misfit(near[0], rough) < DISCORD_CHI_SQUARED:

@@ -1,6 +1,8 @@
 """Look for the Sun or the Moon in a photo whose stars give nothing, and measure its altitude."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,16 +14,21 @@ from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.photos.disc_altitude import Altitude, by_horizon, by_tilt, upward
 from astronav.pipeline.photos.disc_lens import lens_without_stars
 from astronav.pipeline.photos.hold import with_hold_presumed
-from astronav.pipeline.photos.verticals import distrusting_both, look_for_horizon
+from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon
 from astronav.vertical.bias import corrected_up, sigma_rad
-from astronav.vision.discs.choice import NoDiscError, the_disc
+from astronav.vision.discs.choice import Light, NoDiscError, is_promising, the_disc
 from astronav.vision.discs.finder import Disc, disc_in
 from astronav.vision.discs.patches import RADIUS_RAD, Patch, find_patches
 from astronav.vision.horizon.finder import Horizon
 from ephemeris.atmosphere import Air, altitude_rad, refraction_of_apparent_rad
 from ephemeris.vectors import Direction, Pixels, separation_rad, unit
 
+GLITTER_RAD, GLITTER_SHARE = np.radians(9), 0.17  # either side of the body; at most this share of the picture
 NEEDS_CLOCK = "a disc shows that may be the Sun or the Moon, but with --no-clock a disc gives nothing. Give the time."
+SUNKEN = (
+    "the only disc lies below the horizon. If it is the Sun or the Moon, check the tilt's sign and axes: "
+    "altitude_deg is above the horizontal, and gravity points down."
+)
 NEEDS_LENS = (
     "a disc shows that may be the Sun or the Moon, but the photo does not give its focal length. "
     "Use the original photo, or give --calibration."
@@ -66,15 +73,36 @@ def _upright_disc(patch: Patch, lens: Lens, up: Direction, air: Air) -> Disc | N
     return disc_in(patch, lens, unit(higher_px - here_px), (flattening(float(altitude_rad(ray, up)), air),))
 
 
+def _without_glitter(photo: Photo, disc: Disc, lens: Lens) -> Photo:
+    """With the columns round the body blacked out, as if a mast stood there."""
+    reach_px = min(GLITTER_RAD * lens.focal_px, GLITTER_SHARE * lens.width)
+    keep = (abs(np.arange(lens.width) - disc.centre_px[0]) > reach_px).astype(photo.pixels.dtype)
+    colour = None if photo.colour is None else photo.colour * keep[:, None]
+    return replace(photo, pixels=photo.pixels * keep, colour=colour)
+
+
+def _horizon(
+    photo: Photo, taken: Circumstances, optics: LensEstimate, body: Disc | None
+) -> tuple[Circumstances, Horizon | None]:
+    """A glitter path can be as bright as the sky, and so break the edge. If none is found, look to either side."""
+    if body is None or taken.height_of_eye_m is None:
+        return look_for_horizon(photo, taken, optics, sky_rays=None)
+    ray = _ray(optics.lens, body.centre_px)
+    with suppress(NoFixError):
+        if (found := look_for_horizon(photo, taken, optics, ray))[1] is not None:
+            return found
+    return look_for_horizon(_without_glitter(photo, body, optics.lens), taken, optics, ray)
+
+
 def _vertical(
-    photo: Photo, taken: Circumstances, optics: LensEstimate, sky_ray: Direction | None
+    photo: Photo, taken: Circumstances, optics: LensEstimate, body: Disc | None
 ) -> tuple[Circumstances, Horizon | None, Direction]:
     """The sea horizon if there is one and the tilt does not contradict it; otherwise the tilt."""
-    taken, horizon = look_for_horizon(photo, taken, optics, sky_ray)
+    taken, horizon = _horizon(photo, taken, optics, body)
     if (tilt := taken.tilt) is None:
         if horizon is None:
             raise NoFixError(f"{taken.name}: nothing says which way is up. Give --imu or --height-of-eye.")
-        return taken, horizon, horizon.up
+        return taken.warned(UNCONFIRMED), horizon, horizon.up
     tilt_up = corrected_up(taken, tilt)
     if horizon is None:
         return taken, None, tilt_up
@@ -84,28 +112,40 @@ def _vertical(
     return taken, horizon, horizon.up
 
 
+def _chosen(lights: Sequence[Light], taken: Circumstances, lens: Lens, up: Direction) -> Disc | None:
+    def is_in_the_sky(patch: Patch) -> bool:
+        return bool(altitude_rad(_ray(lens, patch.core_px), up) > -taken.dip_rad - RADIUS_RAD / 2)
+
+    risen = [
+        (patch, disc and _upright_disc(patch, lens, up, taken.air)) for patch, disc in lights if is_in_the_sky(patch)
+    ]
+    try:
+        disc = the_disc(risen)
+    except NoDiscError as reason:
+        raise NoFixError(f"{taken.name}: {reason}") from None
+    if disc is None and _plain_body(lights) and not is_in_the_sky(lights[0][0]):
+        raise NoFixError(f"{taken.name}: {SUNKEN}")
+    return disc
+
+
+def _plain_body(lights: Sequence[Light]) -> Disc | None:
+    """The strongest light, if it is round: that is surely in the sky, and not on the water."""
+    disc = lights[0][1]
+    return disc if disc and disc.whole else None
+
+
 def look_for_disc(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> SeenDisc | None:
     """None if nothing is round and bright. Raises NoFixError if something is, but it cannot be used."""
     taken, optics, lens_known = lens_without_stars(photo, with_hold_presumed(photo, taken), calibration)
     lens = optics.lens
     patches = find_patches(photo, lens)
-    discs = [disc_in(patch, lens) for patch in patches]
-    if not any(discs):
+    if not is_promising(patches, lens):
         return None
     if taken.time_source == NO_CLOCK or not lens_known:
         raise NoFixError(f"{taken.name}: {NEEDS_CLOCK if taken.time_source == NO_CLOCK else NEEDS_LENS}")
-    # Only the strongest light, and round, is surely in the sky and not on the water.
-    sky_ray = _ray(lens, discs[0].centre_px) if discs[0] and discs[0].whole else None
-    taken, horizon, up = _vertical(photo, taken, optics, sky_ray)
-    in_the_sky = [
-        (patch, disc and _upright_disc(patch, lens, up, taken.air))
-        for patch, disc in zip(patches, discs, strict=True)
-        if altitude_rad(_ray(lens, patch.core_px), up) > -taken.dip_rad - RADIUS_RAD / 2
-    ]
-    try:
-        disc = the_disc(in_the_sky)
-    except NoDiscError as reason:
-        raise NoFixError(f"{taken.name}: {reason}") from None
+    lights = [(patch, disc_in(patch, lens)) for patch in patches]
+    taken, horizon, up = _vertical(photo, taken, optics, _plain_body(lights))
+    disc = _chosen(lights, taken, lens, up)
     if disc is not None and horizon is not None:
         altitude = by_horizon(taken, optics, horizon, _ray(lens, disc.centre_px))
         return SeenDisc(taken=taken, lens=lens, disc=disc, altitude=altitude, horizon_px=horizon.edge.pixels)

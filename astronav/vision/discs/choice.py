@@ -4,10 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from astronav.vision.discs.finder import Disc
+from astronav.core.lens import Lens
+from astronav.vision.discs.finder import Disc, disc_in
 from astronav.vision.discs.patches import Patch
 
+Light = tuple[Patch, Disc | None]  # a patch, and its disc if it is one
 PEAK_SLACK = 3.0  # levels
+COMPACT = 2.0  # radii of its core
 RIVAL_SHARE = 0.6  # of the radius
 RIVAL_PEAK_SLACK = 25.0
 SEVERAL = "several round lights show, and any may be a lamp or a reflection. Take it with only the Sun or Moon in view."
@@ -26,8 +29,25 @@ def _stands_out(patch: Patch, disc: Disc, strongest: Patch) -> bool:
     return disc.alone and not disc.bloomed and not (strongest.burnt and strongest.core_radius_px > disc.radius_px / 2)
 
 
-def the_disc(lights: Sequence[tuple[Patch, Disc | None]]) -> Disc | None:
-    """`lights` are the patches above the horizon, the strongest first, each with its disc if it is one."""
+def _may_stand_out(patch: Patch) -> bool:
+    """A quick look, which spares most patches of cloud and surf the fitting of circles."""
+    if not patch.burnt:
+        return not patch.crowded
+    return bool(np.median(np.linalg.norm(patch.outlines[0] - patch.core_px, axis=1)) < COMPACT * patch.core_radius_px)
+
+
+def is_promising(patches: Sequence[Patch], lens: Lens) -> bool:
+    """Whether the horizon is worth looking for. Whatever lies higher in the picture than the body is sky too."""
+    for patch in patches:
+        strongest = next(other for other in patches if other.core_px[1] <= patch.core_px[1])
+        disc = disc_in(patch, lens) if patch is strongest or _may_stand_out(patch) else None
+        if disc is not None and _stands_out(patch, disc, strongest):
+            return True
+    return False
+
+
+def the_disc(lights: Sequence[Light]) -> Disc | None:
+    """`lights` are those above the horizon, the strongest first."""
     discs = [(patch, disc) for patch, disc in lights if disc is not None]
     standing = [(patch, disc) for patch, disc in discs if _stands_out(patch, disc, lights[0][0])]
     if not standing:
