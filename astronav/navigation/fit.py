@@ -22,6 +22,7 @@ from ephemeris.vectors import Covariance, Direction
 SAME_PLACE_NM = 3.0
 MOST_STARTS = 6
 WILD_SIGMAS = 40.0
+LINE_ASPECT = 1.5  # the least length of a lone line, over its width
 ONE_LINE_DEG = 3.0  # lines that cut at less than this are one line
 
 
@@ -150,6 +151,13 @@ def _along_the_line(problem: Problem, dr: Direction, sigma_nm: float) -> Estimat
     return replace(_allowing_for_discord(problem, settle(kept, dr)), blunders=blunders, line_only=True)
 
 
+def _lone_line(problem: Problem, dr: Direction) -> Estimate:
+    """The ellipse's long axis is read as the line, so a wide one, as from a hand-held tilt, is drawn longer."""
+    estimate = _along_the_line(problem, dr, DR_SIGMA_NM)
+    length_nm = LINE_ASPECT * np.sqrt(sum(np.trace(part) for name, part in estimate.budget.items() if name != "DR"))
+    return _along_the_line(problem, dr, length_nm) if length_nm > DR_SIGMA_NM else estimate
+
+
 def _latitude(problem: Problem, dr: Direction | None) -> Estimate:
     """With no DR the longitude is given as zero, and the ellipse runs right round the parallel."""
     latitude_rad = problem.measurements[-1].lines[-1].altitude_rad
@@ -172,7 +180,7 @@ def fit(problem: Problem, dr: Direction | None = None) -> Estimate:
     if all(not each.points and np.array_equal(each.lines[0].centre, POLE) for each in problem.measurements):
         return _latitude(problem, dr)
     if dr is not None and geometry.widest_cut_deg(problem, dr) < ONE_LINE_DEG:
-        estimate = _along_the_line(problem, dr, DR_SIGMA_NM)
+        estimate = _lone_line(problem, dr)
     else:
         estimate = _crossed(problem, dr)
     return estimate.widened("curvature", geometry.bow(estimate.settled, estimate.budget))

@@ -4,7 +4,7 @@ A wrong hour, date or DR can put either body at any altitude. So the almanac onl
 allows, a name that rests on it says so, and one photo that it cannot explain spoils its word for all.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -13,7 +13,6 @@ import numpy as np
 from astronav.core.results import SetAside
 from astronav.navigation.checks.clues import HOUR_S, slip_text
 from astronav.navigation.checks.cure import covered, cure_text
-from astronav.navigation.checks.moving_bodies import ZONE_SLIPS_S
 from astronav.navigation.checks.places import check_heading
 from astronav.navigation.reduction import correct, reduce
 from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, DISCORD_CHI_SQUARED, DR_SIGMA_NM
@@ -23,6 +22,7 @@ from astronav.pipeline.photos.disc_search import SeenDisc
 from ephemeris.vectors import Direction
 
 BOAT_KN = 8.0  # 1σ of the run between a photo and the rough position, which the track is not asked for
+COMMON_SLIPS_H = (1, -1, 2, -2, 12, -12)
 ONE_LINE = timedelta(minutes=30)  # photos so close in time cannot show that the DR is the one at fault
 
 NEEDS_DR = "a disc shows, but the photo alone cannot tell the Sun from the Moon, or the Moon from a lamp. Give --dr."
@@ -60,15 +60,24 @@ def _place_text(photo: DiscPhoto, rough: RoughPosition) -> str:
     return f"the {photo.body} would be {abs(hc_deg):.0f}° {'up' if hc_deg > 0 else 'below the horizon'}"
 
 
+def _slips_that_fit(photo: DiscPhoto, rough: RoughPosition) -> Iterator[str]:
+    """Only the common ones. Some hour or other will explain almost any altitude, and would give a false line."""
+    for letters, flip in (("E or W", (1, -1, 1)), ("N or S", (1, 1, -1))):
+        if _misfit(photo, replace(rough, zenith=rough.zenith * flip)) < DISCORD_CHI_SQUARED:
+            yield f"if the DR has the wrong sign, {letters}"
+    for shift_s in covered(photo.time, [hours * HOUR_S for hours in COMMON_SLIPS_H]):
+        if _misfit(photo, rough, shift_s) < DISCORD_CHI_SQUARED:
+            yield f"if {slip_text(shift_s)} ({cure_text(photo.clues, shift_s)})"
+            return
+
+
 def _why_none_fits(tried: Sequence[DiscPhoto], rough: RoughPosition) -> str:
-    """With the smallest slip of the zone that would explain the likelier body."""
     likelier = min(tried, key=lambda each: each.body != ("Moon" if each.seen.disc.sky < DARK_SKY else "Sun"))
     places = " and ".join(_place_text(each, rough) for each in tried)
-    slips_s = (s for s in covered(likelier.time, ZONE_SLIPS_S) if _misfit(likelier, rough, s) < DISCORD_CHI_SQUARED)
     text = f"the disc is {likelier.corrected.airless_deg:z.0f}° up, but at the DR and that time {places}."
-    if (shift_s := next(slips_s, None)) is not None:
-        text += f" It could be the {likelier.body} if {slip_text(shift_s)}: {cure_text(likelier.clues, shift_s)}."
-    return f"{text} Check the DR, the date and the zone, and that it is no lamp."
+    if slips := ", or ".join(_slips_that_fit(likelier, rough)):
+        text += f" It could be the {likelier.body} {slips}."
+    return f"{text} Check the DR, the date and the zone{', and that it is no lamp' * bool(likelier.doubts)}."
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ MOST_SPILL = 0.2
 CONCENTRIC_SHARE = 0.2  # of an outline's radius
 LEAST_OUTLINES = 2
 LEAST_RADIUS, BLOOMED = 0.88, 1.4  # true radii
-LEAST_HALO = 1.1  # the outermost outline over the innermost. A white ball has none
+LEAST_HALO = 0.22  # of a bloom's width, from its innermost outline to its outermost. A white ball has none
 CLEAR_CONTRAST, LEAST_CORE = 25.0, 0.25  # what a bloom that is partly hidden needs: levels, and of its radius
 ALONE_RADII = 1.6
 # 1σ of the centre, in true radii.
@@ -84,7 +84,7 @@ def _is_a_disc(patch: Patch, arcs: Sequence[Arc], radius_px: float) -> bool:
     if min(radii) > BLOOMED:
         solid = patch.peak - patch.sky > CLEAR_CONTRAST and patch.core_radius_px > LEAST_CORE * min(radii) * radius_px
         clear = (whole and (patch.burnt or many)) or (patch.burnt and many and solid)
-        return clear and max(radii) > LEAST_HALO * min(radii)
+        return clear and max(radii) - min(radii) > LEAST_HALO * (min(radii) - 1)
     return max(radii) > LEAST_RADIUS and (whole or many)
 
 
@@ -106,7 +106,7 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
     return Disc(
         centre_px=centre_px,
         radius_px=radius * radius_px,
-        sigma_rad=float(np.linalg.norm(doubts)) * RADIUS_RAD,
+        sigma_rad=float(np.linalg.norm(doubts) * RADIUS_RAD),
         bloom=radius,
         cover=cover,
         rim_up=-float(np.sin(np.angle(np.average([arc.rim for arc in arcs], weights=weights)))),
