@@ -1,6 +1,8 @@
 """One photo to named stars: detect, identify, and describe what was found."""
 
+from collections.abc import Callable
 from datetime import UTC
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +27,7 @@ from ephemeris.vectors import separation_rad, to_angles
 UNDATED_YEAR = 2025  # for proper motion, which moves few stars an arcsecond a year
 STRAY_SIGMAS = 5.0
 MIRRORED = "the picture is mirrored, as by a front camera, a diagonal or an editor"
+FewWillDo = Callable[[Spots, Points], bool]
 
 
 class UnsolvedError(NoFixError):
@@ -38,14 +41,21 @@ class UnsolvedError(NoFixError):
         return type(self), (str(self), self.spots, self.points)
 
 
-def recognise(photo: Photo, year: int, calibrated: Lens | None = None) -> Identified:
+def recognise(
+    photo: Photo, year: int, calibrated: Lens | None = None, few_will_do: FewWillDo | None = None
+) -> Identified:
+    """`few_will_do` is asked whether to spare a photo the long search through unknown lenses."""
     if is_daylight(photo):
         raise UnsolvedError(f"{photo.name}: {DAYLIGHT}", Spots.none())
-    found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated)
+    points = cache(lambda: bright_points(photo.pixels))
+
+    def give_up(spots: Spots) -> bool:
+        return few_will_do is not None and bool(calibrated or photo.metadata.focal_px) and few_will_do(spots, points())
+
+    found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated, give_up)
     if isinstance(found, Spots):
-        points = bright_points(photo.pixels)
-        reason = why_unsolved(photo.pixels, found, points, photo.metadata.exposure_s)
-        raise UnsolvedError(f"{photo.name}: {reason}", found, points)
+        reason = why_unsolved(photo.pixels, found, points(), photo.metadata.exposure_s)
+        raise UnsolvedError(f"{photo.name}: {reason}", found, points())
     return found
 
 

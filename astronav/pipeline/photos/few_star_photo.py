@@ -24,7 +24,7 @@ from astronav.pipeline.photos.verticals import verticals_of
 from astronav.vertical.bias import quarter_turns
 from astronav.vision.horizon.finder import Horizon, fit_horizon
 from astronav.vision.stars.few.bodies import UNNAMED, planet_name
-from astronav.vision.stars.few.plate import FewPlate, fit_few
+from astronav.vision.stars.few.plate import OWN_COLUMNS, FewPlate, fit_few, term_errors_of
 from astronav.vision.stars.few.view import ray_errors, slopes
 from astronav.vision.stars.points import Points
 from astronav.vision.stars.scale import Scale, scale_from_pairs
@@ -139,19 +139,19 @@ class FewStarPhoto:
         by_lens = [np.zeros((3, plate.term_errors.shape[1])) for _ in verticals]
         if self.horizon:
             by_lens[-1], errors = horizon_lens_errors(self.horizon, plate.lens, plate.term_errors), verticals[-1].errors
-            own = _less(errors["horizon"], by_lens[-1] @ plate.errors[3:])
-            verticals[-1] = replace(verticals[-1], errors=errors | {"horizon": own})
+            edge = _less(errors["horizon"], by_lens[-1] @ plate.errors[3:])
+            verticals[-1] = replace(verticals[-1], errors=errors | {"horizon": edge})
         measurement = by_the_verticals(self.taken, verticals, self.workings, self.instant)
         parts = zip(verticals, self.workings, by_lens, strict=True)
         effect = np.vstack([to_miles(working) @ slopes(vertical.up, moves) for vertical, working, moves in parts])
-        lens, turned = effect @ plate.lens_errors, effect[:, :3]
+        (own, alike), turned = np.hsplit(effect @ plate.lens_errors, [OWN_COLUMNS]), effect[:, :3]
         trails = turned * TRAIL_SHARE * self.glimpse.points.trail_px / plate.lens.focal_px
         refraction = turned @ self._refraction_turn_rad * REFRACTION_SHARE[self.taken.air_known]
         which = f"{camera.model}, {camera.lens_name}, {quarter_turns(self.taken)}, {self.glimpse.calibrated}, few stars"
         measurement = replace(
             measurement,
-            errors=measurement.errors | {"stars": effect @ plate.star_errors, "focus": lens[:, :1], "trails": trails},
-            shared=measurement.shared | {("lens", which): lens[:, 1:], ("refraction", ""): refraction},
+            errors=measurement.errors | {"stars": effect @ plate.star_errors, "focus": own, "trails": trails},
+            shared=measurement.shared | {("lens", which): alike, ("refraction", ""): refraction},
         )
         if len(self.named) > 1:
             return measurement
@@ -244,15 +244,18 @@ def _direction(number: int, instant: Instant, zenith: Direction) -> Direction:
     return np.asarray(star_directions(instant, np.array([number]))[0])
 
 
-def few_star_photo(glimpse: Glimpse, numbers: Array, zenith: Direction, log_odds: float) -> FewStarPhoto:
-    """`numbers` has the body that each point is, if it is known."""
+def few_star_photo(
+    glimpse: Glimpse, numbers: Array, zenith: Direction, log_odds: float, slack: float = 1.0
+) -> FewStarPhoto:
+    """`numbers` has the body that each point is, if it is known. `slack` scales the doubt of the lens's shape."""
     taken, instant, named = glimpse.taken, Instant(glimpse.time), np.flatnonzero(numbers != UNNAMED)
     directions = np.array([_direction(number, instant, zenith) for number in numbers[named].tolist()])
     if separation_rad(directions[:, None], directions).max() < SHORTEST_BASE_RAD:
         named, directions = named[:1], directions[:1]
     points, up, horizon = glimpse.points[named], verticals_of(taken, glimpse.horizon)[-1].up, glimpse.horizon
     sigma_rad = point_sigma_rad(points, glimpse.optics.lens)
-    plate = fit_few(glimpse.optics, points.pixels, sigma_rad, directions, up=up, air=taken.air)
+    term_errors = term_errors_of(glimpse.optics, slack)
+    plate = fit_few(glimpse.optics.lens, term_errors, points.pixels, sigma_rad, directions, up=up, air=taken.air)
     return FewStarPhoto(
         glimpse=glimpse,
         named=named,

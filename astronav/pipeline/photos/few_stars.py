@@ -22,7 +22,7 @@ from astronav.pipeline.photos.glimpse import Glimpse, doubt_rad, lowest_rad
 from astronav.pipeline.photos.verticals import verticals_of
 from astronav.vision.stars.few.bodies import UNNAMED, bodies_at
 from astronav.vision.stars.few.namings import namings_of
-from astronav.vision.stars.few.plate import term_errors_of
+from astronav.vision.stars.few.plate import likely_slack, term_errors_of
 from astronav.vision.stars.few.together import Belief, Witness
 from astronav.vision.stars.few.verdict import LEAST_LOG_ODDS, Verdict, judge
 from astronav.vision.stars.few.view import SkyMap, View, ray_errors
@@ -132,10 +132,17 @@ def _check_distinct(glimpses: Sequence[Glimpse]) -> None:
 def _named(glimpses: Sequence[Glimpse], verdict: Verdict | None) -> list[Evidence | None]:
     if verdict is None or not verdict.believed:
         return [None] * len(glimpses)
-    return [
-        few_star_photo(glimpse, numbers, zenith, verdict.log_odds) if (numbers != UNNAMED).any() else None
-        for glimpse, numbers, zenith in zip(glimpses, verdict.numbers, verdict.zeniths, strict=True)
-    ]
+    namings = list(zip(glimpses, verdict.numbers, verdict.zeniths, strict=True))
+    named = {n: naming for n, naming in enumerate(namings) if (naming[1] != UNNAMED).any()}
+    slack = likely_slack([few_star_photo(*naming, verdict.log_odds).plate for naming in named.values()])
+    return [few_star_photo(*named[n], verdict.log_odds, slack) if n in named else None for n in range(len(glimpses))]
+
+
+def names_itself(glimpse: Glimpse) -> bool:
+    """Whether its points are enough to be named with no DR and no other photo."""
+    witness = _witness(glimpse, Track(), glimpse.time, np.zeros((0, 3)))
+    verdict = judge([witness], _beliefs((), Track(), glimpse.time, None))
+    return verdict is not None and verdict.believed
 
 
 def name_together(

@@ -21,9 +21,9 @@ from astronav.pipeline.photos.moon_clock import timed_by_the_moon
 from astronav.pipeline.photos.sky import Sky, sky_of
 from astronav.pipeline.photos.star_photo import StarPhoto, star_photo
 from astronav.pipeline.photos.tilt import calibrated_lens
-from astronav.pipeline.photos.unsolved import Unsolved, gather_unsolved, unsolved_photo
+from astronav.pipeline.photos.unsolved import Fallback, Unsolved, gather_unsolved
 from astronav.pipeline.request import Request
-from astronav.pipeline.solve import UnsolvedError, recognise
+from astronav.pipeline.solve import FewWillDo, UnsolvedError, recognise
 from ephemeris.instant import Instant
 
 log = logging.getLogger(__name__)
@@ -52,9 +52,11 @@ def refusal(failed: Sequence[SetAside]) -> NoFixError:
     return NoFixError("\n".join(f"{each.name}: {each.reason}" for each in failed))
 
 
-def named_sky(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> Sky:
+def named_sky(
+    photo: Photo, taken: Circumstances, calibration: Calibration | None, few_will_do: FewWillDo | None = None
+) -> Sky:
     height, width = photo.pixels.shape
-    found = recognise(photo, taken.time.year, calibrated_lens(taken, calibration, width, height))
+    found = recognise(photo, taken.time.year, calibrated_lens(taken, calibration, width, height), few_will_do)
     return sky_of(found, photo.pixels, Instant(taken.time))
 
 
@@ -74,10 +76,11 @@ def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None
             f"{photo.name}: nothing says which way is up. Give an IMU file with --imu, "
             "or --height-of-eye if the sea horizon is in the picture."
         )
+    fallback = Fallback(photo, taken, calibration)
     try:
-        sky = named_sky(photo, taken, calibration)
+        sky = named_sky(photo, taken, calibration, fallback.few_will_do)
     except UnsolvedError as unsolved:
-        return unsolved_photo(photo, taken, calibration, unsolved)
+        return fallback.instead(unsolved)
     return star_photo(photo, taken, sky, calibration)
 
 

@@ -14,7 +14,6 @@ from astronav.pipeline.photos.hold import with_hold_presumed
 from astronav.pipeline.photos.sky import LEAST_MOON_RAD
 from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt
 from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
-from astronav.pipeline.solve import UnsolvedError
 from astronav.vertical.bias import sigma_rad
 from astronav.vision.glare import Glare, find_glares
 from astronav.vision.horizon.finder import Horizon
@@ -38,7 +37,7 @@ class Glimpse:
     calibrated: bool
     horizon: Horizon | None
     glares: list[Glare]
-    unsolved: str  # why the pattern search failed
+    unsolved: str = "too few stars to make a pattern."  # why the pattern search failed
 
     @property
     def time(self) -> datetime:
@@ -68,14 +67,11 @@ def _checked(taken: Circumstances, horizon: Horizon | None) -> tuple[Circumstanc
     return taken, horizon
 
 
-def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | None, error: UnsolvedError) -> Glimpse:
-    """Raises NoFixError, with the pattern search's reason first, if nothing could ever be named in it."""
-    points, unsolved = error.points, str(error).removeprefix(f"{photo.name}: ")
-    if points is None or not points.likely.any():
-        raise error
+def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | None, points: Points) -> Glimpse:
+    """Raises NoFixError, with a sentence to add to the pattern search's reason, if nothing could be named in it."""
     _, optics, known = lens_without_stars(photo, taken, calibration)
     if not known or photo.metadata.odd_shape or taken.time_source == NO_CLOCK:
-        raise NoFixError(f"{error} {NO_TIME if taken.time_source == NO_CLOCK else NO_LENS}")
+        raise NoFixError(NO_TIME if taken.time_source == NO_CLOCK else NO_LENS)
     taken = prepared_tilt(with_hold_presumed(photo, taken), optics, calibration)
     calibrated = optics.lens == calibrated_lens(taken, calibration, optics.lens.width, optics.lens.height)
     if not calibrated:
@@ -83,7 +79,7 @@ def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | No
     try:
         looked = look_for_horizon(photo, taken, optics, None, points.trail_px)
     except NoFixError as unlevel:
-        raise NoFixError(f"{error} Besides, {str(unlevel).removeprefix(f'{photo.name}: ')}") from None
+        raise NoFixError(f"Besides, {str(unlevel).removeprefix(f'{photo.name}: ')}") from None
     taken, horizon = _checked(*looked)
     vertical = verticals_of(taken, horizon)[-1]
     risen = optics.lens.unproject(points.pixels) @ vertical.up > np.sin(lowest_rad(taken, vertical))
@@ -94,5 +90,4 @@ def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | No
         calibrated=calibrated,
         horizon=horizon,
         glares=find_glares(photo.pixels, LEAST_MOON_RAD * optics.lens.focal_px),
-        unsolved=unsolved,
     )

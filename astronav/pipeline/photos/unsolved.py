@@ -3,16 +3,24 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from astronav.core.errors import NoFixError
 from astronav.core.records import Calibration, Circumstances, Photo
 from astronav.core.track import Track
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.disc_fallback import Starless, disc_instead, gather_discs
-from astronav.pipeline.photos.few_stars import name_together
+from astronav.pipeline.photos.few_stars import name_together, names_itself
 from astronav.pipeline.photos.glimpse import Glimpse, glimpse_of
 from astronav.pipeline.request import Request
 from astronav.pipeline.solve import UnsolvedError
+from astronav.vision.light import factor_for
+from astronav.vision.stars.detect import WORKING_PX, Spots
+from astronav.vision.stars.diagnose import CLEAR_SNR, DAYLIGHT
+from astronav.vision.stars.points import MOST_FEW, Points
+
+LEAST_FOR_A_PATTERN = 7  # four to make it, and three to prove it
+PLAIN_SKY = 1.5
 
 
 @dataclass(frozen=True)
@@ -27,17 +35,46 @@ class Unsolved:
         return next(each.taken for each in (self.glimpse, self.disc and self.disc.seen) if each)
 
 
-def unsolved_photo(
-    photo: Photo, taken: Circumstances, calibration: Calibration | None, error: UnsolvedError
-) -> Unsolved:
-    """Raises NoFixError if it has neither."""
-    try:
-        glimpse = glimpse_of(photo, taken, calibration, error)
-    except NoFixError as no_stars:
-        return Unsolved(None, disc_instead(photo, taken, calibration, no_stars))
-    with suppress(NoFixError):
-        return Unsolved(glimpse, disc_instead(photo, taken, calibration, error))
-    return Unsolved(glimpse, None)
+@dataclass
+class Fallback:
+    """What else can be made of one photo. It looks for the horizon only once, though it may be asked twice."""
+
+    photo: Photo
+    taken: Circumstances
+    calibration: Calibration | None
+    _glimpse: Glimpse | NoFixError | None = None
+
+    def _glimpsed(self, points: Points) -> Glimpse | NoFixError:
+        try:
+            self._glimpse = self._glimpse or glimpse_of(self.photo, self.taken, self.calibration, points)
+        except NoFixError as error:
+            self._glimpse = error
+        return self._glimpse
+
+    def few_will_do(self, spots: Spots, points: Points) -> bool:
+        """Whether the long search would be lost time: the points can be named already, or are too few for it.
+
+        Blurred stars are not among the points, so the pattern search's own detector must find few as well.
+        """
+        if not 0 < points.likely.sum() < MOST_FEW or isinstance(glimpse := self._glimpsed(points), NoFixError):
+            return False
+        plain = (spots.snr > CLEAR_SNR) & (spots.clutter * spots.unevenness < PLAIN_SKY)
+        broad = plain & (spots.scale_px > 2 * factor_for(self.photo.pixels, WORKING_PX))
+        too_few = glimpse.points.likely.sum() + broad.sum() < LEAST_FOR_A_PATTERN
+        return bool(too_few or names_itself(glimpse))
+
+    def instead(self, error: UnsolvedError) -> Unsolved:
+        """Raises NoFixError if it has neither stars nor a disc."""
+        disc_for = partial(disc_instead, self.photo, self.taken, self.calibration)
+        prefix = f"{self.photo.name}: "
+        if error.points is None or not error.points.likely.any() or str(error) == prefix + DAYLIGHT:
+            return Unsolved(None, disc_for(error))
+        if isinstance(glimpse := self._glimpsed(error.points), NoFixError):
+            return Unsolved(None, disc_for(NoFixError(f"{error} {glimpse}")))
+        glimpse = replace(glimpse, unsolved=str(error).removeprefix(prefix))
+        with suppress(NoFixError):
+            return Unsolved(glimpse, disc_for(error))
+        return Unsolved(glimpse, None)
 
 
 def gather_unsolved(

@@ -5,11 +5,11 @@ import numpy as np
 from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY
 from astronav.vision.light import binned, factor_for, sample
 from astronav.vision.stars.detect import Spots
-from astronav.vision.stars.points import Points
+from astronav.vision.stars.points import MOST_FEW, Points
 from ephemeris.vectors import Array
 
 LEAST_STARS = 8
-MOST_FEW = 24
+LONG_S = 0.25  # no daylight photo is exposed for so long
 CLEAR_SNR = 7.0
 DAYLIGHT = (
     "daylight or overcast: no stars show in this sky. Wait for dark and a clear patch, and expose for a second or more."
@@ -27,14 +27,15 @@ def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
     dark, sky = np.percentile(small, [2, 75]).astype(float)
     behind = sample(small, *(spots.pixels // factor).astype(int).T)
     full_scale = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1.0
-    dim = dark + 0.4 * (sky - dark)
-    framed = small[[0, 0, -1, -1], [0, -1, 0, -1]].max() < dim and np.mean(small < dark + 0.15 * (sky - dark)) > 0.15
+    dim, black = dark + np.array([0.4, 0.15]) * (sky - dark)
+    # A twilight sky can be dark in all four corners too, but its glow runs out to the sides.
+    framed = np.percentile(small[:, [0, -1]], 90) < dim and np.mean(small < black) > 0.15
     return sky / full_scale, behind > dim if framed and dark < 0.8 * sky else None
 
 
 def _too_few(count: int) -> str:
     seen = "1 point of light was seen" if count == 1 else f"{count} points of light were seen"
-    return f"too few stars to make a pattern: {seen}. Expose for longer, or aim at a clearer part of the sky."
+    return f"too few stars to make a pattern: {seen}. Expose for longer, focused on infinity."
 
 
 def why_unsolved(pixels: Array, spots: Spots, points: Points, exposure_s: float) -> str:
@@ -42,20 +43,20 @@ def why_unsolved(pixels: Array, spots: Spots, points: Points, exposure_s: float)
     clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
     lit = brightness > BRIGHT_SKY or on_sky is not None
-    daylight = brightness > BRIGHT_SKY and (0 < exposure_s < BRIEF_S or brightness > 0.55)
-    few = 0 < (count := int(points.likely.sum())) < MOST_FEW and on_sky is None
-    if few and not (daylight and 0 < exposure_s < BRIEF_S) and (min(len(clear), count) < LEAST_STARS or lit):
+    brief, count = 0 < exposure_s < BRIEF_S, int(points.likely.sum()) if on_sky is None else 0
+    daylight = brightness > BRIGHT_SKY and (brief or (brightness > 0.55 and exposure_s < LONG_S))
+    if 0 < count < MOST_FEW and not (daylight and brief):
         return _too_few(count)
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
         return (
             "too blurred: the points of light are large blobs or long trails. "
             "Focus on infinity, brace the camera, and shorten the exposure."
         )
-    if daylight or not len(clear) or (lit and len(clear) < 3 * LEAST_STARS):
+    if daylight or (not count and len(clear) < (3 * LEAST_STARS if lit else 1)):
         return DAYLIGHT
-    if len(clear) < LEAST_STARS:
-        return _too_few(len(clear))
+    if (count := max(count, len(clear))) < LEAST_STARS:
+        return _too_few(count)
     return (
-        f"no match: {len(clear)} points of light, but they make no pattern of the real sky. They may be lamps, "
+        f"no match: {count} points of light, but they make no pattern of the real sky. They may be lamps, "
         "foliage or sensor noise under cloud. Aim at open, clear sky, with a field wider than 10°."
     )

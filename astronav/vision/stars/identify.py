@@ -25,6 +25,7 @@ MOST_SPOTS = 400
 SETTLED_LOG_ODDS = 20.0  # below this the sky is right, but another start may find more of it
 SECOND_OPINIONS = 40
 Step = tuple[Spots, Attempt]
+Pause = Callable[[], bool]  # asked, off the clock, whether to give up
 
 
 def _steps(spots: Spots, plan: Iterable[Attempt]) -> Iterator[Step]:
@@ -35,10 +36,14 @@ def _coarse_spots(pixels: Array) -> Spots:
     return sift(pixels, detect(pixels, glance=True))[: MOST_SPOTS // 2]
 
 
-def _all_steps(pixels: Array, detected: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens]) -> Iterator[Step]:
+def _all_steps(
+    pixels: Array, detected: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens], give_up: Pause
+) -> Iterator[Step | Pause]:
     (height, width), spots = pixels.shape, detected[:MOST_SPOTS]
     guesses = search.guesses(width, height)
-    yield from _steps(spots, search.briefly(hints, guesses))
+    yield from _steps(spots, search.hinted(hints))
+    yield give_up
+    yield from _steps(spots, search.briefly([], guesses))
     if len(softer := softer_than_most(pixels, detected)[:MOST_SPOTS]):
         yield from _steps(softer, islice(search.briefly(hints, guesses), SOFTER_ATTEMPTS))
     # A trail is detected at its brightest part, which may be too far from its middle to make patterns.
@@ -49,11 +54,18 @@ def _all_steps(pixels: Array, detected: Spots, coarse_spots: Callable[[], Spots]
     yield from _steps(spots, search.at_length(hints, guesses))
 
 
-def _search(steps: Iterable[Step], stars: Stars, calibrated: Lens | None) -> tuple[Identified, Spots] | None:
+def _search(steps: Iterable[Step | Pause], stars: Stars, calibrated: Lens | None) -> tuple[Identified, Spots] | None:
     pattern_table()  # building it must not come out of the budget
     deadline_s, tries_left = time.thread_time() + SEARCH_BUDGET_S, SECOND_OPINIONS
     best: tuple[Identified, Spots] | None = None
-    for spots, attempt in steps:
+    for step in steps:
+        if callable(step):
+            started_s = time.thread_time()
+            if best is None and step():
+                break
+            deadline_s += time.thread_time() - started_s
+            continue
+        spots, attempt = step
         hypothesis = propose(attempt, spots)
         found = confirm(hypothesis, attempt.lens, spots, stars, calibrated) if hypothesis else None
         if found and found.log_odds >= (best[0].log_odds if best else LEAST_LOG_ODDS):
@@ -64,8 +76,17 @@ def _search(steps: Iterable[Step], stars: Stars, calibrated: Lens | None) -> tup
     return best
 
 
-def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens | None) -> Identified | Spots:
-    """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance."""
+def identify(
+    pixels: Array,
+    year: int,
+    focal_px: float | None,
+    calibrated: Lens | None,
+    give_up: Callable[[Spots], bool] = lambda _: False,
+) -> Identified | Spots:
+    """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance.
+
+    `give_up` is asked once, if the known lenses find no pattern, before the long search through all others.
+    """
     (height, width), stars = pixels.shape, catalogue_stars(year)
     hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
     coarse_spots = cache(lambda: _coarse_spots(pixels))
@@ -75,5 +96,5 @@ def identify(pixels: Array, year: int, focal_px: float | None, calibrated: Lens 
         if best and best[0].log_odds > AMPLE_LOG_ODDS:
             return sharpened(best[0], pixels, best[1], stars)
     spots = sift(pixels, detect(pixels))
-    best = _search(_all_steps(pixels, spots, coarse_spots, hints), stars, calibrated)
+    best = _search(_all_steps(pixels, spots, coarse_spots, hints, lambda: give_up(spots)), stars, calibrated)
     return sharpened(best[0], pixels, best[1], stars) if best else spots[:MOST_SPOTS]

@@ -24,6 +24,7 @@ NOISE_BLOCK_PX = 16
 LEAST_SNR, LIKELY_SNR, CLEAR_SNR = 4.7, 5.8, 6.5
 MOST_PEAKS = 5000  # a horizon has hundreds along it
 MOST_SPOTS = 300
+MOST_FEW = 24  # a sky with more is for the pattern search
 RING_SHARE = 0.22  # of its height: what a star may have left on the ring round it
 BURNT_OUT = 0.85  # of full scale
 LEAST_SIGMA_PX = 0.12
@@ -144,7 +145,12 @@ def bright_points(pixels: Array) -> Points:
     spots = spots[np.isfinite(spots.clutter)]
     if (shaped := spots.snr > TRAIL_SNR).any():
         centred, trail_px = measure(pixels, spots, shaped)
-        if trail_px > LONG_TRAIL_PX * spots.scale_px[0]:  # a trail's brightest part is not its middle
-            spots = replace(centred, sigma_px=np.hypot(centred.sigma_px, spots.sigma_px))
+        # A peak is the best guide to a faint point, but not to the middle of a trail or of a burnt-out star.
+        moved = shaped | (trail_px > LONG_TRAIL_PX * spots.scale_px)
+        spots = replace(
+            spots,
+            pixels=np.where(moved[:, None], centred.pixels, spots.pixels),
+            sigma_px=np.where(moved, np.maximum(centred.sigma_px, spots.sigma_px), spots.sigma_px),
+        )
     points = Points(spots.pixels, spots.sigma_px, -2.5 * np.log10(spots.flux), spots.snr, trail_px)
     return points[np.argsort(-np.minimum(points.snr, CLEAR_SNR), kind="stable")]

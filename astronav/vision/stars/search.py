@@ -36,11 +36,15 @@ def _deeply(lens: Lens, slack: float) -> Iterator[Attempt]:
     yield Attempt(lens, 26, 0.0025, slack)
 
 
-def briefly(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
+def hinted(hints: list[Lens]) -> Iterator[Attempt]:
     for hint in hints:
         yield Attempt(hint, 10)
         yield Attempt(hint, 14, reach=_middle_reach(hint))
         yield Attempt(hint, 12, 0.003, open_sky=True)
+
+
+def briefly(hints: list[Lens], guessed: Guesses) -> Iterator[Attempt]:
+    yield from hinted(hints)
     for lens, slack in guessed:
         yield Attempt(lens, 10, focal_slack=slack, reach=_middle_reach(lens))
         yield Attempt(lens, 10, focal_slack=slack, open_sky=True)

@@ -17,7 +17,7 @@ from astronav.vision.stars.few.view import View
 from ephemeris.vectors import Array, Direction, Rays, unit
 
 MOST_ACCOUNTS = 200
-MOST_BRANCHES = 4000
+MOST_BRANCHES, MOST_LONE_BRANCHES = 4000, 600
 LONE_AMONG = 4  # points
 SPOILT_PHOTO = 0.1  # the chance that its vertical, its lens or its time is wrong, so that no point can be named
 STRAIGHT_RAD = np.radians(2.5)  # 1σ: a position known worse than this bends a lone star's line too much to use
@@ -158,7 +158,7 @@ def _by_lone_star(accounts: Accounts, witness: Witness, point: int) -> _Branches
     misfits = altitude_rad - np.arcsin(np.clip(then @ bodies.directions.T, -1, 1))
     close = misfits**2 < GATE_SIGMAS**2 * (accounts.variance_rad2[:, None] + noise)
     parent, body = np.nonzero(close & _takes_lone_stars(accounts)[:, None])
-    kept = np.argsort(np.log1p(body) - accounts.log_odds[parent])[:MOST_BRANCHES]
+    kept = np.argsort(np.log1p(body) - accounts.log_odds[parent])[:MOST_LONE_BRANCHES]
     parent, body = parent[kept], body[kept]
     axes = triad(then[parent], bodies.directions[body])
     camera_to_earth = axes.swapaxes(1, 2) @ triad(view.up, view.rays[point])

@@ -7,10 +7,10 @@ import numpy as np
 
 from astronav.core.frames import across, cross_matrix
 from astronav.core.lens import Lens
+from astronav.core.lens_estimate import LensEstimate
 from ephemeris.vectors import Array, Direction, Pixels, Rays, separation_rad
 
 CELLS = 160  # across the map of the whole sphere
-STEP = 1e-3  # of a σ, for derivatives
 CLUMP_RAD = np.radians(4.0)
 CLUMP_SHARE = 0.3
 LAMPS_BELOW_RAD, LAMPS_TIMES = np.radians(6.0), 3.0
@@ -42,9 +42,9 @@ class SkyMap:
 
 def ray_errors(lens: Lens, term_errors: Array, pixels: Pixels) -> Array:
     """How each pixel's ray moves with each column of errors in the lens's terms, shaped (pixel, 3, column)."""
-    rays = lens.unproject(pixels)
-    moved = [lens.with_terms(lens.terms + STEP * column).unproject(pixels) - rays for column in term_errors.T]
-    return np.stack(moved, axis=-1) / STEP
+    rays, right, down = np.split(lens.unproject(np.vstack([pixels, *(pixels + step for step in np.eye(2))])), 3)
+    shifts_px = LensEstimate(lens, np.zeros(0)).linearised(rays)[1][:, :, 3:] @ term_errors
+    return np.asarray(-np.stack([right - rays, down - rays], axis=-1) @ shifts_px)
 
 
 def slopes(ray: Direction, lens_errors: Array) -> Array:
