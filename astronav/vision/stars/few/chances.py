@@ -14,7 +14,8 @@ STARS_ASSUMED = 3.0  # before any point is named, as if so many had been: each m
 MAGNITUDE_SIGMA = 0.55  # colour, thin cloud, vignetting and a camera's tone curve
 MAGNITUDE_STEP = 0.25
 MAGNITUDE_BINS = np.arange(-5, 7, MAGNITUDE_STEP)
-NO_LIKE_STAR = 0.03  # so that the least unlike of many unlike stars is not taken for certain
+PASSED_OVER_POWER = 1.5
+NO_LIKE_STAR = 0.005  # so that the least unlike of many unlike stars is not taken for certain
 COMPASS_SIGMA_RAD, COMPASS_WILD = np.radians(15.0), 0.15
 
 
@@ -46,22 +47,23 @@ def likeness(magnitudes_apart: Array) -> Array:
     return np.asarray((1 + (magnitudes_apart / MAGNITUDE_SIGMA) ** 2 / 4) ** -2.5)
 
 
-def by_magnitude(bodies: Bodies, seen: Array) -> Array:
-    """How many of those in view fall in each of `MAGNITUDE_BINS`."""
-    nearest = np.abs(bodies.magnitude[:, None] - MAGNITUDE_BINS).argmin(axis=1)
-    return np.asarray(seen.astype(np.float32) @ np.eye(len(MAGNITUDE_BINS), dtype=np.float32)[nearest])
+def magnitude_bins(magnitude: Array) -> Array:
+    """A row for each, with a one in the nearest of `MAGNITUDE_BINS`. NaN is in none."""
+    steps = np.round((magnitude[..., None] - MAGNITUDE_BINS[0]) / MAGNITUDE_STEP)
+    return np.asarray(np.clip(steps, 0, len(MAGNITUDE_BINS) - 1) == np.arange(len(MAGNITUDE_BINS)), np.float32)
 
 
 def chance_of_magnitude(view: View, point: int, magnitude: Array, named_magnitudes: Array, counts: Array) -> Array:
-    """That the point is a given body, of those in view and not yet named. The named ones set the scale.
+    """That the point is a given body, of those in view and not yet named: one as bright as it, with few brighter.
 
-    `named_magnitudes` has a column for each point, with NaN where it has no name.
+    The named ones set the scale. `named_magnitudes` has a column for each point, with NaN where it has no name.
+    `counts` are of the bodies in view, by `magnitude_bins`.
     """
     expected = view.magnitude[point] + np.nanmean(named_magnitudes - view.magnitude, axis=1, keepdims=True)
-    own = likeness(magnitude - expected[:, 0])
-    every = np.sum(counts * likeness(MAGNITUDE_BINS - expected), axis=1)
-    left = every - np.nansum(likeness(named_magnitudes - expected), axis=1)
-    return np.asarray(own / (np.maximum(left, own) + NO_LIKE_STAR))
+    left = np.maximum(counts - magnitude_bins(named_magnitudes).sum(axis=1), 0)
+    weights = likeness(MAGNITUDE_BINS - expected) * (1 + np.cumsum(left, axis=1) - left) ** -PASSED_OVER_POWER
+    own = np.sum(weights * magnitude_bins(magnitude), axis=1)
+    return np.asarray(own / (np.maximum(np.sum(weights * left, axis=1), own) + NO_LIKE_STAR))
 
 
 def log_gain_of_bearing(view: View, forward: Rays, zenith: Rays) -> Array:

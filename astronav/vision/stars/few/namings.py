@@ -94,7 +94,7 @@ class _Growing:
         count, lens_columns = len(pairs.promise), view.lens_errors.shape[2]
         self.view, self.bodies, self.pairs = view, bodies, pairs
         self.seen = chances.in_view(view, bodies, pairs.camera_to_earth)
-        self.counts = chances.by_magnitude(bodies, self.seen)
+        self.counts = self.seen.astype(np.float32) @ chances.magnitude_bins(bodies.magnitude)
         self.names = np.full((count, len(view)), UNNAMED)
         self.unknowns = np.zeros((count, 3 + lens_columns))
         self.covariance = np.tile(np.diag([TURN_SIGMA_RAD**2] * 3 + [1.0] * lens_columns), (count, 1, 1))
