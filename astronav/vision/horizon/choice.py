@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from astronav.vision.horizon import judge
-from astronav.vision.horizon.judge import AMPLE_SHARE, WIDEST_BLUR_STEPS, Candidate
+from astronav.vision.horizon.judge import AMPLE_SHARE, LONG_SHARE, WIDEST_BLUR_STEPS, Candidate
 
 RIVAL_SHARE = 0.7  # of the highest edge's length
 CLEANEST_SURF_STEPS = 0.2  # the scatter of the straightest surf or beach seen
@@ -29,7 +29,8 @@ def _is_an_underside(top: Candidate, lower: Candidate) -> bool:
     """Whether the highest edge is that of an awning or a cloud, with sky and then the horizon beneath it."""
     wetter = lower.sides.rippled and not top.sides.rippled
     cleaner = lower.trace.scatter < top.trace.scatter / 2 and lower.length_px > top.length_px
-    return not top.darker_below and lower.darker_below and (wetter or cleaner)
+    longer = lower.trace.scatter < top.trace.scatter and lower.length_px > 1.5 * top.length_px
+    return not top.darker_below and lower.darker_below and (wetter or cleaner or longer)
 
 
 def _is_rivalled(top: Candidate, lower: Candidate) -> bool:
@@ -51,6 +52,9 @@ def _may_be_surf(top: Candidate, other: Candidate) -> bool:
         return False
     crisp = other.trace.blur < WIDEST_BLUR_STEPS and (short or other.trace.straight_share > 0.5)
     too_clean = top.trace.scatter < min(CLEANEST_SURF_STEPS, other.trace.scatter / 2)
+    open_water = top.sides.rippled and top.darker_below and top.used.mean() > LONG_SHARE
+    if open_water and top.trace.straight_share > 0.9 and top.trace.scatter < other.trace.scatter:
+        return False
     paler_below = not (other.darker_below or other.sides.rippled)
     cloud_base = paler_below and other.objection != judge.SHORE and other.trace.scatter > top.trace.scatter
     return crisp and not (too_clean or cloud_base)

@@ -16,6 +16,7 @@ HALF_SHARE, LONG_SHARE = 0.5, 0.7
 # For an ample edge with ripples to show that it is water, and for any other.
 LEAST_STRAIGHT_SHARES = 0.68, 0.8
 WORST_SCATTERS_STEPS = 0.4, 0.32
+VAGUEST_SHORT_STEPS = 0.45  # with more noise than this, a few stretches show little scatter only by luck
 WAVES_RAD = 0.35 * ARCMIN  # a long lens shows them on the horizon itself
 WIDEST_BLUR_STEPS, WIDEST_BLUR_RAD = 2.0, 5 * ARCMIN
 LEAST_CONTRAST, BLOCK_CONTRAST = 2.5, 7.0  # levels; JPEG's blocks make perfect edges along the rows
@@ -72,6 +73,8 @@ def _shape_objection(trace: Trace, sides: Sides, trail_px: float) -> str | None:
     if trace.straight_share < LEAST_STRAIGHT_SHARES[rigour]:
         return SHORT
     if trace.scatter > max(WORST_SCATTERS_STEPS[rigour], WAVES_RAD / step_rad):
+        return ROUGH
+    if not ample and np.median(trace.crossings.sigmas[trace.on_line]) > VAGUEST_SHORT_STEPS:
         return ROUGH
     blur = trace.blur - trail_px / 3 / trace.strip.picture.step_px
     if blur > max(WIDEST_BLUR_STEPS, ample * WIDEST_BLUR_RAD / step_rad):
