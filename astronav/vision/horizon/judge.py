@@ -14,6 +14,7 @@ LEAST_SHARE = 0.16  # of the horizon's length in the picture
 AMPLE_SHARE = 0.35  # a shorter edge must be crisp, as any skyline is straight somewhere
 HALF_SHARE, LONG_SHARE = 0.5, 0.7
 # For an ample edge with ripples to show that it is water, and for any other.
+# In a night's long exposure, what looks rippled is more often land.
 LEAST_STRAIGHT_SHARES = 0.68, 0.8
 WORST_SCATTERS_STEPS = 0.4, 0.32
 VAGUEST_SHORT_STEPS = 0.45  # with more noise than this, a few stretches show little scatter only by luck
@@ -63,13 +64,13 @@ class Candidate:
         return float((middle_px - strip.curve[nearest]) @ skyward / (skyward @ skyward) * strip.step_rad)
 
 
-def _shape_objection(trace: Trace, sides: Sides, trail_px: float) -> str | None:
+def _shape_objection(trace: Trace, sides: Sides, trail_px: float, at_night: bool) -> str | None:
     """The horizon is as straight as the lens allows, and as sharp."""
     step_rad, share = trace.strip.step_rad, trace.on_line.mean()
     if share < LEAST_SHARE or trace.span_rad < LEAST_SPAN_RAD:
         return SHORT
     ample = share >= AMPLE_SHARE
-    rigour = 0 if ample and sides.rippled else 1
+    rigour = 0 if ample and sides.rippled and not at_night else 1
     if trace.straight_share < LEAST_STRAIGHT_SHARES[rigour]:
         return SHORT
     if trace.scatter > max(WORST_SCATTERS_STEPS[rigour], WAVES_RAD / step_rad):
@@ -105,7 +106,7 @@ def _sides_objection(each: Candidate, at_night: bool) -> str | None:
 
 def judged(trace: Trace, trail_px: float, at_night: bool) -> Candidate:
     sides, on_line = Sides(trace), trace.on_line
-    if objection := _shape_objection(trace, sides, trail_px):
+    if objection := _shape_objection(trace, sides, trail_px, at_night):
         return Candidate(trace=trace, sides=sides, used=on_line, objection=objection)
     at_sea = Candidate(trace=trace, sides=sides, used=on_line & ~sides.shore, objection=None)
     objection = _sides_objection(at_sea, at_night)
