@@ -12,6 +12,7 @@ from ephemeris.vectors import Direction
 MOON_BURNS_CD_M2, NIGHT_CD_M2 = 5000.0, 200.0
 MOON_BURNS_S, NIGHT_S = 1 / 1000, 1 / 15  # the same, for a photo that gives only its exposure time
 HALF_HIDDEN = 0.42  # of the rim
+VAGUEST_RAD = np.radians(12 / 60)  # 1σ: a centre less sure than this may be that of a gap in the cloud
 DARK_SKY = 60.0  # of 255
 HAZY_DEG = 10.0  # only below this does the air dim the Sun enough to leave it sharp
 LAMPS_DEG = 2.0  # below this a burnt-out light at night is likelier a ship's or a lighthouse's
@@ -47,7 +48,7 @@ def _could_be_the_sun(seen: SeenDisc) -> bool:
     else:  # through a filter, or with the shortest of exposures
         bright_enough = not disc.bloomed or _exposed_for_day(seen)
     round_enough = disc.whole or seen.height_radii < disc.bloom or (disc.burnt and disc.cover > HALF_HIDDEN)
-    return not night and bright_enough and round_enough
+    return not night and bright_enough and round_enough and disc.sigma_rad < VAGUEST_RAD
 
 
 def _could_be_the_moon(seen: SeenDisc) -> bool:

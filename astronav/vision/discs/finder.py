@@ -19,6 +19,8 @@ LEAST_OUTLINES = 2
 LEAST_RADIUS, BLOOMED = 0.88, 1.4  # true radii
 LEAST_HALO = 0.22  # of a bloom's width, from its innermost outline to its outermost. A white ball has none
 CLEAR_CONTRAST, LEAST_CORE = 25.0, 0.25  # what a bloom that is partly hidden needs: levels, and of its radius
+NEARLY_WHITE = 210.0  # an editor, or a phone's tone curve, may leave what was burnt out this dim
+LIMB_SHARE, LIMB_PX = 0.1, 1.0  # of the radius, and the camera's blur: how wide a limb is between two levels
 ALONE_RADII = 1.6
 # 1σ of the centre, in true radii.
 EDGE_SIGMA = 0.02
@@ -116,6 +118,15 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
     )
 
 
+def _is_sharp(patch: Patch, disc: Disc) -> bool:
+    """Whether it has the true size and a crisp limb, as any disc has that is too dim to bloom. Cloud has neither."""
+    true_px = disc.radius_px / disc.bloom
+    outlines = [outline for outline in patch.outlines[2:] if len(outline)]
+    reaches_px = np.array([np.percentile(np.linalg.norm(each - disc.centre_px, axis=1), 90) for each in outlines])
+    crisp = reaches_px[2:] - reaches_px[:-2] < LIMB_SHARE * true_px + LIMB_PX
+    return bool((crisp & (reaches_px[2:] < BLOOMED * true_px + LIMB_PX)).any())
+
+
 def disc_in(
     patch: Patch, lens: Lens, up_px: Array = PICTURE_UP, flattenings: Sequence[float] = ANY_FLATTENING
 ) -> Disc | None:
@@ -125,4 +136,6 @@ def disc_in(
     if not discs:
         return None
     disc = _disc(patch, *max(discs, key=lambda fit: sum(arc.merit**2 for arc in fit[1])))
-    return disc if (abs(disc.centre_px - lens.centre) + disc.radius_px < lens.centre).all() else None
+    in_the_picture = (abs(disc.centre_px - lens.centre) + disc.radius_px < lens.centre).all()
+    blooms = patch.burnt or (patch.peak > NEARLY_WHITE and patch.peak - patch.sky > CLEAR_CONTRAST and disc.whole)
+    return disc if in_the_picture and (blooms or _is_sharp(patch, disc)) else None

@@ -59,6 +59,8 @@ NO_DISCS = {
     "lit cloud": RAGGED,
     "a ghost of a hidden Sun": RAGGED + 60 * ball(-12, 9),
     "a white ball, too large and with no halo": 120 * ball(radius=3),
+    "a round puff of cloud": 45 * 0.5 ** ((X**2 + Y**2) / 1.2**2),
+    "a broad glow": 45 * 0.5 ** ((X**2 + Y**2) / 3**2),
     "a star": 120 * ball(radius=0.4),
     "a streak": 120 * ((abs(X) < 5) & (abs(Y) < 0.8)),
     "a bloom at the picture's edge": bloom(3, x=18.5),
