@@ -16,7 +16,7 @@ EXAMPLES = """\
 astronav bench -o results                                   every sweep, in about a minute
 astronav bench --sweep none --cases 100 --field 50 --tilt-sigma 0.05 --tilt-bias 0.2
 astronav bench my_photos --truth places.csv --steady"""
-SWEEP_NAMES = ("tilt", "clock", "field", "magnitude", "trail", "latitude", "vertical", "sun")
+SWEEP_NAMES = ("tilt", "clock", "field", "magnitude", "trail", "latitude", "vertical", "sun", "twilight")
 CAVEAT = "Rendered skies. The renderer and the solver share an ephemeris and a lens model; real skies are harder."
 Job = TypeVar("Job")
 

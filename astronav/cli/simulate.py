@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 EXAMPLES = """\
 astronav simulate -o night.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --azimuth 270 --altitude 40
 astronav simulate -o dusk.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --height-of-eye 3 --tilt-bias 0.7
+astronav simulate -o few.jpg --at=36.12,-41.57 --time 2026-03-13T21:25Z --twilight --turn 3 --tilt-sigma 0.7
 astronav simulate -o surf.jpg --at=36.12,-41.57 --time 2026-03-13T21:40Z --height-of-eye 3 --surf --rail --fade 0.4
 astronav simulate -o turn.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --turn 4 --tilt-bias 0.7
 astronav simulate -o deck.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --swell --trail 8 --clutter
@@ -72,6 +73,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--turn", type=options.whole(1, 100), default=1, metavar="N", help="N photos round the compass, 30 s apart"
     )
     earth.add_argument("--swell", action="store_true", help="write a raw IMU log from a rolling deck")
+    earth.add_argument(
+        "--twilight", action="store_true", help="a bright sky over the sea, with only the stars that the hour allows"
+    )
     options.add_height(parser, "put the sea horizon in view, from this height")
     _add_sea(parser)
     _add_body(parser)
@@ -170,12 +174,18 @@ def _with_body(scene: "Scene", arguments: argparse.Namespace) -> "Scene":
     )
 
 
+def _with_twilight(scene: "Scene", arguments: argparse.Namespace) -> "Scene":
+    from astronav.simulation.twilight import at_twilight
+
+    return at_twilight(scene, keep_aim=arguments.altitude is not None) if arguments.twilight else scene
+
+
 def _save(path: Path, pixels: "Array", documents: dict[str, Any], scene: "Scene | None" = None) -> None:
-    """With no stars to measure the lens by, a photo of the Sun or Moon needs its tags."""
+    """With too few stars to measure the lens by, a photo needs its tags."""
     from astronav.outputs import annotate, as_json, atomic
     from astronav.simulation.discs import tagged_file
 
-    if scene and scene.body:
+    if scene and (scene.body or scene.look.twilight):
         atomic.write_file(path, tagged_file(pixels, scene, path.suffix))
     else:
         atomic.write_file(path, annotate.encode(pixels, path.suffix, quality=85))
@@ -205,6 +215,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("give either --at, or --ra and --dec.")
     if (arguments.body and arguments.at is None) or (arguments.glare and not arguments.body):
         raise InputError("--glare needs --body, and --body needs --at.")
+    if arguments.twilight and (arguments.at is None or arguments.body):
+        raise InputError("--twilight needs --at, and does not go with --body.")
     import numpy as np
 
     from astronav.outputs.annotate import check_suffix
@@ -217,7 +229,8 @@ def run(arguments: argparse.Namespace) -> None:
         Look(arguments.magnitude, trail_px=arguments.trail, cloud=arguments.cloud, clutter=arguments.clutter),
     )
     if arguments.at is not None:
-        return _from_earth(_with_body(_scene(arguments, lens, look), arguments), arguments.output, arguments.seed)
+        scene = _with_twilight(_with_body(_scene(arguments, lens, look), arguments), arguments)
+        return _from_earth(scene, arguments.output, arguments.seed)
     pointing = {"ra_deg": arguments.ra, "dec_deg": arguments.dec, "rotation_deg": arguments.rotation}
     pixels = render_field(np.random.default_rng(arguments.seed), lens, look=look, **pointing)
     return _save(arguments.output, pixels, {".truth.json": {"rendered": True, **pointing, "focal_px": lens.focal_px}})

@@ -19,6 +19,7 @@ AXES = {
     "latitude": "latitude, ° N or S",
     "vertical": "source of the vertical",
     "sun": "lens, for three Sun photos",
+    "twilight": "lens, for three twilight photos",
 }
 SERIES = (
     ("median_nm", "median error", "o"),

@@ -96,7 +96,8 @@ def with_bloom(canvas: Array, focal_px: float) -> Array:
 def tagged_file(pixels: Array, scene: Scene, suffix: str) -> bytes:
     """With the tags that a phone writes: the exposure, and the focal length to the nearest millimetre."""
     sun_deg, lens = scene.sun_altitude_deg, scene.lens
-    seconds, speed = DAY_EXPOSURE if sun_deg > -1 else DUSK_EXPOSURE if sun_deg > NIGHT_DEG else NIGHT_EXPOSURE
+    dusk = sun_deg > NIGHT_DEG and not scene.look.twilight  # exposed for the Moon, and not for stars
+    seconds, speed = DAY_EXPOSURE if sun_deg > -1 else DUSK_EXPOSURE if dusk else NIGHT_EXPOSURE
     exif, file = Image.Exif(), io.BytesIO()
     tags: dict[int, float] = {Base.ExposureTime: seconds, Base.FNumber: F_NUMBER, Base.ISOSpeedRatings: speed}
     if not lens.fisheye:

@@ -5,7 +5,7 @@ import numpy as np
 
 from astronav.core.frames import FORWARD, local_axes, local_to_camera, rotation, zenith_at
 from astronav.core.lens import Lens
-from astronav.simulation import discs, paint
+from astronav.simulation import discs, paint, twilight
 from astronav.simulation.scene import Look, Scene
 from astronav.simulation.sea import with_sea
 from ephemeris.atmosphere import altitude_rad, dip_rad, refract
@@ -91,6 +91,10 @@ def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
     if scene.body:
         stars = stars * (1 - discs.daylight_share(scene)) + discs.disc_light(scene, scene.body)
         glow *= discs.sky_gain(scene)
+    if scene.look.twilight:  # the stars keep their limit against a noisier sky
+        gain = twilight.sky_gain(scene)
+        stars, glow = stars * np.float32(np.sqrt(gain)), glow * gain
+        twilight.add_ships(rng, stars, scene)
     horizon_rad = np.radians(scene.abnormal_dip_arcmin / 60) - dip_rad(scene.height_of_eye_m or 0)
     softness_px = np.hypot(scene.look.blur_px, scene.look.trail_px / 4)
     sky = _weathered(rng, stars, glow, scene.look)

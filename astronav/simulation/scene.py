@@ -19,6 +19,7 @@ class Look:
     trail_px: float = 0.0
     cloud: float = 0.0  # the share of the picture
     clutter: bool = False  # rigging with glints, an aircraft and hot pixels
+    twilight: bool = False  # a bright sky, and ships' lights
 
 
 @dataclass(frozen=True)

@@ -67,18 +67,24 @@ def _calibration_file(folder: str, lens: Lens) -> Path:
     return path
 
 
-def run_sun_day(rng: np.random.Generator, name: str, pattern: Scene, calibrated: bool) -> Trial:
-    """`pattern` gives the camera and the sea. Focusing changes the lens's scale a little in every photo."""
-    scenes, tagged_lens = _day(rng, pattern), _rescaled(rng, pattern.lens, TAG_SCALE)
+def run_tagged_photos(rng: np.random.Generator, name: str, scenes: list[Scene], calibrated: bool) -> Trial:
+    """From one place, with a DR, and a lens that must be known. Focusing changes its scale a little in every photo."""
+    tagged_lens = _rescaled(rng, scenes[0].lens, TAG_SCALE)
     truth_deg, seed = (scenes[0].latitude_deg, scenes[0].longitude_deg), int(rng.integers(2**32))
     dr = position_deg(displaced(zenith_at(*truth_deg), rng.normal(0, DR_NM, 2)))
     with tempfile.TemporaryDirectory() as folder:
         paths, imus = [Path(folder, f"{number}.jpg") for number in range(len(scenes))], []
         for path, scene in zip(paths, scenes, strict=True):
             scene = replace(scene, lens=_rescaled(rng, scene.lens, CALIBRATED_SCALE), roll_deg=rng.normal(0, 3))
-            (exposure,) = shoot(aimed_at(scene, Body("Sun", glare=10 ** rng.uniform(1, 3.5))), seed)  # one bias
+            (exposure,) = shoot(scene, seed)  # one bias
             path.write_bytes(tagged_file(exposure.pixels, replace(scene, lens=tagged_lens), path.suffix))
             imus.append(exposure.imu)
-        lens = _rescaled(rng, pattern.lens, CALIBRATED_SCALE)
+        lens = _rescaled(rng, scenes[0].lens, CALIBRATED_SCALE)
         calibration = _calibration_file(folder, lens) if calibrated else None
         return trial(name, lambda: fix(paths, imus, calibration=calibration, speed_kn=0, dr=dr), truth_deg)
+
+
+def run_sun_day(rng: np.random.Generator, name: str, pattern: Scene, calibrated: bool) -> Trial:
+    """`pattern` gives the camera and the sea."""
+    scenes = [aimed_at(scene, Body("Sun", glare=10 ** rng.uniform(1, 3.5))) for scene in _day(rng, pattern)]
+    return run_tagged_photos(rng, name, scenes, calibrated)

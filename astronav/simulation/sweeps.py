@@ -14,6 +14,7 @@ from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude
 from astronav.simulation.scoring import Trial, trial
 from astronav.simulation.shoot import shoot
 from astronav.simulation.sun_day import run_sun_day
+from astronav.simulation.twilight_round import run_twilight_round
 
 FIRST_NIGHT = datetime(2022, 1, 1, tzinfo=UTC)
 NIGHTS = 1400
@@ -28,6 +29,7 @@ SWEEPS: dict[str, tuple[str, tuple[Any, ...]]] = {
     "latitude": ("latitude_deg", (0.0, 60.0, 89.0)),
     "vertical": ("vertical", ("tilt", "horizon", "turn", "swell")),
     "sun": ("sun_lens", ("tagged", "calibrated")),
+    "twilight": ("twilight_lens", ("tagged", "calibrated")),
 }
 
 
@@ -46,6 +48,7 @@ class Setup:
     latitude_deg: float | None = None  # None: anywhere
     vertical: str = "tilt"
     sun_lens: str | None = None  # how the lens is known, for a day's Sun photos in place of stars
+    twilight_lens: str | None = None  # likewise, for three photos with a few stars each
 
 
 @dataclass(frozen=True)
@@ -61,9 +64,8 @@ def settings(base: Setup, sweeps: list[str]) -> list[tuple[str, Any, Setup]]:
         name, values = SWEEPS[sweep]
         for value in values:
             setup = replace(base, **{name: value})
-            if (
-                sweep in ("vertical", "sun") and value != "swell"
-            ):  # a log averages out waves, and does nothing for a bias
+            # A log averages out waves, and does nothing for a bias.
+            if sweep in ("vertical", "sun", "twilight") and value != "swell":
                 setup = replace(setup, tilt_bias_deg=base.tilt_bias_deg or BIAS_TO_BEAT_DEG)
             rows.append((sweep, value, setup))
     return rows
@@ -111,9 +113,10 @@ def random_scene(rng: np.random.Generator, setup: Setup) -> Scene:
 def run_case(case: Case) -> Trial:
     """Through JPEG files and the public API, as a user's photo goes."""
     rng = np.random.default_rng(case.seed)
-    if case.setup.sun_lens:
+    if lens := case.setup.sun_lens or case.setup.twilight_lens:
         pattern = random_scene(rng, replace(case.setup, vertical="horizon"))
-        return run_sun_day(rng, str(case.seed), pattern, calibrated=case.setup.sun_lens == "calibrated")
+        run = run_sun_day if case.setup.sun_lens else run_twilight_round
+        return run(rng, str(case.seed), pattern, calibrated=lens == "calibrated")
     scene = random_scene(rng, case.setup)
     exposures = list(shoot(scene, int(rng.integers(2**32))))
     with tempfile.TemporaryDirectory() as folder:

@@ -53,10 +53,12 @@ def horizon_lens_errors(horizon: Horizon | None, lens: Lens, term_errors: Array)
     return np.asarray(horizon.gain @ (horizon.up @ ray_errors(lens, term_errors, horizon.edge.measured_px)))
 
 
-def _less(errors: Array, part: Array) -> Array:
-    """Columns for the covariance that is left when a part of it is taken away."""
-    variances, axes = np.linalg.eigh(errors @ errors.T - part @ part.T)
-    return np.asarray(axes * np.sqrt(np.maximum(variances, 0)))
+def without_the_lens(vertical: Vertical, lens_part: Array) -> Vertical:
+    """The lens moves the stars and the horizon together, so its part must come out of the horizon's own error."""
+    if (errors := vertical.errors.get("horizon")) is None:
+        return vertical
+    variances, axes = np.linalg.eigh(errors @ errors.T - lens_part @ lens_part.T)
+    return replace(vertical, errors=vertical.errors | {"horizon": axes * np.sqrt(np.maximum(variances, 0))})
 
 
 def _as_line(measurement: Measurement, centre: Direction) -> Measurement:
@@ -134,13 +136,10 @@ class FewStarPhoto:
 
     @cached_property
     def measurement(self) -> Measurement:
-        """The lens moves the stars and the horizon together, so its part is taken out of the horizon's own error."""
-        plate, verticals, camera = self.plate, list(self.verticals), self.taken.metadata.camera
-        by_lens = [np.zeros((3, plate.term_errors.shape[1])) for _ in verticals]
-        if self.horizon:
-            by_lens[-1], errors = horizon_lens_errors(self.horizon, plate.lens, plate.term_errors), verticals[-1].errors
-            edge = _less(errors["horizon"], by_lens[-1] @ plate.errors[3:])
-            verticals[-1] = replace(verticals[-1], errors=errors | {"horizon": edge})
+        plate, camera, (*others, best) = self.plate, self.taken.metadata.camera, self.verticals
+        best_by_lens = horizon_lens_errors(self.horizon, plate.lens, plate.term_errors)
+        by_lens = [*(np.zeros_like(best_by_lens) for _ in others), best_by_lens]
+        verticals = [*others, without_the_lens(best, best_by_lens @ plate.errors[3:])]
         measurement = by_the_verticals(self.taken, verticals, self.workings, self.instant)
         parts = zip(verticals, self.workings, by_lens, strict=True)
         effect = np.vstack([to_miles(working) @ slopes(vertical.up, moves) for vertical, working, moves in parts])

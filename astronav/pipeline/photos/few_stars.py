@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from astronav.core.errors import InputError, NoFixError
-from astronav.core.frames import NM_PER_RAD, across, offset_nm, position_deg, tilt_from_up
+from astronav.core.frames import NM_PER_RAD, offset_nm, position_deg, tilt_from_up
 from astronav.core.records import Circumstances
 from astronav.core.results import SetAside
 from astronav.core.track import Track
@@ -17,12 +17,17 @@ from astronav.navigation.reckoning import reckon, sailed
 from astronav.navigation.settle import Problem
 from astronav.navigation.thresholds import DR_SIGMA_NM
 from astronav.pipeline.evidence import Evidence, Gathered
-from astronav.pipeline.photos.few_star_photo import few_star_photo, horizon_lens_errors, point_sigma_rad
-from astronav.pipeline.photos.glimpse import Glimpse, doubt_rad, lowest_rad
+from astronav.pipeline.photos.few_star_photo import (
+    few_star_photo,
+    horizon_lens_errors,
+    point_sigma_rad,
+    without_the_lens,
+)
+from astronav.pipeline.photos.glimpse import Glimpse, errors_of, lowest_rad
 from astronav.pipeline.photos.verticals import verticals_of
 from astronav.vision.stars.few.bodies import UNNAMED, bodies_at
 from astronav.vision.stars.few.namings import namings_of
-from astronav.vision.stars.few.plate import likely_slack, term_errors_of
+from astronav.vision.stars.few.plate import OWN_COLUMNS, likely_slack, term_errors_of
 from astronav.vision.stars.few.together import Belief, Witness
 from astronav.vision.stars.few.verdict import LEAST_LOG_ODDS, Verdict, judge
 from astronav.vision.stars.few.view import SkyMap, View, ray_errors
@@ -32,7 +37,7 @@ from ephemeris.vectors import Direction, Rays
 
 # The chance that the DR is as good as usual, and that it is far out. What is left is for a wrong clock or worse.
 DR_CHANCES = ((0.9, DR_SIGMA_NM), (0.05, 250.0))
-ESTABLISHED_CHANCE = 0.9
+ESTABLISHED_CHANCE = 0.99
 STEEPEST_BEARING_DEG = 60.0
 EXTINCTION = 0.2  # magnitudes for each air mass
 CURVED_SHARE = 0.04  # of what the lens leaves in doubt: the part that a linear model misses
@@ -51,10 +56,7 @@ def view_of(glimpse: Glimpse, near: Rays) -> View:
     taken, points, lens = glimpse.taken, glimpse.points, glimpse.optics.lens
     vertical, term_errors = verticals_of(taken, glimpse.horizon)[-1], term_errors_of(glimpse.optics)
     rays, lens_errors = lens.unproject(points.pixels), ray_errors(lens, term_errors, points.pixels)
-    up_errors = across(vertical.up) * doubt_rad(taken, vertical)
-    if glimpse.horizon or "unknown roll" in vertical.errors:
-        own = [*vertical.errors.values(), *vertical.shared_errors.values()]
-        up_errors = np.hstack([*own, across(vertical.up) * np.radians(vertical.bias_sigma_deg or 0)])
+    up_lens_errors = horizon_lens_errors(glimpse.horizon, lens, term_errors)
     return View(
         rays=unrefract(rays, vertical.up, taken.air),
         sigma_rad=np.hypot(point_sigma_rad(points, lens), CURVED_SHARE * np.linalg.norm(lens_errors, axis=(1, 2))),
@@ -62,8 +64,8 @@ def view_of(glimpse: Glimpse, near: Rays) -> View:
         magnitude=points.magnitude - EXTINCTION / (rays @ vertical.up + 0.025),
         trust=points.trust,
         up=vertical.up,
-        up_errors=up_errors,
-        up_lens_errors=horizon_lens_errors(glimpse.horizon, lens, term_errors),
+        up_errors=errors_of(taken, without_the_lens(vertical, up_lens_errors[:, OWN_COLUMNS:])),
+        up_lens_errors=up_lens_errors,
         sky=SkyMap.of(lens, vertical.up, lowest_rad(taken, vertical)),
         bearing_rad=_bearing_rad(taken, vertical.up, near),
     )

@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from astronav.core.errors import NoFixError
+from astronav.core.frames import cross_matrix
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
@@ -14,11 +15,11 @@ from astronav.pipeline.photos.hold import with_hold_presumed
 from astronav.pipeline.photos.sky import LEAST_MOON_RAD
 from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt
 from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
-from astronav.vertical.bias import sigma_rad
+from astronav.vertical.bias import turns_in_camera
 from astronav.vision.glare import Glare, find_glares
 from astronav.vision.horizon.finder import Horizon
 from astronav.vision.stars.points import Points
-from ephemeris.vectors import separation_rad
+from ephemeris.vectors import Array, separation_rad
 
 MOST_POINTS = 14
 LOWEST_RAD = np.radians(2.0)  # below this are ships' lights, and refraction is unsure
@@ -44,15 +45,20 @@ class Glimpse:
         return self.taken.time
 
 
-def doubt_rad(taken: Circumstances, vertical: Vertical) -> float:
+def errors_of(taken: Circumstances, vertical: Vertical) -> Array:
+    """All of up's errors, an IMU's bias included, as columns."""
+    turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(taken, vertical)
+    by_bias = (cross_matrix(vertical.up) @ turn for turn in turns.values())
+    return np.hstack([*vertical.errors.values(), *vertical.shared_errors.values(), *by_bias])
+
+
+def _doubt_rad(taken: Circumstances, vertical: Vertical) -> float:
     """1σ in the worst direction."""
-    if vertical.bias_sigma_deg is not None:
-        return sigma_rad(taken, vertical)
-    return float(np.linalg.norm(np.hstack([*vertical.errors.values(), *vertical.shared_errors.values()]), 2))
+    return float(np.linalg.norm(errors_of(taken, vertical), 2))
 
 
 def lowest_rad(taken: Circumstances, vertical: Vertical) -> float:
-    return float(LOWEST_RAD + min(2 * doubt_rad(taken, vertical), 2 * LOWEST_RAD))
+    return float(LOWEST_RAD + min(2 * _doubt_rad(taken, vertical), 2 * LOWEST_RAD))
 
 
 def _checked(taken: Circumstances, horizon: Horizon | None) -> tuple[Circumstances, Horizon | None]:
@@ -61,7 +67,7 @@ def _checked(taken: Circumstances, horizon: Horizon | None) -> tuple[Circumstanc
     if taken.tilt is None:
         return taken.warned(UNCONFIRMED), horizon
     both = verticals_of(taken, horizon)
-    allowed_rad = CONTRADICTION_SIGMAS * np.linalg.norm([doubt_rad(taken, each) for each in both])
+    allowed_rad = CONTRADICTION_SIGMAS * np.linalg.norm([_doubt_rad(taken, each) for each in both])
     if separation_rad(both[0].up, horizon.up) > allowed_rad:
         return distrusting_both(taken, taken.tilt, horizon.up), None
     return taken, horizon

@@ -45,7 +45,7 @@ def why_unsolved(pixels: Array, spots: Spots, points: Points, exposure_s: float)
     lit = brightness > BRIGHT_SKY or on_sky is not None
     brief, count = 0 < exposure_s < BRIEF_S, int(points.likely.sum()) if on_sky is None else 0
     daylight = brightness > BRIGHT_SKY and (brief or (brightness > 0.55 and exposure_s < LONG_S))
-    if 0 < count < MOST_FEW and not (daylight and brief):
+    if 0 < count < MOST_FEW:
         return _too_few(count)
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
         return (

@@ -39,8 +39,9 @@ def _supporters(accounts: Accounts, best: int) -> Array:
     squared = np.sum(gap * np.linalg.solve(covariance + covariance[best], gap[..., None])[..., 0], axis=1)
     agrees = (accounts.zenith @ accounts.zenith[best] > 0) & (squared < GATE_SIGMAS**2)
     widening = np.trace(np.linalg.solve(covariance[best], covariance), axis1=1, axis2=2)
-    shares_a_name = ((accounts.numbers == names) & (names != UNNAMED)).any(axis=1)
-    return np.asarray(agrees & (widening < MISLEADING_TIMES**2) & (shares_a_name | accounts.established))
+    shared = (accounts.numbers == names)[:, names != UNNAMED]
+    fair = agrees & (widening < MISLEADING_TIMES**2) & (shared.any(axis=1) | accounts.established)
+    return np.asarray(fair | shared.all(axis=1))
 
 
 def judge(witnesses: Sequence[Witness], beliefs: Sequence[Belief]) -> Verdict | None:
