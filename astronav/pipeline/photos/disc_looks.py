@@ -11,7 +11,7 @@ from ephemeris.vectors import Direction
 # The luminance that an exposure shows as white. The full Moon has at most 4000 cd/m², and a sunset sky some hundreds.
 MOON_BURNS_CD_M2, NIGHT_CD_M2 = 5000.0, 200.0
 MOON_BURNS_S, NIGHT_S = 1 / 1000, 1 / 15  # the same, for a photo that gives only its exposure time
-HALF_HIDDEN = 0.42  # of the rim
+LEAST_BURNT_COVER, LEAST_DIM_COVER = 0.42, 0.65  # of the Sun's rim, unless the sea hides the rest
 VAGUEST_RAD = np.radians(12 / 60)  # 1σ: a centre less sure than this may be that of a gap in the cloud
 DARK_SKY = 60.0  # of 255
 HAZY_DEG = 10.0  # only below this does the air dim the Sun enough to leave it sharp
@@ -47,7 +47,7 @@ def _could_be_the_sun(seen: SeenDisc) -> bool:
         bright_enough = disc.bloomed or _altitude_deg(seen) < HAZY_DEG
     else:  # through a filter, or with the shortest of exposures
         bright_enough = not disc.bloomed or _exposed_for_day(seen)
-    round_enough = disc.whole or seen.height_radii < disc.bloom or (disc.burnt and disc.cover > HALF_HIDDEN)
+    round_enough = seen.height_radii < disc.bloom or disc.cover > (LEAST_BURNT_COVER if disc.burnt else LEAST_DIM_COVER)
     return not night and bright_enough and round_enough and disc.sigma_rad < VAGUEST_RAD
 
 
