@@ -10,6 +10,7 @@ astronav fix IMG_3046.HEIC                       an iPhone photo holds its own t
 astronav fix night.jpg --imu night.json --explain
 astronav fix dusk.jpg --height-of-eye 2.5 --report fix.html --gpx log.gpx
 astronav fix n.jpg e.jpg s.jpg w.jpg --course 250 --speed 6
+astronav fix sunset.jpg --height-of-eye 2.5 --dr=36.1,-41.6      the Sun or Moon gives a line
 astronav fix dusk.jpg --sights sun.csv --height-of-eye 2.5 --track boat.nmea
 astronav fix dusk.jpg --height-of-eye 2.5 --no-clock --time 2026-03-14"""
 

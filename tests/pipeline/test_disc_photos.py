@@ -15,7 +15,9 @@ from PIL.ExifTags import IFD, Base
 
 import astronav
 from astronav.core.lens import Lens
+from astronav.core.records import Calibration, Camera
 from astronav.core.track import Track
+from astronav.outputs.calibration import calibration_text
 from astronav.pipeline.fix import fix_from
 from astronav.pipeline.fix_options import FixOptions, fix_request
 from astronav.pipeline.photos.gather import gather_photos
@@ -93,6 +95,26 @@ def test_the_moon_in_its_phase_gives_a_line_with_a_warning(cli, photo, glare, wh
     result = cli("fix", photo("Moon", glare, when, None, tags), DR, "--json").json
     assert result["sights"][0]["body"] == "Moon" and abs(result["sights"][0]["intercept_nm"]) < 2.5
     assert any("no lamp" in warning for warning in result["warnings"])
+
+
+def test_a_calibration_narrows_the_line_unless_the_zoom_differs_and_may_mirror(cli, tmp_path):
+    exposure, lens = rendered("Sun", 300, MORNING, None), replace(LENS, mirrored=True)
+    known = Calibration(Camera(), lens, np.zeros(3), 1e-10 * np.eye(3), made=MORNING, photo_count=1)
+    (tmp_path / "camera.json").write_text(calibration_text(known))
+
+    def fixed(focal_mm):
+        pixels = np.roll(exposure.pixels, 200, axis=1)[:, ::-1]  # the Sun is moved 6.2° to the right, then mirrored
+        imu = exposure.imu | {
+            "roll_deg": -3,
+            "altitude_deg": exposure.imu["altitude_deg"] + 6.2 * np.sin(np.radians(3)),
+        }
+        path = save(tmp_path / "a.png", pixels, imu, tags=DAY | {Base.FocalLengthIn35mmFilm: focal_mm})
+        return cli("fix", path, DR, "--calibration", tmp_path / "camera.json", "--json").json
+
+    same, zoomed = fixed(102), fixed(120)
+    assert abs(same["sights"][0]["intercept_nm"]) < 3 and same["photos"][0]["lens"]["focal_px"] == LENS.focal_px
+    assert any("not applied" in warning for warning in zoomed["warnings"])
+    assert same["ellipse_95"]["semi_minor_nm"] < zoomed["ellipse_95"]["semi_minor_nm"]
 
 
 def test_a_wrong_zone_or_dr_is_named_and_gives_no_line(cli, photo):

@@ -8,7 +8,7 @@ from astronav.core.frames import across
 from astronav.core.lens import LOG_FOCAL
 from astronav.core.lens_estimate import LensEstimate, from_calibration, from_metadata
 from astronav.core.records import Calibration, Circumstances, Photo
-from astronav.pipeline.photos.tilt import calibrated_lens, with_calibration
+from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt, with_calibration
 
 TAG_SLACK = 0.08  # a tagged focal length is rounded, and some percent out besides; more than this is a zoom
 CROPPED_SCALE = 0.15  # 1σ, as a share of the focal length
@@ -32,7 +32,8 @@ def lens_without_stars(
     (height, width), tagged_px = photo.pixels.shape, taken.metadata.focal_px
     lens = calibrated_lens(taken, calibration, width, height)
     if lens is not None and abs((tagged_px or lens.focal_px) / lens.focal_px - 1) < TAG_SLACK:
-        return with_calibration(taken, lens, calibration), from_calibration(lens), True
+        optics = from_calibration(lens)
+        return prepared_tilt(taken, optics, calibration), optics, True
     optics = from_metadata(width, height, tagged_px)
     if calibration is not None and taken.tilt is None:
         taken = taken.warned("the calibration is for another camera, lens or zoom, so it is not applied")
