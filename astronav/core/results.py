@@ -145,6 +145,7 @@ class PhotoResult:
 class SetAside:
     name: str
     reason: str
+    time: datetime | None = None  # of a photo that gave no measurement
 
     @property
     def warning(self) -> str:

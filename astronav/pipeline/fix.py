@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from astronav.core.results import Fix
 from astronav.core.track import Track
@@ -16,6 +16,8 @@ from astronav.pipeline.request import Request
 from astronav.pipeline.sights import gather_sights
 from astronav.pipeline.track import choose_track
 from ephemeris.vectors import Direction
+
+SAME_WATCH = timedelta(hours=12)
 
 
 def make_fix(request: Request) -> Fix:
@@ -32,16 +34,28 @@ def make_fix(request: Request) -> Fix:
 
 
 def fix_from(gathered: Gathered, track: Track, time: datetime | None = None, dr: Direction | None = None) -> Fix:
-    """The position at `time`, or else at the last evidence that is used. `dr` holds then."""
+    """The position at `time`, or else at the last evidence. `dr` holds then."""
     return fix_and_estimate(gathered, track, time, dr)[0]
 
 
 def fix_and_estimate(
     gathered: Gathered, track: Track, time: datetime | None, dr: Direction | None
 ) -> tuple[Fix, Estimate]:
-    evidence, estimate = estimate_from(gathered.evidence, track, time, dr)
+    evidence, estimate = estimate_from(gathered.evidence, track, time or _last_time_under_way(gathered, track), dr)
     checks = cross_check(estimate, [each.clues for each in evidence if each.clues], dr)
     return describe(replace(gathered, evidence=tuple(evidence)), estimate, checks, dr), estimate
+
+
+def _last_time_under_way(gathered: Gathered, track: Track) -> datetime | None:
+    """A moving boat is wanted where it was at the last photo or sight, even if that one cannot be used.
+
+    At rest or with no track, or after a leap that may be a wrong date, the last one that is used will serve.
+    """
+    times = sorted(
+        [*(each.time for each in gathered.evidence), *(each.time for each in gathered.set_aside if each.time)]
+    )
+    under_way = any(leg.speed_kn for leg in track.legs)
+    return times[-1] if under_way and len(times) > 1 and times[-1] - times[-2] < SAME_WATCH else None
 
 
 def estimate_from(

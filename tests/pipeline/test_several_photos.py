@@ -77,6 +77,15 @@ def test_a_running_fix_holds_at_the_last_photo_or_at_the_time_asked():
     assert miles(fix_of(shots, **run, time=NIGHT + timedelta(minutes=30)), (PLACE[0] + 0.1, PLACE[1])) < 0.4
 
 
+@pytest.mark.usefixtures("short_search")
+def test_under_way_the_fix_is_carried_to_a_last_photo_that_is_lost(night):
+    later = NIGHT + timedelta(hours=1)
+    imus = [night.imu, night.imu | {"time": later.isoformat()}]
+    fix = astronav.fix([night.pixels, np.zeros_like(night.pixels)], imus, course_deg=0, speed_kn=12)
+    assert fix.time == later
+    assert miles(fix, (PLACE[0] + 0.2, PLACE[1])) < 0.3
+
+
 def test_the_same_photo_twice_or_too_few_imu_files_is_refused(cli, night_photo):
     imu = ["--imu", night_photo.with_suffix(".json")]
     assert cli("fix", night_photo, night_photo).refused(2, "same exposure")

@@ -40,10 +40,11 @@ def each_photo(request: Request, work: Callable[[Photo, Circumstances], Worked])
         if len(request.photos) > 1:
             log.info("Photo %d of %d: %s", number, len(request.photos), name)
         photo = read_photo(source, name, in_colour=(flags.height_of_eye_m, imu.height_of_eye_m) != (None, None))
+        taken = replace(circumstances_of(photo, imu, flags), dr=request.dr)
         try:
-            done.append(work(photo, replace(circumstances_of(photo, imu, flags), dr=request.dr)))
+            done.append(work(photo, taken))
         except NoFixError as error:
-            failed.append(SetAside(name, str(error).removeprefix(f"{name}: ")))
+            failed.append(SetAside(name, str(error).removeprefix(f"{name}: "), taken.time))
         del photo  # before the next is decoded
     return done, failed
 
@@ -104,4 +105,6 @@ def gather_examined(request: Request, track: Track, examined: Examined, sights: 
     check_distinct(photos)
     if request.photo_flags.no_clock:
         photos = timed_by_the_moon(photos)
+    times = {each.taken.name: each.taken.time for each in worked}
+    rest = replace(rest, set_aside=tuple(replace(each, time=times.get(each.name)) for each in rest.set_aside))
     return Gathered(tuple(photos), tuple(failed)) + rest
