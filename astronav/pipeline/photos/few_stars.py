@@ -105,14 +105,13 @@ def _beliefs(known: Sequence[Evidence], track: Track, time: datetime, dr: Direct
 
 def _cures(glimpse: Glimpse, dr: Direction | None) -> Iterator[str]:
     yield "A DR would help: give --dr=LAT,LON." if dr is None else "Check the time, its zone and the DR."
-    yield "Photos on other bearings, given together, help each other."
-    if not glimpse.calibrated:
-        yield "So does --calibration."
+    yield "Add photos on other bearings" + ("." if glimpse.calibrated else ", and give --calibration.")
 
 
 def _refusal(glimpse: Glimpse, verdict: Verdict | None, dr: Direction | None) -> SetAside:
     if not (count := int(glimpse.points.likely.sum())):
-        return SetAside(glimpse.taken.name, f"{glimpse.unsolved} None stands clear of the horizon.")
+        check = "" if glimpse.horizon else " If they are stars, check the tilt's sign and axes."
+        return SetAside(glimpse.taken.name, f"{glimpse.unsolved} None stands clear of the horizon.{check}")
     if verdict and verdict.believed:
         why = "no name is sure, even by what else is known"
     elif verdict and verdict.log_odds >= LEAST_LOG_ODDS:
@@ -121,7 +120,7 @@ def _refusal(glimpse: Glimpse, verdict: Verdict | None, dr: Direction | None) ->
         why = f"the best naming has odds of {10**verdict.log_odds:.0f} to 1, and {10**LEAST_LOG_ODDS:.0f} are needed"
     else:
         why = "no naming is much better than chance"
-    tried = f"The lens and the vertical do not name the {count} best placed in the sky: {why}."
+    tried = f"Nor could the {count} in the sky be named from the lens and the vertical: {why}."
     return SetAside(glimpse.taken.name, " ".join([glimpse.unsolved, tried, *_cures(glimpse, dr)]))
 
 

@@ -76,10 +76,12 @@ def _checked(taken: Circumstances, horizon: Horizon | None) -> tuple[Circumstanc
 def glimpse_of(photo: Photo, taken: Circumstances, calibration: Calibration | None, points: Points) -> Glimpse:
     """Raises NoFixError, with a sentence to add to the pattern search's reason, if nothing could be named in it."""
     _, optics, known = lens_without_stars(photo, taken, calibration)
-    if not known or photo.metadata.odd_shape or taken.time_source == NO_CLOCK:
-        raise NoFixError(NO_TIME if taken.time_source == NO_CLOCK else NO_LENS)
-    taken = prepared_tilt(with_hold_presumed(photo, taken), optics, calibration)
     calibrated = optics.lens == calibrated_lens(taken, calibration, optics.lens.width, optics.lens.height)
+    if taken.time_source == NO_CLOCK:
+        raise NoFixError(NO_TIME)
+    if not known or (photo.metadata.odd_shape and not calibrated):  # a crop leaves the tag as it was
+        raise NoFixError(NO_LENS)
+    taken = prepared_tilt(with_hold_presumed(photo, taken), optics, calibration)
     if not calibrated:
         optics = replace(optics, covariance=optics.covariance * TAG_DOUBT_TIMES**2)
     try:

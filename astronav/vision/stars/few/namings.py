@@ -73,7 +73,7 @@ def _pairs_like(view: View, bodies: Bodies, cosines: Array, first: int, second: 
 
 
 def _likely_pairs(view: View, bodies: Bodies, near: Rays) -> _Pairs | None:
-    """Leaving the unlikely ones out can only lower the odds of the rest being believed: see `chances`."""
+    """Those left out have had their share of the chances, so the odds of the rest against chance stay honest."""
     cosines = bodies.directions @ bodies.directions.T
     parts = [
         _pairs_like(view, bodies, cosines, first, second)

@@ -21,6 +21,7 @@ MOST_BRANCHES, MOST_LONE_BRANCHES = 4000, 600
 LONE_AMONG = 4  # points
 SPOILT_PHOTO = 0.1  # the chance that its vertical, its lens or its time is wrong, so that no point can be named
 STRAIGHT_RAD = np.radians(2.5)  # 1σ: a position known worse than this bends a lone star's line too much to use
+REPEAT_SHARE = 0.7  # the rest is for the branches that name nothing
 EARTH_SR = 4 * np.pi
 
 
@@ -183,7 +184,7 @@ def _log_repeats(accounts: Accounts, branches: _Branches) -> Array:
     for numbers in branches.numbers.T:
         again |= (numbers != UNNAMED) & (earlier == numbers[:, None]).any(axis=1)
     gains = np.bincount(branches.parent, again * np.exp(branches.log_gain))
-    return np.asarray(again * np.log(np.maximum(gains[branches.parent], 1)))
+    return np.asarray(again * np.log(np.maximum(gains[branches.parent] / REPEAT_SHARE, 1)))
 
 
 def _continued(accounts: Accounts, witness: Witness) -> Accounts:
