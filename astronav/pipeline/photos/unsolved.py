@@ -16,7 +16,7 @@ from astronav.pipeline.request import Request
 from astronav.pipeline.solve import UnsolvedError
 from astronav.vision.light import factor_for
 from astronav.vision.stars.detect import WORKING_PX, Spots
-from astronav.vision.stars.diagnose import CLEAR_SNR, DAYLIGHT
+from astronav.vision.stars.diagnose import CLEAR_SNR, DAYLIGHT, is_bright
 from astronav.vision.stars.points import MOST_FEW, Points
 
 LEAST_FOR_A_PATTERN = 7  # four to make it, and three to prove it
@@ -52,16 +52,17 @@ class Fallback:
         return self._glimpse
 
     def few_will_do(self, spots: Spots, points: Points) -> bool:
-        """Whether the long search would be lost time: the points can be named already, or are too few for it.
+        """Whether the long search would be lost time: the points are too few for it, or can be named already.
 
-        Blurred stars are not among the points, so the pattern search's own detector must find few as well.
+        Blurred stars are not among the points, so the pattern search's own detector must find few as well. A dark
+        sky may hold more faint stars, and a pattern would then give the better fix.
         """
         if not 0 < points.likely.sum() < MOST_FEW or isinstance(glimpse := self._glimpsed(points), NoFixError):
             return False
         plain = (spots.snr > CLEAR_SNR) & (spots.clutter * spots.unevenness < PLAIN_SKY)
         broad = plain & (spots.scale_px > 2 * factor_for(self.photo.pixels, WORKING_PX))
         too_few = glimpse.points.likely.sum() + broad.sum() < LEAST_FOR_A_PATTERN
-        return bool(too_few or names_itself(glimpse))
+        return bool(too_few or (is_bright(self.photo.pixels, spots) and names_itself(glimpse)))
 
     def instead(self, error: UnsolvedError) -> Unsolved:
         """Raises NoFixError if it has neither stars nor a disc."""

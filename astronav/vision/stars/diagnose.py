@@ -33,6 +33,10 @@ def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
     return sky / full_scale, behind > dim if framed and dark < 0.8 * sky else None
 
 
+def is_bright(pixels: Array, spots: Spots) -> bool:
+    return _backdrop(pixels, spots)[0] > BRIGHT_SKY
+
+
 def _too_few(count: int) -> str:
     seen = "1 point of light was seen" if count == 1 else f"{count} points of light were seen"
     return f"too few stars to make a pattern: {seen}. Expose for longer, focused on infinity."
