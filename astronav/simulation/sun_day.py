@@ -35,14 +35,18 @@ def _suits(scenes: list[Scene]) -> bool:
     return bool(cuts and altitudes_deg.min() > LOWEST_DEG and altitudes_deg.max() < highest_deg)
 
 
+def somewhere(rng: np.random.Generator, pattern: Scene) -> Scene:
+    return replace(
+        pattern,
+        latitude_deg=float(np.degrees(np.arcsin(rng.uniform(-1, 1)))),
+        longitude_deg=rng.uniform(-180, 180),
+        time=FIRST_DAY + timedelta(seconds=int(rng.integers(DAYS * 86400))),
+    )
+
+
 def _day(rng: np.random.Generator, pattern: Scene) -> list[Scene]:
     while True:
-        last = replace(
-            pattern,
-            latitude_deg=float(np.degrees(np.arcsin(rng.uniform(-1, 1)))),
-            longitude_deg=rng.uniform(-180, 180),
-            time=FIRST_DAY + timedelta(seconds=int(rng.integers(DAYS * 86400))),
-        )
+        last = somewhere(rng, pattern)
         scenes = [replace(last, time=last.time - timedelta(hours=hours)) for hours in HOURS_BEFORE]
         if last.sun_altitude_deg > LOWEST_DEG and _suits(scenes):
             return scenes

@@ -8,7 +8,7 @@ import numpy as np
 from astronav.simulation.scene import Scene
 from astronav.simulation.scoring import Trial
 from astronav.simulation.shoot import INTERVAL_S
-from astronav.simulation.sun_day import DAYS, FIRST_DAY, run_tagged_photos
+from astronav.simulation.sun_day import run_tagged_photos, somewhere
 from astronav.simulation.twilight import at_twilight
 
 PHOTOS = 3
@@ -17,12 +17,7 @@ SUN_DEG = (-11.0, -6.0)
 
 def _dusk(rng: np.random.Generator, pattern: Scene) -> Scene:
     while True:
-        scene = replace(
-            pattern,
-            latitude_deg=float(np.degrees(np.arcsin(rng.uniform(-1, 1)))),
-            longitude_deg=rng.uniform(-180, 180),
-            time=FIRST_DAY + timedelta(seconds=int(rng.integers(DAYS * 86400))),
-        )
+        scene = somewhere(rng, pattern)
         if SUN_DEG[0] < scene.sun_altitude_deg < SUN_DEG[1]:
             return at_twilight(scene)
 

@@ -1,6 +1,7 @@
 """The benchmark command and the simulator's files."""
 
 import json
+from dataclasses import replace
 
 import cv2
 import pytest
@@ -8,7 +9,7 @@ from helpers import PLACE, miles, save
 
 from astronav.cli.bench import SWEEP_NAMES
 from astronav.outputs.bench import AXES
-from astronav.simulation.sweeps import SWEEPS
+from astronav.simulation.sweeps import SWEEPS, Case, Setup, run_case
 
 AT = f"--at={PLACE[0]},{PLACE[1]}"
 
@@ -47,3 +48,9 @@ def test_each_simulated_scene_can_be_fixed(cli, tmp_path, scene):
 
 def test_simulate_will_not_put_stars_in_a_day_sky(cli, tmp_path):
     assert cli("simulate", "-o", tmp_path / "a.jpg", AT, "--time", "2025-03-14T15:00Z").refused(2, "Sun")
+
+
+def test_a_twilight_case_is_fixed_through_its_few_stars():
+    camera = Setup(1024, 768, 68, 2.5, 0, tilt_sigma_deg=0.7, tilt_bias_deg=0.3, time_sigma_s=0.1)
+    result = run_case(Case(replace(camera, twilight_lens="calibrated"), seed=(1, 0)))
+    assert result.error_nm < result.semi_major_nm < 10
