@@ -11,7 +11,7 @@ from astronav.core.frames import local_axes
 from astronav.core.lens import Lens
 from astronav.core.records import Photo
 from astronav.core.results import Planet, Solution, Star, StarField
-from astronav.vision.daylight import is_daylight
+from astronav.vision.daylight import is_daylight, may_be_daylight
 from astronav.vision.stars.confirm import Identified
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.diagnose import DAYLIGHT, why_unsolved
@@ -52,7 +52,7 @@ def recognise(
     def give_up(spots: Spots) -> bool:
         return few_will_do is not None and bool(calibrated or photo.metadata.focal_px) and few_will_do(spots, points())
 
-    found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated, give_up)
+    found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated, give_up, brief=may_be_daylight(photo))
     if isinstance(found, Spots):
         reason = why_unsolved(photo.pixels, found, points(), photo.metadata.exposure_s)
         raise UnsolvedError(f"{photo.name}: {reason}", found, points())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY
+from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY, DAY_SKY
 from astronav.vision.light import binned, factor_for, sample
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.points import MOST_FEW, Points
@@ -48,7 +48,7 @@ def why_unsolved(pixels: Array, spots: Spots, points: Points, exposure_s: float)
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
     lit = brightness > BRIGHT_SKY or on_sky is not None
     brief, count = 0 < exposure_s < BRIEF_S, int(points.likely.sum()) if on_sky is None else 0
-    daylight = brightness > BRIGHT_SKY and (brief or (brightness > 0.55 and exposure_s < LONG_S))
+    daylight = brightness > BRIGHT_SKY and (brief or (brightness > DAY_SKY and exposure_s < LONG_S))
     if 0 < count < MOST_FEW:
         return _too_few(count)
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:

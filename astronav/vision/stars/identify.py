@@ -18,6 +18,7 @@ from astronav.vision.stars.verify import AMPLE_LOG_ODDS, LEAST_LOG_ODDS
 from ephemeris.vectors import Array
 
 SEARCH_BUDGET_S = 2.8  # of this thread's processor time, so a busy machine gives the same answers
+BRIEF_SHARE = 0.1
 GLANCE_FROM_PX = 8e6
 GLANCE_ATTEMPTS = 6
 SOFTER_ATTEMPTS = 20
@@ -54,9 +55,11 @@ def _all_steps(
     yield from _steps(spots, search.at_length(hints, guesses))
 
 
-def _search(steps: Iterable[Step | Pause], stars: Stars, calibrated: Lens | None) -> tuple[Identified, Spots] | None:
+def _search(
+    steps: Iterable[Step | Pause], stars: Stars, calibrated: Lens | None, budget_s: float
+) -> tuple[Identified, Spots] | None:
     pattern_table()  # building it must not come out of the budget
-    deadline_s, tries_left = time.thread_time() + SEARCH_BUDGET_S, SECOND_OPINIONS
+    deadline_s, tries_left = time.thread_time() + budget_s, SECOND_OPINIONS
     best: tuple[Identified, Spots] | None = None
     for step in steps:
         if callable(step):
@@ -82,6 +85,7 @@ def identify(
     focal_px: float | None,
     calibrated: Lens | None,
     give_up: Callable[[Spots], bool] = lambda _: False,
+    brief: bool = False,
 ) -> Identified | Spots:
     """The stars; or, if they cannot be named, what was detected. A large, rich photo needs only a glance.
 
@@ -89,12 +93,13 @@ def identify(
     """
     (height, width), stars = pixels.shape, catalogue_stars(year)
     hints = [lens for lens in (calibrated, focal_px and Lens(width, height, focal_px)) if isinstance(lens, Lens)]
+    budget_s = SEARCH_BUDGET_S * (BRIEF_SHARE if brief else 1)
     coarse_spots = cache(lambda: _coarse_spots(pixels))
     if pixels.size > GLANCE_FROM_PX:
         plan = islice(search.briefly(hints, search.guesses(width, height)), GLANCE_ATTEMPTS)
-        best = _search(_steps(coarse_spots(), plan), stars, calibrated)
+        best = _search(_steps(coarse_spots(), plan), stars, calibrated, budget_s)
         if best and best[0].log_odds > AMPLE_LOG_ODDS:
             return sharpened(best[0], pixels, best[1], stars)
     spots = sift(pixels, detect(pixels))
-    best = _search(_all_steps(pixels, spots, coarse_spots, hints, lambda: give_up(spots)), stars, calibrated)
+    best = _search(_all_steps(pixels, spots, coarse_spots, hints, lambda: give_up(spots)), stars, calibrated, budget_s)
     return sharpened(best[0], pixels, best[1], stars) if best else spots[:MOST_SPOTS]
