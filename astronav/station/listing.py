@@ -83,7 +83,7 @@ class Listing:
             if each.line == item.entry.number or (item.outcome and each.time.timestamp() == item.time_s):
                 way = "toward" if each.residual_nm >= 0 else "away"
                 bearing = say.bearing_text(each.zn_at_fix_deg)
-                return f"{each.body} bore {bearing}T. From the fix, {abs(each.residual_nm):.1f}' {way}"
+                return f"{each.body + ', ' if item.outcome else ''}Zn {bearing}, {abs(each.residual_nm):.1f}' {way}"
         return item.outcome.result if item.outcome else ""
 
     def row(self, entry: Entry) -> dict[str, Any]:

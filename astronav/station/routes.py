@@ -18,7 +18,7 @@ from astronav.station.guard import guard
 from astronav.station.listing import Listing
 from astronav.station.logbook import Entry, Fields, NotStoredError
 from astronav.station.station import Station
-from astronav.station.wording import sentence
+from astronav.station.wording import for_page, sentence
 from astronav.station.worker import unforeseen
 
 log = logging.getLogger(__name__)
@@ -106,6 +106,7 @@ def get_markings(number: int) -> Response:
     entry, solver = _entry(number, "photo"), _station().solver
     (_, width, height), worked = solver.picture(entry), solver.worked(entry)
     markings = photos.markings(worked.alone if worked else None)
+    markings["facts"] = [(name, for_page(fact)) for name, fact in markings["facts"]]
     return _json(markings | {"width": width, "height": height, "warnings": list(map(sentence, markings["warnings"]))})
 
 

@@ -9,7 +9,7 @@ from astronav.almanac.page import almanac_page
 from astronav.core import notation as say
 from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.frames import zenith_at
-from astronav.core.results import Carried, Ellipse, Fix, SightResult
+from astronav.core.results import Carried, Ellipse, Entry, Fix, SightResult
 from astronav.inputs.bodies import BODIES
 from astronav.outputs import chart, text
 from astronav.outputs.almanac_text import plan_facts
@@ -21,7 +21,9 @@ from astronav.station.clock import moment
 from astronav.station.listing import Listing
 from astronav.station.station import Station
 from astronav.station.wording import age_text, for_page, run_text, sentence
+from ephemeris.catalogue import catalogue, row_of
 from ephemeris.instant import Instant
+from ephemeris.names import HIP_BY_NAME
 from ephemeris.places import sun_altitude_deg
 
 MOST_MARKS = 5
@@ -143,6 +145,17 @@ def chart_view(station: Station, whole: bool) -> str:
     return chart_html(marked, replace(drawn, marks=(*unnamed, *drawn.marks[len(recent) :])), with_lines=True)
 
 
+def _how_faint(entry: Entry) -> float:
+    """Polaris is taken more often than its brightness would say."""
+    is_a_star = entry.body in HIP_BY_NAME and entry.body != "Polaris"
+    return float(catalogue().magnitude[row_of(entry.body)]) if is_a_star else -10.0
+
+
+def _body(entry: Entry) -> dict[str, Any]:
+    where = f"{round(entry.azimuth_deg or 0) % 360:03d}°T, {entry.altitude_deg:.0f}° up"
+    return {"body": entry.body, "altitude_deg": round(entry.altitude_deg or 0), "where": where}
+
+
 def plan(station: Station) -> dict[str, Any]:
     """When and where to shoot next, and the bodies that a sextant could take now."""
     if (fix := station.navigator.dr(now_s := station.clock.now_s())) is None:
@@ -150,8 +163,8 @@ def plan(station: Station) -> dict[str, Any]:
     instant, zenith = Instant(moment(now_s)), zenith_at(fix.latitude_deg, fix.longitude_deg)
     page, by_day = almanac_page(instant, zenith), sun_altitude_deg(instant, zenith) > DAYLIGHT_DEG
     up = [
-        {"body": each.body, "where": f"{round(each.azimuth_deg or 0) % 360:03d}°T, {each.altitude_deg:.0f}° up"}
-        for each in page.bodies
+        _body(each)
+        for each in sorted(page.bodies, key=_how_faint)
         if (each.altitude_deg or 0) > LOWEST_BODY_DEG and (each.body in BY_DAY or not by_day)
     ]
     events = [(label, said.replace(f"{moment(now_s):%Y-%m-%d} ", "")) for label, said in plan_facts(page)]

@@ -16,6 +16,7 @@ ON_THE_PAGE = {
     r"--dr(=LAT,LON)?": "a rough known position",
     r"such as --utc-offset": "such as",
     r"--utc-offset": "the camera's zone",
+    r"from --time": "as typed",
     r"--time": "the time",
     r"--course and --speed(, or --track)?": "a course and speed",
     r"--speed 0": "a speed of 0",

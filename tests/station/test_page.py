@@ -83,7 +83,7 @@ def take_a_sight(page):
     altitude_deg = np.degrees(erfa_sky(row_of("Capella"), PLACE, marked, pressure_hpa=1010)[1]) + dip_deg
     submit(page, "#sight-form", ["Capella"], degrees=f"{altitude_deg // 1:.0f}", minutes=f"{altitude_deg % 1 * 60:.2f}")
     expect(page.locator("#sight-entries .state")).to_have_text("used")
-    expect(page.locator("#sight-entries")).to_contain_text("From the fix, 0.")
+    expect(page.locator("#sight-entries")).to_contain_text("°, 0.")
 
 
 def look_at_every_tab(page, folder, night):
@@ -112,7 +112,7 @@ def test_the_whole_flow_on_a_phone(serve, page, tmp_path):
     page.clock.set_system_time(NIGHT + timedelta(minutes=1))
     page.goto(boat.url)
     expect(page.locator("#no-position")).to_contain_text("no position yet")
-    expect(page.locator("#clocks")).to_contain_text("days behind the station")
+    expect(page.locator("#clocks")).to_contain_text("days behind")
     press(page, "Set it from this phone")
     expect(page.locator("#utc")).to_contain_text("00:1")
 

@@ -14,7 +14,7 @@ export function reveal(id) {
 function labelsOf({ labels, width }) {
   const [size, kept] = [LABEL_SIZE * width, []];
   for (const [name, x, y] of labels) {
-    if (y > size && kept.every((other) => Math.abs(y - other.y) > 1.2 * size || Math.abs(x - other.x) > 6 * size)) kept.push({ name, x, y });
+    if (y > size && kept.every((other) => Math.abs(y - other.y) > 1.2 * size || Math.abs(x - other.x) > 9 * size)) kept.push({ name, x, y });
   }
   return kept.map(({ name, x, y }) => {
     const left = x > width - 8 * size;
@@ -86,7 +86,7 @@ function photoParts(entry) {
     },
     (error) => found.replaceChildren(make("p", { class: "soft" }, `No picture. ${error.message}`)),
   );
-  return [found, retryForm(entry)];
+  return [entry.state !== "refused" && metadataNotice(entry), found, retryForm(entry)];
 }
 
 function bodyOf(entry) {
@@ -99,6 +99,8 @@ function bodyOf(entry) {
   return [...parts, make("div", { class: "row" }, strike, departure)];
 }
 
+const metadataNotice = (entry) => entry.metadata_lost && make("p", { class: "notice" }, entry.metadata_lost);
+
 function summaryOf(entry) {
   const when = entry.time ? `${entry.time.slice(0, 19).replace("T", " ")} UTC` : "time not known";
   return [
@@ -106,7 +108,7 @@ function summaryOf(entry) {
     make("span", { class: "state" }, entry.state),
     make("small", {}, `${entry.id} · ${when}${entry.departure ? " · a fresh departure" : ""}`),
     ...[entry.reason || entry.result, entry.note].map((text) => text && make("p", {}, text)),
-    entry.metadata_lost && make("p", { class: "notice" }, entry.metadata_lost),
+    entry.state === "refused" && metadataNotice(entry),
   ];
 }
 

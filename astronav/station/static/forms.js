@@ -5,7 +5,9 @@ import { $, iso, latest, make, post, pressing, redraw, say, toast, trueMs, watch
 const SIDED = ["watch_error", "camera_error", "index_correction_arcmin"]; // a size, and a word for its sign
 const PLAIN = ["height_of_eye_m", "temperature_c", "pressure_hpa", "steer_within_nm"];
 const DISCS = ["Sun", "Moon"];
-const MOST_BODIES = 14;
+const MOST_BODIES = 11;
+const NEAR_DEG = 4;
+let bodiesUp = [];
 const sight = $("#sight-form");
 const settings = $("#settings-form");
 const known = $("#position-form");
@@ -63,12 +65,13 @@ function showLimbs() {
   [$("#limbs").hidden, $("#other-body").hidden] = [!DISCS.includes(body), body !== "other"];
 }
 
-// Those that are up, so that the name is one tap. The choice is not changed under a sight that is half written.
-export function showBodies({ up, bodies }) {
-  redraw($("#body-names"), bodies, () => bodies.map((name) => make("option", { value: name })));
-  if ($("#bodies").children.length && localStorage.getItem("mark") && valuesOf(sight).body) return;
-  const { body: chosen } = valuesOf(sight);
-  const offered = [...(up.length ? up.slice(0, MOST_BODIES) : DISCS.map((body) => ({ body }))), { body: "other" }];
+// Of the bodies that are up, the brightest; and once the degrees are typed, those near that altitude.
+function offerBodies() {
+  const { body: chosen, degrees } = valuesOf(sight);
+  const near = bodiesUp.filter((each) => degrees.trim() && Math.abs(each.altitude_deg - degrees) <= NEAR_DEG);
+  const likely = near.length ? near : bodiesUp.length ? bodiesUp : DISCS.map((body) => ({ body }));
+  const offered = [...likely.slice(0, MOST_BODIES), { body: "other" }];
+  if (chosen && !offered.some(({ body }) => body === chosen)) offered.unshift({ body: chosen });
   const option = ({ body, where }) => {
     const input = make("input", { type: "radio", name: "body", value: body });
     input.checked = body === chosen;
@@ -76,6 +79,12 @@ export function showBodies({ up, bodies }) {
   };
   redraw($("#bodies"), offered, () => offered.map(option));
   showLimbs();
+}
+
+export function showBodies({ up, bodies }) {
+  redraw($("#body-names"), bodies, () => bodies.map((name) => make("option", { value: name })));
+  if (!localStorage.getItem("mark") || !bodiesUp.length) bodiesUp = up; // as they stood at the mark
+  offerBodies();
 }
 
 onSubmit(sight, async (values) => {
@@ -86,6 +95,8 @@ onSubmit(sight, async (values) => {
   const limb = DISCS.includes(values.body) ? values.limb : "";
   const entry = await post("sights", { time, body, limb, altitude: `${values.degrees} ${values.minutes}`, note: values.note });
   clear(sight, "degrees", "minutes", "time", "note");
+  if (!limb) $("#bodies :checked").checked = false; // the next star is seldom the same one
+  offerBodies();
   unmark();
   scrollTo(0, 0);
   toast(`Logged: ${entry.title}. ${entry.reason ? `Not used. ${entry.reason}` : entry.result}`);
@@ -169,5 +180,6 @@ $("#mark").addEventListener("pointerdown", mark);
 $("#mark").addEventListener("click", mark); // from a keyboard
 $("#unmark").addEventListener("click", () => performance.now() - markedAt > 1200 && unmark());
 sight.addEventListener("change", showLimbs);
+sight.elements.degrees.addEventListener("input", offerBodies);
 settings.addEventListener("input", () => (settings.dataset.edited = "yes"));
 showMark();

@@ -30,9 +30,9 @@ function setNight(night) {
 
 function leadText(leadMs) {
   const seconds = Math.abs(leadMs) / 1000;
-  if (seconds < 0.5) return "Phone and station agree on the time";
+  if (seconds < 0.5) return "The phone's clock agrees";
   const [size, unit] = seconds < 120 ? [1, "s"] : seconds < 7200 ? [60, "min"] : seconds < 172800 ? [3600, "h"] : [86400, "days"];
-  return `Phone is ${(seconds / size).toFixed(seconds < 10 ? 1 : 0)} ${unit} ${leadMs > 0 ? "ahead of" : "behind"} the station`;
+  return `The phone is ${(seconds / size).toFixed(seconds < 10 ? 1 : 0)} ${unit} ${leadMs > 0 ? "ahead" : "behind"}`;
 }
 
 // Of a few tries, the quickest says most: the station read its clock about halfway through.
@@ -54,7 +54,7 @@ function tick() {
   say($("#lost"), lost ? `${trouble || "No contact with the station. Check the Wi-Fi."} What is shown is out of date.` : "");
   if (latest.leadMs === null) return;
   say($("#utc"), `${iso(Date.now() - latest.leadMs).slice(11, 19)} UTC`);
-  say($("#clocks"), latest.state?.demo ? "A rendered passage, in its own time" : leadText(latest.leadMs));
+  say($("#clocks"), latest.state?.demo ? "A rendered passage" : leadText(latest.leadMs));
 }
 
 // Runs `job` when `reason` changes or it is due, and never twice at once.
