@@ -14,6 +14,7 @@ from ephemeris.vectors import Direction, unit
 MOST_TO_PAIR = 6
 MOST_POINTS = 12
 NEAR_NM = 3.0
+SUITS_NM = 30.0  # the fit is as good as linear over such a distance
 Item = TypeVar("Item")
 
 
@@ -44,9 +45,12 @@ def _running(pair: Problem, crossing: Direction) -> Direction:
 
 
 def starts(problem: Problem) -> list[Direction]:
-    """Each point, and where pairs of lines cross; the best supported first."""
+    """Each point, and where pairs of lines cross, unless a point suits all the rest; the best supported first."""
     with_points = _spread([each for each in problem.measurements if each.points], MOST_POINTS)
     places = [sailed(problem.track, each.points[-1].zenith, each.time, problem.time) for each in with_points]
+    for place in reversed(places):
+        if max(misses_nm(problem, place)) < SUITS_NM:
+            return [place]
     for pair in combinations(_spread([each for each in problem.measurements if each.lines], MOST_TO_PAIR), 2):
         places += [_running(problem.of(pair), place) for place in crossings(*(each.lines[-1] for each in pair))]
     # Logarithmic, so that one wild measurement does not hide the place where the others agree.

@@ -1,6 +1,7 @@
-"""A rendered passage: a yacht's true track, and what her instruments and her sextant would read along it."""
+"""A rendered passage: a yacht's true track, and what her instruments, sextant and camera would give along it."""
 
 import cmath
+import json
 import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -9,8 +10,12 @@ import numpy as np
 import pynmea2
 
 from astronav.core.frames import UP, azimuth_altitude_deg, local_axes, position_deg, zenith_at
+from astronav.core.lens import Lens
 from astronav.core.track import Leg, Track
 from astronav.navigation.reckoning import sailed
+from astronav.outputs.annotate import encode
+from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
+from astronav.simulation.shoot import shoot
 from ephemeris.atmosphere import Air, dip_rad, refract
 from ephemeris.instant import Instant
 from ephemeris.places import from_surface, place_of
@@ -23,11 +28,15 @@ HEADINGS = ((0, 150.0, 6.0), (7, 105.0, 5.6), (13, 160.0, 6.3), (20, 115.0, 5.8)
 CURRENT_KN = complex(-0.22, -0.18)  # north + i east
 COMPASS_ERROR_DEG, LOG_READS = 1.5, 1.02
 SIGHT_SIGMA_ARCMIN = 0.6
+LENS = lens_for(1600, 1200, 68)
+IMU = Instruments(tilt_sigma_deg=0.1, tilt_bias_deg=0.3, time_sigma_s=0.5)
 
 
-def _through_water(time: datetime) -> tuple[float, float]:
-    hours = (time - START) / timedelta(hours=1)
-    return next((heading, knots) for since, heading, knots in reversed(HEADINGS) if since <= max(hours, 0))
+def readings(time: datetime) -> tuple[float, float]:
+    """The compass and the log. They are a little out, and know nothing of the current."""
+    hours = max((time - START) / timedelta(hours=1), 0)
+    heading_deg, speed_kn = next((heading, knots) for since, heading, knots in reversed(HEADINGS) if since <= hours)
+    return heading_deg + COMPASS_ERROR_DEG, speed_kn * LOG_READS
 
 
 def _over_ground() -> Track:
@@ -46,12 +55,11 @@ def place_deg(time: datetime) -> tuple[float, float]:
 
 
 def instrument_lines(time: datetime) -> list[str]:
-    """The compass and the log are a little out, and know nothing of the current."""
-    heading_deg, speed_kn = _through_water(time)
+    heading_deg, speed_kn = readings(time)
     sentences = (
         pynmea2.ZDA("II", "ZDA", (f"{time:%H%M%S}", f"{time:%d}", f"{time:%m}", f"{time:%Y}", "00", "00")),
-        pynmea2.HDT("II", "HDT", (f"{heading_deg + COMPASS_ERROR_DEG:.1f}", "T")),
-        pynmea2.VHW("II", "VHW", ("", "T", "", "M", f"{speed_kn * LOG_READS:.2f}", "N", "", "K")),
+        pynmea2.HDT("II", "HDT", (f"{heading_deg:.1f}", "T")),
+        pynmea2.VHW("II", "VHW", ("", "T", "", "M", f"{speed_kn:.2f}", "N", "", "K")),
     )
     return [str(each) for each in sentences]
 
@@ -75,3 +83,22 @@ def sextant_deg(rng: np.random.Generator, body: str, time: datetime) -> float:
     there = seen(body, time)
     above_sea_deg = there.altitude_deg - there.semi_diameter_deg + math.degrees(dip_rad(HEIGHT_OF_EYE_M))
     return float(above_sea_deg + rng.normal(0, SIGHT_SIGMA_ARCMIN) / 60)
+
+
+def photo_files(when: datetime, azimuth_deg: float, look: Look, lens: Lens = LENS) -> tuple[bytes, bytes]:
+    """A JPEG with the sea horizon in it, and its IMU file."""
+    latitude_deg, longitude_deg = place_deg(when)
+    scene = Scene(
+        latitude_deg=latitude_deg,
+        longitude_deg=longitude_deg,
+        time=when,
+        lens=lens,
+        azimuth_deg=azimuth_deg,
+        altitude_deg=horizon_altitude_deg(lens),
+        roll_deg=2.0,
+        look=look,
+        instruments=IMU,
+        height_of_eye_m=HEIGHT_OF_EYE_M,
+    )
+    exposure = next(shoot(scene, seed=2))  # the same each time, for one IMU's bias and one clock
+    return encode(exposure.pixels, ".jpg"), json.dumps(exposure.imu).encode()

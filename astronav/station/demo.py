@@ -1,6 +1,5 @@
 """A day at sea in under a minute. It goes in by the same doors as a real passage, and only the clock is hurried."""
 
-import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,18 +10,14 @@ import numpy as np
 
 from astronav.core import notation as say
 from astronav.core.errors import InputError
-from astronav.outputs.annotate import encode
 from astronav.simulation import passage
-from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
-from astronav.simulation.shoot import shoot
+from astronav.simulation.scene import Look
 from astronav.station.clock import moment
 from astronav.station.desk import Upload
 from astronav.station.logbook import Logbook
 from astronav.station.station import Station
 
 MARK = "demo"  # the setting that marks a logbook as a demonstration's
-LENS = lens_for(1600, 1200, 68)
-IMU = Instruments(tilt_sigma_deg=0.1, tilt_bias_deg=0.3, time_sigma_s=0.5)
 CLEAR, OVERCAST = Look(limiting_magnitude=5.0), Look(limiting_magnitude=-3.0, cloud=0.9)
 STEP, SENTENCES_EVERY = timedelta(hours=1), timedelta(seconds=30)
 STEP_LASTS_S, CAPTION_LASTS_S = 0.5, 2.5
@@ -35,25 +30,6 @@ def check_logbook(logbook: Logbook, wanted: bool) -> None:
         raise InputError(f"{logbook.folder}: --demo needs an empty logbook. Leave out --logbook.")
     if not wanted and logbook.settings.get(MARK):
         raise InputError(f"{logbook.folder}: this logbook holds the demonstration. Name another folder.")
-
-
-def _photo(when: datetime, azimuth_deg: float, look: Look) -> tuple[bytes, bytes]:
-    """A job for the worker: the JPEG and its IMU file."""
-    latitude_deg, longitude_deg = passage.place_deg(when)
-    scene = Scene(
-        latitude_deg=latitude_deg,
-        longitude_deg=longitude_deg,
-        time=when,
-        lens=LENS,
-        azimuth_deg=azimuth_deg,
-        altitude_deg=horizon_altitude_deg(LENS),
-        roll_deg=2.0,
-        look=look,
-        instruments=IMU,
-        height_of_eye_m=passage.HEIGHT_OF_EYE_M,
-    )
-    exposure = next(shoot(scene, seed=2))  # the same each time, for one IMU's bias and one clock
-    return encode(exposure.pixels, ".jpg"), json.dumps(exposure.imu).encode()
 
 
 @dataclass
@@ -85,7 +61,7 @@ class Replay:
 
     def photo(self, azimuth_deg: float, look: Look = CLEAR) -> None:
         station, number = self.station, len(self.station.logbook.entries) + 1
-        jpeg, imu = station.solver.worker.call(_photo, self.now, azimuth_deg, look)
+        jpeg, imu = station.solver.worker.call(passage.photo_files, self.now, azimuth_deg, look)
         uploads = {"photo": Upload.of(f"IMG_{number:04d}.jpg", jpeg), "imu": Upload.of("imu.json", imu)}
         entry = station.changed(station.desk.log_photo({"note": "Rendered."}, uploads))
         while station.solver.is_waiting(entry) and not station.stopping.wait(0.05):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import fields as fields_of
 from dataclasses import replace
 from datetime import datetime
@@ -166,3 +167,10 @@ def completed(kind: str, form: Fields, settings: Fields) -> Fields:
     """With the settings in force. An empty field is left out, even if it has a setting."""
     defaults = {name: settings.get(name, "") for name in FROM_SETTINGS.get(kind, ())}
     return {name: text.strip() for name, text in {**defaults, **form}.items() if text.strip()}
+
+
+def setting(settings: Fields, name: str, default: float) -> float:
+    """One that cannot be read, as from a later release, counts as not set."""
+    with suppress(InputError):
+        return SETTINGS[name](settings.get(name, ""))
+    return default

@@ -11,7 +11,7 @@ from astronav.inputs.nmea_log import SHORTEST_LEG_S, Stretch, Tally, Tick
 from astronav.station.logbook import Logbook, NotStoredError
 
 HOUR_S = 3600.0
-MOST_LEGS = 400
+MOST_LEGS = 300
 SUMS = """
 SELECT MIN(start_s), MAX(end_s), SUM(seconds), SUM(north_nm), SUM(east_nm), SUM(magnetic_s) FROM instruments
 WHERE start_s >= ? AND start_s < ? AND seconds > 0 AND end_s > start_s GROUP BY CAST(start_s / ? AS INTEGER) ORDER BY 1

@@ -1,5 +1,6 @@
 """The station over HTTP. docs/station.md lists the routes."""
 
+import json
 import logging
 import mimetypes
 from typing import Any
@@ -11,7 +12,7 @@ from astronav.core.errors import InputError, NoFixError
 from astronav.core.files import MEGABYTE, naming
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number
-from astronav.outputs.as_json import json_text, to_dict
+from astronav.outputs.as_json import plain, to_dict
 from astronav.station import exports, forms, photos, views
 from astronav.station.desk import Upload
 from astronav.station.guard import guard
@@ -35,7 +36,7 @@ def _station() -> Station:
 
 
 def _json(document: Any, status: int = 200) -> Response:
-    return Response(json_text(document), status, mimetype="application/json")
+    return Response(json.dumps(document, default=plain, allow_nan=False), status, mimetype="application/json")
 
 
 def _form() -> Fields:
@@ -69,7 +70,10 @@ def _download(data: bytes, name: str, kind: str) -> Response:
 
 @api.post("/photos")
 def post_photo() -> Response:
-    return _logged(_station().desk.log_photo(_form(), _uploads()), 202)
+    form, uploads = dict(_form()), _uploads()
+    if form.get("imu", "").lstrip().startswith("{"):  # the file's content, as a plain field
+        uploads["imu"] = Upload.of("imu.json", form.pop("imu").encode())
+    return _logged(_station().desk.log_photo(form, uploads), 202)
 
 
 @api.post(f"/<any({', '.join(KINDS)}):kinds>")
@@ -85,6 +89,11 @@ def adopt_gps() -> Response:
 @api.get("/entries")
 def get_entries() -> Response:
     return _json(Listing.now(_station()).rows(_station().logbook.entries.values()))
+
+
+@api.get("/entries/<int:number>")
+def get_entry(number: int) -> Response:
+    return _json(Listing.now(_station()).row(_entry(number)))
 
 
 @api.post("/entries/<int:number>")

@@ -17,6 +17,7 @@ from astronav.station.routes import UPLOAD_LIMIT_MB, make_app
 from astronav.station.station import Station
 
 THREADS = 12  # some may be waiting for the worker
+IN_MEMORY_MB = 12  # waitress sets a larger upload down itself, and on a full disk hangs up with no reason
 SWITCH_S = 0.0002  # numpy gives up the interpreter at every call, and a request would wait 5 ms to get it back
 WIFI = re.compile(r"wl|en0|.*(wi-?fi|wireless)", re.IGNORECASE)  # on Linux, a Mac and Windows
 
@@ -58,6 +59,7 @@ class Server:
             sockets=[self._socket],
             threads=THREADS,
             max_request_body_size=UPLOAD_LIMIT_MB * MEGABYTE,
+            inbuf_overflow=IN_MEMORY_MB * MEGABYTE,
             recv_bytes=2**18,
             ident="astronav",
         )

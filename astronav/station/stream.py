@@ -12,7 +12,7 @@ STEER_WITHIN_NM = 30.0
 
 
 def why_not_to_steer(fix: Fix | None, clock_doubt: str, settings: Fields) -> str:
-    limit_nm = forms.SETTINGS["steer_within_nm"](settings.get("steer_within_nm") or str(STEER_WITHIN_NM))
+    limit_nm = forms.setting(settings, "steer_within_nm", STEER_WITHIN_NM)
     if fix is None:
         return "there is no position"
     if fix.line_only:

@@ -92,7 +92,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         "revision": station.navigator.revision,
         "clock_doubt": sentence(station.clock.doubt),
         "clock_sets": station.clock.sets,
-        "watch_error_s": forms.SETTINGS["watch_error"](settings.get("watch_error") or "0"),
+        "watch_error_s": forms.setting(settings, "watch_error", 0.0),
         "demo": station.demo,
         "position": _position(fix, last) if fix and last else None,
         "refusal": refusal,

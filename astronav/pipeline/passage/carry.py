@@ -21,23 +21,28 @@ DISPUTED = "the entries contradict each other and either side may be right, so t
 GUESSED = "the boat's run since the last fix is partly a guess, so the ellipse is widened"
 GUESSED_SHARE = 0.2
 RECEIVER_NM = 0.05
+ONE_STEP_NM = 2.0  # over so little, a line's curve is a few metres
 
 
 def _moved(estimate: Estimate, track: Track, time: datetime) -> Estimate:
     """What was added to the ellipse for doubts stays added."""
+    problem = replace(estimate.settled.problem, track=track, time=time)
     start = sailed(track, estimate.zenith, estimate.problem.time, time)
-    settled = settle(replace(estimate.settled.problem, track=track, time=time), start)
+    adjustment = adjust(rows := problem.rows(start, estimate.settled.adjustment.draws))
+    settled = Settled(problem, displaced(start, adjustment.step_nm), rows, adjustment)
+    if np.linalg.norm(adjustment.step_nm) > ONE_STEP_NM:
+        settled = settle(problem, settled.zenith)
     before, after = estimate.settled.adjustment.budget, settled.adjustment.budget
     budget = after | {name: part - before.get(name, 0) + after.get(name, 0) for name, part in estimate.budget.items()}
     return replace(estimate, problem=settled.problem, settled=settled, budget=budget)
 
 
 def _each_point_alone(settled: Settled) -> Iterator[Carried]:
-    measurements = settled.problem.measurements
+    measurements, start = settled.problem.measurements, displaced(settled.zenith, -settled.adjustment.step_nm)
     for each, rows in zip(measurements, settled.rows, strict=True):
         if each.points and len(measurements) > 1:
             alone = adjust([rows])
-            latitude_deg, longitude_deg = position_deg(displaced(settled.zenith, alone.step_nm))
+            latitude_deg, longitude_deg = position_deg(displaced(start, alone.step_nm))
             yield Carried(
                 name=each.name,
                 taken=each.time,

@@ -92,7 +92,10 @@ function photoParts(entry) {
 function bodyOf(entry) {
   const amend = (label, fields) => button(label, () => post(`entries/${entry.id}`, fields));
   const strike = amend(entry.struck ? "Restore" : "Strike out", { struck: !entry.struck });
-  const departure = entry.departure && amend("Count earlier entries again", { departure: false });
+  const trustable = entry.state === "set aside" && entry.kind !== "sight";
+  const departure = entry.departure
+    ? amend("Count earlier entries again", { departure: false })
+    : trustable && amend("Trust it: start afresh", { departure: true });
   const given = Object.entries(entry.fields).map(([name, text]) => [name.replaceAll("_", " "), text]);
   const solved = !["waiting", "working"].includes(entry.state);
   const parts = entry.kind !== "photo" ? [make("dl", {}, ...terms(given))] : solved ? photoParts(entry) : [];
