@@ -11,3 +11,7 @@ class InputError(AstronavError):
 
 class NoFixError(AstronavError):
     """Good input, but no trustworthy result. The command exits with 3."""
+
+
+class WrongTimeError(NoFixError):
+    """The lines of the Sun, Moon or planets fit the rest only at another time."""

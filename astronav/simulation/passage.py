@@ -13,8 +13,8 @@ from astronav.core.frames import UP, azimuth_altitude_deg, local_axes, position_
 from astronav.core.lens import Lens
 from astronav.core.track import Leg, Track
 from astronav.navigation.reckoning import sailed
-from astronav.outputs.annotate import encode
-from astronav.simulation.scene import Instruments, Look, Scene, horizon_altitude_deg, lens_for
+from astronav.simulation.discs import aimed_at, tagged_file
+from astronav.simulation.scene import Body, Instruments, Look, Scene, horizon_altitude_deg, lens_for
 from astronav.simulation.shoot import shoot
 from ephemeris.atmosphere import Air, dip_rad, refract
 from ephemeris.instant import Instant
@@ -85,20 +85,22 @@ def sextant_deg(rng: np.random.Generator, body: str, time: datetime) -> float:
     return float(above_sea_deg + rng.normal(0, SIGHT_SIGMA_ARCMIN) / 60)
 
 
-def photo_files(when: datetime, azimuth_deg: float, look: Look, lens: Lens = LENS) -> tuple[bytes, bytes]:
-    """A JPEG with the sea horizon in it, and its IMU file."""
+def photo_files(when: datetime, azimuth_deg: float | None, look: Look, lens: Lens = LENS) -> tuple[bytes, bytes]:
+    """A JPEG with the sea horizon in it, and its IMU file. With no bearing, it is of the Sun."""
     latitude_deg, longitude_deg = place_deg(when)
     scene = Scene(
         latitude_deg=latitude_deg,
         longitude_deg=longitude_deg,
         time=when,
         lens=lens,
-        azimuth_deg=azimuth_deg,
+        azimuth_deg=azimuth_deg or 0.0,
         altitude_deg=horizon_altitude_deg(lens),
         roll_deg=2.0,
         look=look,
         instruments=IMU,
         height_of_eye_m=HEIGHT_OF_EYE_M,
     )
+    if azimuth_deg is None:
+        scene = aimed_at(scene, Body("Sun", glare=300))
     exposure = next(shoot(scene, seed=2))  # the same each time, for one IMU's bias and one clock
-    return encode(exposure.pixels, ".jpg"), json.dumps(exposure.imu).encode()
+    return tagged_file(exposure.pixels, scene, ".jpg"), json.dumps(exposure.imu).encode()

@@ -18,7 +18,8 @@ from astronav.station.logbook import Logbook
 from astronav.station.station import Station
 
 MARK = "demo"  # the setting that marks a logbook as a demonstration's
-CLEAR, OVERCAST = Look(limiting_magnitude=5.0), Look(limiting_magnitude=-3.0, cloud=0.9)
+CLEAR, DAWN = Look(limiting_magnitude=5.0), Look(limiting_magnitude=2.1)
+OVERCAST = Look(limiting_magnitude=-3.0, cloud=0.9)
 STEP, SENTENCES_EVERY = timedelta(hours=1), timedelta(seconds=30)
 STEP_LASTS_S, CAPTION_LASTS_S = 0.5, 2.5
 THE_END = "The replay is over, and she sails on in real time. Try striking an entry out."
@@ -59,7 +60,7 @@ class Replay:
         form = {"body": body, "limb": "lower" * (body == "Sun"), "altitude": say.altitude_text(altitude_deg)}
         self.station.changed(self.station.desk.log("sight", form | {"time": say.iso_text(self.now)}))
 
-    def photo(self, azimuth_deg: float, look: Look = CLEAR) -> None:
+    def photo(self, azimuth_deg: float | None, look: Look = CLEAR) -> None:
         station, number = self.station, len(self.station.logbook.entries) + 1
         jpeg, imu = station.solver.worker.call(passage.photo_files, self.now, azimuth_deg, look)
         uploads = {"photo": Upload.of(f"IMG_{number:04d}.jpg", jpeg), "imu": Upload.of("imu.json", imu)}
@@ -71,16 +72,14 @@ class Replay:
         """Hours and minutes from the start, a caption, and what the navigator does."""
         return [
             ("0:00", "The GPS dies. From its last position, compass and log carry us on.", self.known_position),
-            ("2:00", "A sight of the Sun gives a line, and narrows the ellipse.", partial(self.sight, "Sun")),
+            ("3:00", "A photo of the Sun over the sea gives a line.", partial(self.photo, None)),
             ("5:50", "Dusk. A photo of stars over the sea horizon is a fix.", partial(self.photo, 170)),
-            ("5:52", "Another, of the other horizon, checks it.", partial(self.photo, 20)),
             ("12:00", "In the night, a photo of cloud is refused, with the reason.", partial(self.photo, 90, OVERCAST)),
-            ("16:10", "Dawn. Three stars by sextant.", partial(self.sight, "Vega")),
-            ("16:12", "", partial(self.sight, "Antares")),
-            ("16:14", "", partial(self.sight, "Arcturus")),
-            ("16:16", "A fourth is misread by a degree, and is set aside.", partial(self.sight, "Altair", 1.0)),
-            ("20:00", "The morning Sun.", partial(self.sight, "Sun")),
-            ("23:00", "The noon Sun crosses it.", partial(self.sight, "Sun")),
+            ("16:20", "Dawn. Only a few stars show, and our own position names them.", partial(self.photo, 190, DAWN)),
+            ("16:22", "Two sights by sextant check it.", partial(self.sight, "Vega")),
+            ("16:24", "", partial(self.sight, "Antares")),
+            ("16:26", "A third is misread by a degree, and is set aside.", partial(self.sight, "Altair", 1.0)),
+            ("20:00", "The morning Sun, by sextant.", partial(self.sight, "Sun")),
         ]
 
     def play(self) -> None:

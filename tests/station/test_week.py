@@ -3,8 +3,11 @@
 import json
 from datetime import timedelta
 
+import astropy.units as u
 import numpy as np
 import pytest
+from astropy.coordinates import AltAz, EarthLocation, get_body
+from astropy.time import Time
 from helpers import NIGHT, PLACE, miles, save
 from PIL import Image
 from PIL.ExifTags import Base
@@ -107,6 +110,31 @@ def test_after_a_tack_that_was_never_logged_the_new_fixes_win(boat):
     assert within_nm(boat.position(25)) < 1
 
 
+def test_two_blunders_that_cross_do_not_outvote_the_reckoning(boat):
+    boat.post("runs", time=boat.at(-3), speed_kn=0)
+    take_round(boat, -2)
+    boat.known(-1, within_nm=3)
+    for n, (star, error_arcmin) in enumerate(zip(STARS, (-60, 0, 30), strict=True)):
+        boat.sight(star, n / 60, error_arcmin=error_arcmin)
+    assert boat.states()[-3:] == ["set aside", "used", "set aside"]
+    assert miles(boat.position()) < 0.1
+
+
+def test_a_round_that_the_moon_shows_to_be_an_hour_out_is_refused_whole(boat):
+    late = NIGHT + timedelta(hours=1)
+    moon = get_body("moon", Time(late), (site := EarthLocation.from_geodetic(PLACE[1], PLACE[0])))
+    air = {"pressure": 1010 * u.hPa, "temperature": 10 * u.deg_C, "obswl": 0.574 * u.um}
+    altitude_deg = moon.transform_to(AltAz(obstime=Time(late), location=site, **air)).alt.deg
+    for star in STARS:
+        boat.sight(star, 1, time=boat.at(0))
+    boat.post("sights", body="Moon", limb="centre", time=boat.at(0), altitude=altitude_deg, height_of_eye_m=0)
+    assert "one hour slow" in boat.position(expect=404)["error"]
+    boat.post("runs", time=boat.at(-3), speed_kn=0)
+    boat.known(-2)
+    assert boat.states()[:4] == ["set aside"] * 4
+    assert miles(boat.position()) < 0.1
+
+
 def test_two_fixes_with_no_run_do_not_teach_a_velocity(boat):
     boat.known(-12, north(-60))
     boat.known(0)
@@ -189,3 +217,10 @@ def test_a_calibration_is_made_from_the_latest_photos_and_goes_with_the_next(boa
     boat.solved()
     assert "calibrated" in boat.position(0)["photos"][0]["vertical_source"]
     assert miles(boat.position(0)) < 0.1
+
+
+def test_one_exposure_in_two_files_counts_once(boat, good_photo):
+    boat.post("photos", **good_photo)
+    boat.post("photos", **good_photo | {"photo": ("converted.jpg", good_photo["photo"].read_bytes() + b"\0")})
+    first, second = boat.solved()
+    assert (first["state"], "same exposure" in second["reason"]) == ("used", True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from astronav.core.errors import NoFixError
+from astronav.core.errors import WrongTimeError
 from astronav.core.results import Check
 from astronav.navigation.checks.clues import HOUR_S, Clues, confirmed, doubtful, slip_text, span_text
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
@@ -73,7 +73,7 @@ def check_moving_bodies(estimate: Estimate, clues: Sequence[Clues]) -> Iterator[
     if chance > DISCORD_CHANCE:
         yield from _confirmations(estimate, heard, misfit)
     elif (shift_s := _slip_that_fits(estimate, heard)) is not None:
-        raise NoFixError(
+        raise WrongTimeError(
             f"the lines of {_bodies_text(moving)} disagree with the others, but all fit if {slip_text(shift_s)}: "
             f"{cure_text(moving[0], shift_s)}. If the time is right, one of those lines is a blunder: leave it out."
         )
