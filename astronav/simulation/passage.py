@@ -28,7 +28,7 @@ HEADINGS = ((0, 150.0, 6.0), (7, 105.0, 5.6), (13, 160.0, 6.3), (20, 115.0, 5.8)
 CURRENT_KN = complex(-0.22, -0.18)  # north + i east
 COMPASS_ERROR_DEG, LOG_READS = 1.5, 1.02
 SIGHT_SIGMA_ARCMIN = 0.6
-LENS = lens_for(1600, 1200, 68)
+LENS = lens_for(1600, 1200, 67.3)  # 26 mm, as its tag says
 IMU = Instruments(tilt_sigma_deg=0.1, tilt_bias_deg=0.3, time_sigma_s=0.5)
 
 

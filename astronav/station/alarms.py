@@ -77,7 +77,8 @@ def _clock(listing: Listing) -> Iterator[Alarm]:
     station, standing = listing.station, listing.plot.standing
     if standing is not None and (ahead_s := standing.fix.time.timestamp() - listing.now_s) > FUTURE_S:
         yield Alarm("future", f"The last fix is dated {age_text(ahead_s)} ahead of the station's clock. Check both.")
-    if station.instruments.reading and abs(lead_s := station.instruments.their_lead_s or 0) > FUTURE_S:
+    lead_s = station.instruments.their_lead_s or 0
+    if station.instruments.reading and abs(lead_s) > FUTURE_S and not station.demo:
         way = "ahead of" if lead_s > 0 else "behind"
         yield Alarm("their clock", f"The instruments' time is {age_text(lead_s)} {way} the station's.", urgent=False)
 

@@ -18,7 +18,7 @@ from astronav.station.logbook import Logbook
 from astronav.station.station import Station
 
 MARK = "demo"  # the setting that marks a logbook as a demonstration's
-CLEAR, DAWN = Look(limiting_magnitude=5.0), Look(limiting_magnitude=2.1)
+CLEAR, DAWN = Look(limiting_magnitude=5.0), Look(limiting_magnitude=2.5)
 OVERCAST = Look(limiting_magnitude=-3.0, cloud=0.9)
 STEP, SENTENCES_EVERY = timedelta(hours=1), timedelta(seconds=30)
 STEP_LASTS_S, CAPTION_LASTS_S = 0.5, 2.5

@@ -119,9 +119,11 @@ def latest_fix(station: Station) -> Fix:
 
 
 def _latest_lines(fix: Fix) -> tuple[SightResult, ...]:
-    """A phone has room for a few. Of those on one bearing, only the newest is drawn."""
+    """A phone has room for a few. Of those on one bearing only the newest is drawn, and no old one that is far off."""
     lines: list[SightResult] = []
-    for each in sorted(fix.sights, key=lambda each: (each.used, each.time), reverse=True):
+    reach_nm = 2 * fix.ellipse_95.semi_major_nm
+    near = [each for each in fix.sights if each.time > fix.time - RECENT or abs(each.residual_nm) < reach_nm]
+    for each in sorted(near, key=lambda each: (each.used, each.time), reverse=True):
         if all(abs((each.zn_at_fix_deg - other.zn_at_fix_deg + 180) % 360 - 180) > ONE_BEARING_DEG for other in lines):
             lines.append(each)
     return tuple(lines[:MOST_MARKS])

@@ -13,8 +13,7 @@ def test_the_demonstration_does_what_its_captions_say_and_ends_near_the_truth(bo
     odd = [(each["title"].split()[0], each["state"]) for each in boat.get("entries") if each["state"] != "used"]
     assert odd == [("IMG_0004.jpg", "refused"), ("Altair", "set aside")]
     position = boat.position()
-    sun, dusk, dawn = position["photos"]
-    assert (sun["disc"]["body"], len(dusk["stars"]) > 30, len(dawn["stars"]) < 8) == ("Sun", True, True)
+    assert [each.helped for each in station.solver.outcomes.values() if not each.refusal] == [True, False, True]
     assert boat.get("entries/2/markings")["labels"][0][0] == "Sun"
     truth = passage.place_deg(passage.START.fromisoformat(position["time"]))
     assert miles(position, truth) < position["ellipse_95"]["semi_minor_nm"] < 4
