@@ -18,7 +18,7 @@ from astronav.station.logbook import Logbook
 from astronav.station.station import Station
 
 MARK = "demo"  # the setting that marks a logbook as a demonstration's
-CLEAR, DAWN = Look(limiting_magnitude=5.0), Look(limiting_magnitude=2.5)
+CLEAR, DAWN = Look(limiting_magnitude=5.0), Look(limiting_magnitude=2.8)
 OVERCAST = Look(limiting_magnitude=-3.0, cloud=0.9)
 STEP, SENTENCES_EVERY = timedelta(hours=1), timedelta(seconds=30)
 STEP_LASTS_S, CAPTION_LASTS_S = 0.5, 2.5
@@ -75,7 +75,7 @@ class Replay:
             ("3:00", "A photo of the Sun over the sea gives a line.", partial(self.photo, None)),
             ("5:50", "Dusk. A photo of stars over the sea horizon is a fix.", partial(self.photo, 170)),
             ("12:00", "In the night, a photo of cloud is refused, with the reason.", partial(self.photo, 90, OVERCAST)),
-            ("16:20", "Dawn. Only a few stars show, and our own position names them.", partial(self.photo, 190, DAWN)),
+            ("16:20", "Dawn. Only a few stars show, and our own position names them.", partial(self.photo, 330, DAWN)),
             ("16:22", "Two sights by sextant check it.", partial(self.sight, "Vega")),
             ("16:24", "", partial(self.sight, "Antares")),
             ("16:26", "A third is misread by a degree, and is set aside.", partial(self.sight, "Altair", 1.0)),

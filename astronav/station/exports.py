@@ -15,7 +15,7 @@ COLUMNS = ("id", "time", "kind", "title", "state", "result", "reason", "note", "
 
 def gpx(station: Station) -> bytes:
     places = [replace(each, name="Fix") for each in station.navigator.fixes.between(-math.inf, math.inf)]
-    if (now := station.navigator.dr(station.clock.now_s())) and not now.line_only:
+    if (now := station.navigator.dr(station.navigator.now_s())) and not now.line_only:
         places.append(Carried("EP", now.time, now.latitude_deg, now.longitude_deg, now.ellipse_95, used=True))
     return passage_gpx(places)
 

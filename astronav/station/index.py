@@ -76,7 +76,7 @@ def _item(entry: Entry, outcome: Outcome | None) -> Item:
     return item
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Index:
     items: dict[int, Item] = field(default_factory=dict)
     candidates: tuple[Candidate, ...] = ()

@@ -40,7 +40,7 @@ class Listing:
 
     @classmethod
     def now(cls, station: Station) -> "Listing":
-        now_s = station.clock.now_s()
+        now_s = station.navigator.now_s()
         return cls(station, station.navigator.plot(now_s), now_s)
 
     def _item(self, entry: Entry) -> Item:

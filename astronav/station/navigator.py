@@ -1,11 +1,11 @@
 """From the logbook to a position. The slow fit is made when the logbook changes; a request only carries it."""
 
 import logging
+import math
 import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 
 from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.records import Sight
@@ -29,11 +29,12 @@ from astronav.station.worker import unforeseen
 log = logging.getLogger(__name__)
 FUTURE_S = 600.0  # evidence dated further ahead of the station's clock has a wrong time, or that clock has
 MOST_KEPT = 8
+ASKED_LATELY_S = 10.0
 NOTHING_YET = "there is no position yet. Send a photo, take a sight, or give a known position."
 REWORKING = "the logbook's photos are being worked up again, as after an upgrade. The position will follow."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plot:
     """The evidence chosen for some time, and what came of it."""
 
@@ -66,7 +67,8 @@ class Navigator:
         self._logbook, self._solver, self._recorder, self._clock = logbook, solver, recorder, clock
         self._fitting = threading.RLock()
         self._plots: dict[object, Plot] = {}
-        self._last_asked_s: float | None = None
+        self._answers: dict[object, Fix] = {}
+        self._last_asked: tuple[float | None, float] = None, -math.inf  # for what time, and when
         self.index, self.fixes, self.revision = Index(), Fixes(logbook), 0
 
     def _track(self, index: Index, plot: Plot, time_s: float) -> Track:
@@ -117,35 +119,47 @@ class Navigator:
                     self._plots = dict([*self._plots.items(), (key, plot)][-MOST_KEPT:])
         return plot
 
+    def now_s(self) -> float:
+        """To the second, so that the page, the stream and all who ask share one answer."""
+        return self._clock.now_s() // 1
+
     def refresh(self) -> None:
-        """Take in whatever has changed."""
+        """Take in whatever has changed, and have ready what is likely to be asked next."""
         with self._fitting:
             index = self.index.updated(self._logbook.entries, self._solver.outcomes, self._recorder.rewrites_s)
-            plot = self.plot(self._clock.now_s(), index)
-            if index is not self.index and self._last_asked_s is not None:
-                self.plot(self._last_asked_s, index)
+            plot = self.plot(self.now_s(), index)
+            asked_s, when_s = self._last_asked
+            if self.now_s() - when_s < ASKED_LATELY_S:
+                for time_s in (self.now_s(), self.now_s() + 1) if asked_s is None else (asked_s,):
+                    with suppress(AstronavError):
+                        self._carried(index, self.plot(time_s, index), time_s)
+            changed, self.index = index is not self.index, index
+            self.revision += changed
             if plot.standing is not None:
                 self.fixes.note(plot.standing, plot.set_aside)
-            self.revision += index is not self.index
-            self.index = index
 
-    def carried(self, plot: Plot, time_s: float) -> Fix:
-        """Raises NoFixError."""
+    def _carried(self, index: Index, plot: Plot, time_s: float) -> Fix:
         if plot.standing is None:
             raise NoFixError(plot.refusal)
-        return carried_to(plot.standing, self._track(self.index, plot, time_s), moment(time_s))
+        ahead = time_s > self.now_s() + 1  # then each word from the instruments changes the answer
+        key = plot, index, time_s, self._recorder.filed, self.now_s() * ahead
+        if (fix := self._answers.get(key)) is None:
+            fix = carried_to(plot.standing, self._track(index, plot, time_s), moment(time_s))
+            self._answers = dict([*self._answers.items(), (key, fix)][-MOST_KEPT:])
+        return fix
 
-    def position(self, time: datetime | None = None) -> Fix:
-        """Raises NoFixError."""
-        time_s = self._clock.now_s() if time is None else time.timestamp()
-        self._last_asked_s = None if time is None else time_s
-        return self.carried(self.plot(time_s), time_s)
+    def position(self, time_s: float | None = None) -> Fix:
+        """By default, now. Raises NoFixError."""
+        index, self._last_asked = self.index, (time_s, self.now_s())
+        time_s = self.now_s() if time_s is None else time_s
+        return self._carried(index, self.plot(time_s, index), time_s)
 
     def dr(self, time_s: float, without: Collection[int] = ()) -> Fix | None:
         """`without` entries that must not vouch for themselves."""
-        others = tuple(each for each in self.index.candidates if each.number not in without)
+        index = self.index
+        others = replace(index, candidates=tuple(each for each in index.candidates if each.number not in without))
         with suppress(AstronavError):
-            return self.carried(self.plot(time_s, replace(self.index, candidates=others)), time_s)
+            return self._carried(index, self.plot(time_s, others), time_s)
         return None
 
     def track_at(self, time_s: float) -> Track:

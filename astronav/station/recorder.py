@@ -39,7 +39,7 @@ class Recorder:
     def __init__(self, logbook: Logbook) -> None:
         self._logbook, self._turn = logbook, threading.RLock()
         self._live, self._past = Tally(), Tally()  # not yet on disk
-        self._filed = 0
+        self.filed = 0
         self._last_old_row = logbook.read("SELECT MAX(rowid) FROM instruments")[0][0] or 0
         self._stored = lru_cache(maxsize=8)(self._read)
         self.rewrites_s: tuple[float, ...] = ()  # from when the past changed, each time: it voids the fixes after
@@ -54,7 +54,7 @@ class Recorder:
             ended = [slot for slot in self._live.sums if (slot + 1) * self._live.slot_s <= before_s]
             if stretches := [*self._past.sums.values(), *(self._live.sums[slot] for slot in ended)]:
                 self._logbook.write("INSERT INTO instruments VALUES (?, ?, ?, ?, ?, ?)", list(map(_row, stretches)))
-                self._filed += 1
+                self.filed += 1
                 self.rewrites_s += tuple(sorted(each.first_s for each in self._past.sums.values())[:1])
                 going_on = {slot: each for slot, each in self._live.sums.items() if slot not in ended}
                 self._live, self._past = Tally(self._live.slot_s if going_on else SHORTEST_LEG_S, going_on), Tally()
@@ -65,7 +65,7 @@ class Recorder:
             self.file()
             update = "UPDATE instruments SET start_s = start_s + ?, end_s = end_s + ? WHERE rowid > ?"
             self._logbook.write(update, [(shift_s, shift_s, self._last_old_row)])
-            self._filed, self.rewrites_s = self._filed + 1, (*self.rewrites_s, -math.inf)
+            self.filed, self.rewrites_s = self.filed + 1, (*self.rewrites_s, -math.inf)
 
     def _read(self, start_s: float, end_s: float, filed: int) -> list[Stretch]:
         """`filed` is only there to make the cached answer stale."""
@@ -78,5 +78,5 @@ class Recorder:
         start_s, end_s = HOUR_S * (start_s // HOUR_S), HOUR_S * (end_s // HOUR_S + 1)
         with self._turn:
             live = [each for each in self._live.sums.values() if start_s <= each.first_s < end_s]
-            stretches = sorted([*self._stored(start_s, end_s, self._filed), *live], key=lambda each: each.first_s)
+            stretches = sorted([*self._stored(start_s, end_s, self.filed), *live], key=lambda each: each.first_s)
             return Tally(sums=dict(enumerate(stretches))).legs()

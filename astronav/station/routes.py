@@ -125,8 +125,8 @@ def get_position() -> Response:
     if "T" in text and text[-6:-5] == " ":  # the + of an offset that was not escaped
         text = f"{text[:-6]}+{text[-5:]}"
     with naming("time"):
-        time = parse_time(text) if text else None
-    return _json(to_dict(_station().navigator.position(time)))
+        time_s = parse_time(text).timestamp() if text else None
+    return _json(to_dict(_station().navigator.position(time_s)))
 
 
 @api.get("/state")

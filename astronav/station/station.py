@@ -111,7 +111,7 @@ class Station:
         self.solver.busy_with = None
 
     def send_position(self) -> None:
-        now_s = self.clock.now_s() // 1
+        now_s = self.navigator.now_s()
         fix, rounds = self.navigator.dr(now_s), self.navigator.plot(now_s).rounds
         early = bool(rounds) and rounds[0][0].time_s > now_s + FUTURE_S
         doubt = "the station's clock is earlier than every fix" if early else self.clock.doubt

@@ -84,7 +84,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
     listing, fix, refusal = Listing.now(station), None, ""
     standing, entries, settings = listing.plot.standing, station.logbook.entries, station.logbook.settings
     try:
-        fix = station.navigator.carried(listing.plot, listing.now_s)
+        fix = station.navigator.position()
     except AstronavError as error:
         refusal = sentence(str(error))
     last = standing and standing.fix
@@ -111,7 +111,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
 
 def latest_fix(station: Station) -> Fix:
     """The position now or, when the reckoning has run out, the last fix. Raises NoFixError."""
-    now_s = station.clock.now_s()
+    now_s = station.navigator.now_s()
     plot = station.navigator.plot(now_s)
     if plot.standing is None:
         raise NoFixError(plot.refusal)
@@ -160,7 +160,7 @@ def _body(entry: Entry) -> dict[str, Any]:
 
 def plan(station: Station) -> dict[str, Any]:
     """When and where to shoot next, and the bodies that a sextant could take now."""
-    if (fix := station.navigator.dr(now_s := station.clock.now_s())) is None:
+    if (fix := station.navigator.dr(now_s := station.navigator.now_s())) is None:
         return {"events": [], "up": [], "bodies": BODIES}
     instant, zenith = Instant(moment(now_s)), zenith_at(fix.latitude_deg, fix.longitude_deg)
     page, by_day = almanac_page(instant, zenith), sun_altitude_deg(instant, zenith) > DAYLIGHT_DEG

@@ -8,6 +8,7 @@ from astronav.pipeline.sights import LONGEST_RUN
 
 HOUR_S = 3600.0
 PAUSE_S = 0.5 * HOUR_S  # a longer one ends a round
+SLACK_S = 60.0  # a departure holds at once, though the phone that timed it is a little ahead
 USUAL_REACH_S = 48 * HOUR_S
 LONGEST_REACH_S = 14 * 24 * HOUR_S
 LEAST_ROUNDS = 3  # so that new evidence is checked against the reckoning, even after days of cloud
@@ -43,8 +44,8 @@ def rounds_of(candidates: Sequence[Candidate]) -> list[Round]:
 
 def _between_departures(candidates: Sequence[Candidate], time_s: float) -> list[Candidate]:
     departures_s = [each.time_s for each in candidates if each.departure]
-    start_s = max((each for each in departures_s if each <= time_s), default=-math.inf)
-    end_s = min((each for each in departures_s if each > time_s), default=math.inf)
+    start_s = max((each for each in departures_s if each <= time_s + SLACK_S), default=-math.inf)
+    end_s = min((each for each in departures_s if each > time_s + SLACK_S), default=math.inf)
     return [each for each in candidates if start_s <= each.time_s < end_s] or list(candidates)
 
 
