@@ -54,7 +54,7 @@ def _dissent(listing: Listing) -> Iterator[Alarm]:
     name = title(listing.station.navigator.index.items[number])
     outcome = "It is left out." if standing.dispute is None else "It may be right, so the ellipse reaches to it."
     actions = [Action("Strike it out", f"entries/{number}", {"struck": "1"})]
-    if piece.evidence.time >= standing.fix.time and piece.evidence.measurement.points:
+    if piece.evidence.time >= standing.last_time and piece.evidence.measurement.points:
         actions.append(Action("Trust it: start afresh", f"entries/{number}", {"departure": "1"}))
     text = f"Entry {number}, {name}: {standing.set_aside[piece]} {outcome}"
     yield Alarm(f"dissent {number}", sentence(text), actions=tuple(actions))
@@ -75,7 +75,7 @@ def _entries(listing: Listing) -> Iterator[Alarm]:
 
 def _clock(listing: Listing) -> Iterator[Alarm]:
     station, standing = listing.station, listing.plot.standing
-    if standing is not None and (ahead_s := standing.fix.time.timestamp() - listing.now_s) > FUTURE_S:
+    if standing is not None and (ahead_s := standing.last_time.timestamp() - listing.now_s) > FUTURE_S:
         yield Alarm("future", f"The last fix is dated {age_text(ahead_s)} ahead of the station's clock. Check both.")
     lead_s = station.instruments.their_lead_s or 0
     if station.instruments.reading and abs(lead_s) > FUTURE_S and not station.demo:

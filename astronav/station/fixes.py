@@ -19,9 +19,10 @@ class Fixes:
     def note(self, standing: Standing, set_aside: Collection[int]) -> None:
         """It replaces any fix of the same round, and any that rested on an entry now set aside."""
         fix, ellipse = standing.fix, standing.fix.ellipse_95
-        if standing is self._noted or fix.line_only or standing.dispute is not None:
-            return
         time_s = fix.time.timestamp()
+        rests_on_its_round = standing.last_time.timestamp() > time_s - PAUSE_S
+        if standing is self._noted or fix.line_only or standing.dispute is not None or not rests_on_its_round:
+            return
         latest = [each for each in standing.used if each.evidence.time.timestamp() > time_s - PAUSE_S]
         numbers = sorted({number for each in latest for number in each.numbers}.difference(set_aside))
         row = time_s, fix.latitude_deg, fix.longitude_deg, ellipse.semi_major_nm, ellipse.semi_minor_nm

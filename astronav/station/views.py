@@ -1,7 +1,7 @@
 """What the page shows. It gets words and figures ready made, and works nothing out."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
 
@@ -35,8 +35,8 @@ DAYLIGHT_DEG = -2.0
 BY_DAY = ("Sun", "Moon", "Venus")
 
 
-def _position(fix: Fix, last_fix: Fix) -> dict[str, Any]:
-    age_s = (fix.time - last_fix.time).total_seconds()
+def _position(fix: Fix, last_time: datetime) -> dict[str, Any]:
+    age_s = (fix.time - last_time).total_seconds()
     doubts = {each.text for each in fix.checks if each.status == "doubtful"}
     return {
         "latitude": say.latitude_text(fix.latitude_deg),
@@ -86,7 +86,10 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
     try:
         fix = station.navigator.position()
     except AstronavError as error:
-        refusal = sentence(str(error))
+        age = (
+            f"the last fix is {age_text(listing.now_s - standing.last_time.timestamp())} old, and " if standing else ""
+        )
+        refusal = sentence(f"{age}{error}")
     last = standing and standing.fix
     return {
         "revision": station.navigator.revision,
@@ -94,7 +97,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         "clock_sets": station.clock.sets,
         "watch_error_s": forms.setting(settings, "watch_error", 0.0),
         "demo": station.demo,
-        "position": _position(fix, last) if fix and last else None,
+        "position": _position(fix, standing.last_time) if fix and standing else None,
         "refusal": refusal,
         "last_fix": f"{text.headline(last)}, {text.doubt_text(last)}, at {last.time:%Y-%m-%d %H:%M} UTC"
         if last

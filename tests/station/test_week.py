@@ -95,6 +95,15 @@ def test_one_word_against_another_widens_the_ellipse_until_a_third_decides(boat)
     assert boat.states()[1] == "set aside"
 
 
+def test_two_positions_of_one_minute_that_contradict_each_other_are_a_dispute(boat):
+    boat.known(0.48)
+    boat.known(0.49, (PLACE[0], -PLACE[1]))
+    assert miles(boat.position()) < 0.1
+    assert within_nm(boat.position()) > 3800
+    assert boat.alarms()["dissent 2"]["urgent"]
+    assert "<svg" in boat.get("chart")["html"]
+
+
 def test_after_a_tack_that_was_never_logged_the_new_fixes_win(boat):
     boat.set_clock(30)
     for hours in (-4, -2, 0):
@@ -155,6 +164,7 @@ def test_a_course_and_speed_go_stale_unless_renewed(boat):
     assert within_nm(stale) > 1.4 * within_nm(boat.position(11))
     assert "unsure by over" in boat.position(24 * 300, expect=404)["error"]
     boat.set_clock(24 * 300)
+    assert "300 days old" in boat.get("state")["refusal"]
     assert "36°07.4'N" in boat.get("state")["last_fix"]
 
 

@@ -41,7 +41,7 @@ Rounds = Sequence[Sequence[Piece]]  # the nearest in time first
 
 @dataclass(frozen=True)
 class Standing:
-    """The fix at the last evidence that is used. Every later position is carried from it."""
+    """The fix at the last evidence. Every later position is carried from it."""
 
     fix: Fix
     estimate: Estimate
@@ -49,6 +49,11 @@ class Standing:
     set_aside: dict[Piece, str] = field(default_factory=dict)  # and why
     dissenters: tuple[Piece, ...] = ()  # those set aside that may be right, for the navigator to judge
     dispute: Covariance | None = None  # what the ellipse needs in order to reach them
+
+    @property
+    def last_time(self) -> datetime:
+        """Of the evidence that is used."""
+        return _last_time(self.used)
 
 
 def _miss_nm(estimate: Estimate, piece: Piece) -> Array:

@@ -70,8 +70,8 @@ def split(problem: Problem, rounds: Sequence[Camp]) -> tuple[Camp, Camp]:
     for number, taken in enumerate(rounds):
         camp = trials.joined(camp, taken)
         if not taken <= camp:
-            newer = Camp()
-            for earlier in reversed(rounds[: number + 1]):
+            newer = trials.joined(Camp(), taken - camp)
+            for earlier in (taken & camp, *reversed(rounds[:number])):
                 newer = trials.joined(newer, earlier)
             camp, rival = (newer, camp) if trials.newer_wins(newer, camp, rounds) else (camp, newer)
     return camp, rival - camp
