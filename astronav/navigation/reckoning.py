@@ -18,6 +18,7 @@ COMPASS_RAD = np.radians(2.0)
 LOG_SHARE = 0.03
 LEEWAY_RAD = np.radians(3.0)  # and deviation: whatever changes with the heading
 CURRENT_KN = 0.3
+FICKLE_SHARE = 0.7  # of the doubt in a guessed run, which may change from one measurement to the next
 CURRENT_LASTS_H = 24.0
 NEAR_POLE_RAD = np.radians(89.9)
 VARIATION_EVERY_NM = 30.0
@@ -95,12 +96,21 @@ class Reckoning:
         return np.asarray(np.add.outer(variance(hours), variance(hours)) - variance(hours[:, None] - hours)) / 2
 
     def _guess_covariance(self) -> Array:
-        """Each leg that is a guess has a steady error of its own."""
-        guessed = np.unique(self.leg[self.doubt_kn > 0])
+        """Each leg that is a guess has a steady error of its own, and each step of it a smaller one.
+
+        Without the second, two fixes would measure the boat's speed, and the fit would trust it ever after.
+        """
+        steps = np.flatnonzero(self.doubt_kn)
+        guessed = np.unique(self.leg[steps])
         total_nm = self.total(self.doubt_kn)
-        starts_nm, ends_nm = (total_nm[np.searchsorted(self.leg, guessed, side)] for side in ("left", "right"))
-        runs_nm = np.clip(total_nm[self.edges, None], starts_nm, ends_nm) - np.clip(0, starts_nm, ends_nm)
-        return np.asarray(runs_nm @ runs_nm.T)
+
+        def covariance(first_edges: Array, last_edges: Array) -> Array:
+            starts_nm, ends_nm = total_nm[first_edges], total_nm[last_edges]
+            runs_nm = np.clip(total_nm[self.edges, None], starts_nm, ends_nm) - np.clip(0, starts_nm, ends_nm)
+            return np.asarray(runs_nm @ runs_nm.T)
+
+        steady = covariance(np.searchsorted(self.leg, guessed), np.searchsorted(self.leg, guessed, "right"))
+        return steady + FICKLE_SHARE**2 * covariance(steps, steps + 1)
 
 
 def _on_both_axes(covariance: Array) -> Array:

@@ -86,6 +86,11 @@ def test_under_way_the_fix_is_carried_to_a_last_photo_that_is_lost(night):
     assert miles(fix, (PLACE[0] + 0.2, PLACE[1])) < 0.3
 
 
+def test_with_no_run_two_fixes_do_not_promise_where_the_boat_goes_next(night):
+    earlier = exposure(time=NIGHT - timedelta(hours=1))
+    assert fix_of([earlier, night], time=NIGHT + timedelta(hours=1)).ellipse_95.semi_minor_nm > 6
+
+
 def test_the_same_photo_twice_or_too_few_imu_files_is_refused(cli, night_photo):
     imu = ["--imu", night_photo.with_suffix(".json")]
     assert cli("fix", night_photo, night_photo).refused(2, "same exposure")

@@ -11,7 +11,7 @@ from astronav.navigation.checks.clues import HOUR_S, Clues, confirmed, doubtful,
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
 from astronav.navigation.fit import Estimate
 from astronav.navigation.measurement import Measurement
-from astronav.navigation.settle import settle
+from astronav.navigation.settle import Settled, settle
 from astronav.navigation.thresholds import DISCORD_CHANCE, DISCORD_CHI_SQUARED, SCATTER_CHANCE
 from ephemeris.instant import DAY_S
 from ephemeris.places import path_km
@@ -28,12 +28,22 @@ def _as_if_later(clues: Clues, shift_s: float) -> Measurement:
     return replace(clues.measurement, loci=tuple(replace(line, centre=centre) for line in clues.measurement.lines))
 
 
-def _fit_if(estimate: Estimate, clues: Sequence[Clues], shift_s: float) -> tuple[float, float]:
-    """χ² and its chance."""
-    shifted = {id(each.measurement): _as_if_later(each, shift_s) for each in clues}
+def _fit_if(estimate: Estimate, clues: Sequence[Clues], shift_s: float) -> Settled:
+    shifted = {id(each.measurement): _as_if_later(each, shift_s) if shift_s else each.measurement for each in clues}
     measurements = [shifted[id(each)] for each in estimate.problem.measurements if id(each) in shifted]
-    fit = settle(estimate.problem.of(measurements), estimate.zenith).adjustment
-    return fit.chi_squared, fit.chance
+    return settle(estimate.problem.of(measurements), estimate.zenith)
+
+
+def _added_misfit(settled: Settled, clues: Sequence[Clues], shift_s: float) -> float:
+    """The χ² that this slip would bring: what no position could absorb of the changes in the intercepts."""
+    of_measurement, changes_nm = {id(each.measurement): each for each in clues}, []
+    places = settled.problem.reckoning(settled.zenith).carried(settled.zenith)
+    for each, rows, then in zip(settled.problem.measurements, settled.rows, places, strict=True):
+        change_nm = np.zeros(len(rows.residual))
+        if (its := of_measurement[id(each)]).moving_body:
+            change_nm = _as_if_later(its, shift_s).compare(then, {}).residual - rows.residual
+        changes_nm.append(change_nm)
+    return float(np.sum((settled.adjustment.surplus @ np.concatenate(changes_nm)) ** 2))
 
 
 def _bodies_text(clues: Sequence[Clues]) -> str:
@@ -41,10 +51,9 @@ def _bodies_text(clues: Sequence[Clues]) -> str:
     return " and ".join(f"the {body}" if body in ("Sun", "Moon") else body for body in bodies)
 
 
-def _confirmations(estimate: Estimate, clues: Sequence[Clues], misfit: float) -> Iterator[Check]:
+def _confirmations(settled: Settled, clues: Sequence[Clues]) -> Iterator[Check]:
     def rise(shift_s: float) -> float:
-        shifts_s = covered(estimate.problem.time, [-shift_s, shift_s])
-        return min(_fit_if(estimate, clues, each)[0] for each in shifts_s) - misfit
+        return _added_misfit(settled, clues, covered(settled.problem.time, [shift_s, -shift_s])[0])
 
     if (hourly := rise(HOUR_S)) > DISCORD_CHI_SQUARED:
         moon = [each for each in clues if each.moving_body == "Moon"] or clues
@@ -57,9 +66,12 @@ def _slip_that_fits(estimate: Estimate, clues: Sequence[Clues]) -> float | None:
     """Only the Moon moves enough in an hour to tell one zone from the next."""
     when, has_moon = estimate.problem.time, any(each.moving_body == "Moon" for each in clues)
     hours_s = ZONE_SLIPS_S if has_moon else [-DAY_S / 2, DAY_S / 2]
-    fits = {shift_s: _fit_if(estimate, clues, shift_s) for shift_s in [*covered(when, hours_s), *date_slips_s(when)]}
-    best_s = min(fits, key=lambda shift_s: fits[shift_s][0])
-    return best_s if fits[best_s][1] > SCATTER_CHANCE else None
+    fits = {
+        shift_s: _fit_if(estimate, clues, shift_s).adjustment
+        for shift_s in [*covered(when, hours_s), *date_slips_s(when)]
+    }
+    best_s = min(fits, key=lambda shift_s: fits[shift_s].chi_squared)
+    return best_s if fits[best_s].chance > SCATTER_CHANCE else None
 
 
 def check_moving_bodies(estimate: Estimate, clues: Sequence[Clues]) -> Iterator[Check]:
@@ -69,9 +81,9 @@ def check_moving_bodies(estimate: Estimate, clues: Sequence[Clues]) -> Iterator[
     rows = sum(locus.rows for each in heard for locus in each.measurement.loci)
     if not moving or rows < 3 or len({each.moving_body for each in heard}) < 2 or estimate.line_only:
         return
-    misfit, chance = _fit_if(estimate, heard, 0.0)
-    if chance > DISCORD_CHANCE:
-        yield from _confirmations(estimate, heard, misfit)
+    as_given = _fit_if(estimate, heard, 0.0)
+    if as_given.adjustment.chance > DISCORD_CHANCE:
+        yield from _confirmations(as_given, heard)
     elif (shift_s := _slip_that_fits(estimate, heard)) is not None:
         raise WrongTimeError(
             f"the lines of {_bodies_text(moving)} disagree with the others, but all fit if {slip_text(shift_s)}: "
