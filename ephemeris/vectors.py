@@ -9,6 +9,7 @@ Array: TypeAlias = NDArray[Any]
 Direction: TypeAlias = Array  # (3,), of unit length
 Rays: TypeAlias = Array  # (n, 3), each of unit length
 Pixels: TypeAlias = Array  # (n, 2): x and y
+Picture: TypeAlias = Array  # (height, width), or with colour (height, width, 3)
 Rotation: TypeAlias = Array  # a matrix, named for its direction, as in icrs_to_camera
 Covariance: TypeAlias = Array
 

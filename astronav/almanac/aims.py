@@ -9,7 +9,7 @@ from astronav.core.results import Aim
 from ephemeris.catalogue import catalogue, name_of
 from ephemeris.instant import Instant
 from ephemeris.places import from_surface, place_of, star_directions
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Direction
 
 ALTITUDE_DEG = 18.0  # a phone's main camera then has the horizon in its lower part
 RADIUS_DEG = 28.0
@@ -24,13 +24,13 @@ APART_DEG = 60.0  # so that no two photos of a round share their stars
 PLANET_MAGNITUDES = {"Venus": -4.2, "Jupiter": -2.2, "Mercury": 0.0, "Saturn": 0.6, "Mars": 0.8}
 
 
-def local_place(instant: Instant, body: str, zenith: Array) -> Array:
+def local_place(instant: Instant, body: str, zenith: Direction) -> Array:
     """East, north and up parts of the airless direction from the observer."""
     seen = from_surface(instant, place_of(instant, body), zenith)
     return np.asarray(local_axes(zenith) @ instant.date_to_earth @ seen.direction)
 
 
-def _stars(instant: Instant, zenith: Array, faintest: float) -> tuple[list[str | None], Array, Array]:
+def _stars(instant: Instant, zenith: Direction, faintest: float) -> tuple[list[str | None], Array, Array]:
     """Names, magnitudes and local directions, brightest first."""
     rows = np.flatnonzero(catalogue().magnitude < faintest)
     local = star_directions(instant, rows) @ (local_axes(zenith) @ instant.date_to_earth).T
@@ -44,7 +44,7 @@ def _in_frame(local: Array) -> Array:
     return np.asarray((cosines > np.cos(np.radians(RADIUS_DEG))) & high_enough)
 
 
-def _clear_of_glare(instant: Instant, zenith: Array) -> Array:
+def _clear_of_glare(instant: Instant, zenith: Direction) -> Array:
     """For each bearing, the share of its merit that the Moon and the Sun's glow leave."""
     share = np.ones(len(AIMS))
     for body, lowest_deg, glare_deg in (("Moon", 0, 40), ("Sun", -18, 70)):
@@ -64,7 +64,7 @@ def _aim(instant: Instant, bearing: int, names: list[str | None], magnitudes: Ar
     )
 
 
-def best_aim(instant: Instant, zenith: Array) -> Aim:
+def best_aim(instant: Instant, zenith: Direction) -> Aim:
     """The bearing with the most bright stars over the horizon, clear of the Moon and the Sun's glow."""
     names, magnitudes, local = _stars(instant, zenith, NIGHT_MAGNITUDE)
     seen = _in_frame(local)
@@ -78,7 +78,7 @@ def _spread(rounds: Array) -> Array:
     return np.asarray(np.sum(np.sin(np.radians(between_deg)) ** 2, axis=1) * (between_deg.min(axis=1) >= APART_DEG))
 
 
-def twilight_round(instant: Instant, zenith: Array) -> tuple[Aim, ...]:
+def twilight_round(instant: Instant, zenith: Direction) -> tuple[Aim, ...]:
     """Three bearings, well spread, each with bright stars or planets over the horizon."""
     names, magnitudes, local = _stars(instant, zenith, TWILIGHT_MAGNITUDE)
     names = [*names, *PLANET_MAGNITUDES]

@@ -14,13 +14,13 @@ from ephemeris.instant import Instant
 from ephemeris.names import NAVIGATIONAL
 from ephemeris.places import PLANETS, RADIUS_KM, equation_of_time_rad, place_of, sun_altitude_deg
 from ephemeris.twilight import next_twilights
-from ephemeris.vectors import Array, to_angles
+from ephemeris.vectors import Direction, to_angles
 
 DARK_DEG = -6.0
 LONGEST_WAIT = timedelta(minutes=30)  # near the poles twilight lasts for hours, and the sky turns meanwhile
 
 
-def entry_for(instant: Instant, body: str, zenith: Array | None) -> Entry:
+def entry_for(instant: Instant, body: str, zenith: Direction | None) -> Entry:
     place = place_of(instant, body)
     ra_deg, dec_deg = np.degrees(to_angles(place.direction)).tolist()
     sd_arcmin, hp_arcmin = (np.degrees([place.semi_diameter_rad, place.horizontal_parallax_rad]) * 60).tolist()
@@ -31,19 +31,19 @@ def entry_for(instant: Instant, body: str, zenith: Array | None) -> Entry:
     return Entry(body, gha_deg, -ra_deg % 360, dec_deg, sd_arcmin or None, hp_arcmin or None, bearing[1], bearing[0])
 
 
-def _twilight(start: datetime, end: datetime, zenith: Array) -> Twilight:
+def _twilight(start: datetime, end: datetime, zenith: Direction) -> Twilight:
     when = Instant(start + min((end - start) / 2, LONGEST_WAIT))
     return Twilight(start=start, end=end, aims=twilight_round(when, zenith))
 
 
-def _next_aim(instant: Instant, zenith: Array, twilights: tuple[Twilight, ...]) -> Aim | None:
+def _next_aim(instant: Instant, zenith: Direction, twilights: tuple[Twilight, ...]) -> Aim | None:
     """For now if it is dark, else for the next twilight."""
     if sun_altitude_deg(instant, zenith) < DARK_DEG:
         return best_aim(instant, zenith)
     return best_aim(Instant(twilights[0].aims[0].time), zenith) if twilights else None
 
 
-def almanac_page(instant: Instant, zenith: Array | None = None) -> Page:
+def almanac_page(instant: Instant, zenith: Direction | None = None) -> Page:
     entries = [entry_for(instant, body, zenith) for body in (*RADIUS_KM, *PLANETS, *NAVIGATIONAL)]
     entries.insert(len(RADIUS_KM) + len(PLANETS), Entry("Aries", float(np.degrees(instant.sidereal_rad))))
     page = Page(

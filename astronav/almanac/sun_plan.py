@@ -10,7 +10,7 @@ from astronav.core.results import SunTime
 from ephemeris.atmosphere import Air, refract
 from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, LAST_TIME, Instant
 from ephemeris.places import path_km
-from ephemeris.vectors import Array, from_angles, to_angles, wrap_rad
+from ephemeris.vectors import Array, Direction, from_angles, to_angles, wrap_rad
 
 STEP_S = 300
 LOWEST_DEG = 5.0  # refraction is unsure below this
@@ -26,7 +26,7 @@ def _sun_on_earth(instant: Instant, shifts_s: Array) -> tuple[Array, Array]:
     return ra_rad - instant.sidereal_rad - EARTH_RATE_RAD_S * shifts_s, dec_rad
 
 
-def _sun_times(instant: Instant, zenith: Array, shifts_s: Array) -> list[SunTime]:
+def _sun_times(instant: Instant, zenith: Direction, shifts_s: Array) -> list[SunTime]:
     local = from_angles(*_sun_on_earth(instant, shifts_s)) @ local_axes(zenith).T
     from_east_deg, altitude_deg = np.degrees(to_angles(refract(local, UP, Air())))
     return [
@@ -39,7 +39,7 @@ def _sun_times(instant: Instant, zenith: Array, shifts_s: Array) -> list[SunTime
     ]
 
 
-def meridian_passage(instant: Instant, zenith: Array) -> SunTime | None:
+def meridian_passage(instant: Instant, zenith: Direction) -> SunTime | None:
     """The next upper passage, for an observer at rest. None if the Sun is then below the horizon."""
     longitude_rad, s_per_rad = to_angles(zenith)[0], DAY_S / (2 * np.pi)
     shift_s = (_sun_on_earth(instant, np.zeros(1))[0] - longitude_rad) % (2 * np.pi) * s_per_rad
@@ -48,7 +48,7 @@ def meridian_passage(instant: Instant, zenith: Array) -> SunTime | None:
     return passage if passage.altitude_deg > 0 else None
 
 
-def _next_daylight(instant: Instant, zenith: Array) -> list[SunTime]:
+def _next_daylight(instant: Instant, zenith: Direction) -> list[SunTime]:
     """Round times, from when the Sun is next high enough to take until it no longer is."""
     span_s = min(1.5 * DAY_S, (LAST_TIME - instant.utc).total_seconds())
     shifts_s = np.arange(-instant.utc.timestamp() % STEP_S, span_s, STEP_S)
@@ -66,7 +66,7 @@ def _cut_deg(first: SunTime, second: SunTime) -> float:
     return abs((second.azimuth_deg - first.azimuth_deg + 90) % 180 - 90)
 
 
-def sun_sights(instant: Instant, zenith: Array) -> tuple[SunTime, ...]:
+def sun_sights(instant: Instant, zenith: Direction) -> tuple[SunTime, ...]:
     """The first chance to take the Sun, then each soonest time whose line cuts all those before it well.
 
     Soonest, because the run between two lines adds its own error. Failing a good cut, the best fair one.

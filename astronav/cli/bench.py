@@ -63,9 +63,15 @@ def _rendered(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.truth or arguments.calibration or arguments.utc_offset or arguments.steady or arguments.height_of_eye:
         raise InputError("--truth and the options of fix are for your own photos. Name their FOLDER too.")
     base = sweeps.Setup(
-        arguments.size[0], arguments.size[1], arguments.field, arguments.magnitude, arguments.trail,
-        arguments.tilt_sigma, arguments.tilt_bias, arguments.time_sigma,
-    )  # fmt: skip
+        width=arguments.size[0],
+        height=arguments.size[1],
+        field_deg=arguments.field,
+        limiting_magnitude=arguments.magnitude,
+        trail_px=arguments.trail,
+        tilt_sigma_deg=arguments.tilt_sigma,
+        tilt_bias_deg=arguments.tilt_bias,
+        time_sigma_s=arguments.time_sigma,
+    )
     rows, count = (
         sweeps.settings(base, [name for name in SWEEP_NAMES if name in (arguments.sweep or SWEEP_NAMES)]),
         arguments.cases,

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ephemeris.vectors import Array, from_angles, separation_rad, to_angles, unit
+from ephemeris.vectors import Array, Direction, Rays, from_angles, separation_rad, to_angles, unit
 
 NM_PER_RAD = float(np.degrees(60.0))
 FORWARD = np.array([0.0, 0.0, 1.0])
@@ -27,7 +27,7 @@ def rotation_vector_rad(matrix: Array) -> Array:
     return np.asarray(Rotation.from_matrix(matrix).as_rotvec())
 
 
-def best_rotation(source: Array, target: Array) -> Array:
+def best_rotation(source: Rays, target: Rays) -> Array:
     """The rotation that carries the `source` directions closest to the `target` ones (Wahba's problem)."""
     left, _, right = np.linalg.svd(target.T @ source)
     return np.asarray(left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right)
@@ -39,7 +39,7 @@ def cross_matrix(vector: Array) -> Array:
     return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
 
 
-def across(direction: Array) -> Array:
+def across(direction: Direction) -> Array:
     """Two unit columns at right angles to `direction` and to each other."""
     return np.asarray(local_axes(direction)[:2].T)
 
@@ -54,7 +54,7 @@ def up_from_tilt(altitude_deg: float, roll_deg: float) -> Array:
     return np.array([-np.sin(roll) * np.cos(altitude), -np.cos(roll) * np.cos(altitude), np.sin(altitude)])
 
 
-def tilt_from_up(up: Array) -> tuple[float, float]:
+def tilt_from_up(up: Direction) -> tuple[float, float]:
     """Altitude and roll in degrees."""
     altitude, roll = np.arctan2(up[2], np.hypot(up[0], up[1])), np.arctan2(-up[0], -up[1])
     return float(np.degrees(altitude)), float(np.degrees(roll))
@@ -76,38 +76,38 @@ def local_to_camera(azimuth_deg: float, altitude_deg: float, roll_deg: float) ->
     return np.asarray(rotation(-np.radians(roll_deg) * FORWARD) @ level)
 
 
-def zenith_at(latitude_deg: float, longitude_deg: float) -> Array:
+def zenith_at(latitude_deg: float, longitude_deg: float) -> Direction:
     """A position as the Earth-fixed direction of its zenith, which has no trouble at poles or date line."""
     return from_angles(np.radians(longitude_deg), np.radians(latitude_deg))
 
 
-def position_deg(zenith: Array) -> tuple[float, float]:
+def position_deg(zenith: Direction) -> tuple[float, float]:
     """Latitude, and longitude in [-180, 180)."""
     longitude_deg, latitude_deg = np.degrees(to_angles(zenith))
     return float(latitude_deg), float((longitude_deg + 180) % 360 - 180)
 
 
-def local_axes(zenith: Array) -> Array:
+def local_axes(zenith: Direction) -> Array:
     """Rows are east, north and up, so it turns Earth-fixed vectors into local ones."""
     longitude_rad = np.arctan2(zenith[1], zenith[0])
     east = np.array([-np.sin(longitude_rad), np.cos(longitude_rad), 0.0])
     return np.array([east, cross_matrix(zenith) @ east, zenith])
 
 
-def offset_nm(origin: Array, zenith: Array) -> Array:
+def offset_nm(origin: Direction, zenith: Direction) -> Array:
     """East and north parts of the great circle from `origin` to `zenith` (or to many)."""
     local = zenith @ local_axes(origin).T
     sine = np.maximum(np.linalg.norm(local[..., :2], axis=-1, keepdims=True), 1e-15)
     return np.asarray(local[..., :2] * np.arctan2(sine, local[..., 2:]) / sine * NM_PER_RAD)
 
 
-def displaced(origin: Array, east_north_nm: Array) -> Array:
+def displaced(origin: Direction, east_north_nm: Array) -> Array:
     """The inverse of `offset_nm`."""
     step = east_north_nm / NM_PER_RAD @ local_axes(origin)[:2]
     angle_rad = np.linalg.norm(step, axis=-1, keepdims=True)
     return unit(origin * np.cos(angle_rad) + step * np.sinc(angle_rad / np.pi))
 
 
-def distance_nm(first: Array, second: Array) -> float:
+def distance_nm(first: Direction, second: Direction) -> float:
     """Along the great circle between two zeniths."""
     return float(NM_PER_RAD * separation_rad(first, second))

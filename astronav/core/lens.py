@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from astronav.core.frames import FORWARD, rotation
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Pixels, Rays
 
 # Where each term sits in `Lens.terms`.
 LOG_FOCAL, FISHEYE = 0, 1
@@ -73,11 +73,11 @@ class Lens:
             decentring=_times(self.decentring, turn),
         )
 
-    def project(self, rays: Array) -> Array:
+    def project(self, rays: Rays) -> Pixels:
         """Pixels of (n, 3) rays. Meaningless where `sees` is false."""
         return np.asarray(self.project_variants(rays, np.zeros((1, 3)), self.terms[None])[0])
 
-    def project_variants(self, rays: Array, turns_rad: Array, terms: Array) -> Array:
+    def project_variants(self, rays: Rays, turns_rad: Array, terms: Array) -> Array:
         """Pixels (variant, ray, 2) for many small changes of attitude and lens in one pass."""
         to_optical = _camera_to_optical(terms)
         seen = (to_optical @ rotation(turns_rad) if turns_rad.any() else to_optical) @ rays.T
@@ -85,7 +85,7 @@ class Lens:
         offset = (plane[:, :-1] - plane[:, -1:]) * self.corner_px
         return np.stack([-offset.real if self.mirrored else offset.real, offset.imag], axis=-1) + self.centre
 
-    def unproject(self, pixels: Array) -> Array:
+    def unproject(self, pixels: Pixels) -> Rays:
         """Rays of (n, 2) pixels."""
         terms, offset = self.terms[None], (pixels - self.centre) / self.corner_px
         to_optical = _camera_to_optical(terms)
@@ -100,7 +100,7 @@ class Lens:
         sideways = np.exp(1j * np.angle(ideal)) * np.sin(angle_rad)
         return np.asarray(np.stack([sideways.real, sideways.imag, np.cos(angle_rad)], axis=-1) @ to_optical[0])
 
-    def sees(self, rays: Array, margin_px: float = 0.0) -> Array:
+    def sees(self, rays: Rays, margin_px: float = 0.0) -> Array:
         """Which rays land in the picture, short of where the polynomial folds back."""
         optical_axis = FORWARD @ _camera_to_optical(self.terms[None])[0]
         inside = np.asarray(rays @ optical_axis > np.cos(self.reach_rad))
@@ -151,7 +151,7 @@ def _camera_to_optical(terms: Array) -> Array:
     return rotation(np.stack([down, -right, np.zeros_like(right)], axis=-1))
 
 
-def _ideal(rays: Array, terms: Array) -> Array:
+def _ideal(rays: Rays, terms: Array) -> Array:
     """Undistorted points of rays shaped (variant, 3, ray)."""
     fisheye = terms[:, FISHEYE, None]
     scale = np.exp(terms[:, LOG_FOCAL, None]) / np.maximum((1 - fisheye) * rays[:, 2] + fisheye, 1e-3)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astronav.core.lens import AXIS, DECENTRING, LOG_FOCAL, RADIAL, STRETCH, TERM_COUNT, Lens
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Covariance, Rays
 
 UNKNOWNS = 3 + TERM_COUNT  # a small turn about the camera's axes, then the lens's terms
 STEP = 1e-7
@@ -20,9 +20,9 @@ CALIBRATED_RADIAL = (0.001, 5e-4, 3e-4, 2e-4, 2e-4)
 @dataclass(frozen=True)
 class LensEstimate:
     lens: Lens
-    covariance: Array  # of the unknowns
+    covariance: Covariance  # of the unknowns
 
-    def linearised(self, rays: Array) -> tuple[Array, Array]:
+    def linearised(self, rays: Rays) -> tuple[Array, Array]:
         """Pixels of rays, and their derivatives (n, 2, unknown)."""
         steps = np.vstack([np.zeros(UNKNOWNS), STEP * np.eye(UNKNOWNS)])
         pixels = self.lens.project_variants(rays, steps[:, :3], self.lens.terms + steps[:, 3:])

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from astronav.core.lens import Lens
 from ephemeris.atmosphere import Air, dip_rad
-from ephemeris.vectors import Array, Direction, Pixels
+from ephemeris.vectors import Array, Covariance, Direction, Picture, Pixels
 
 G = 9.80665  # m/s²
 CLOCK_SIGMA_S = 1.0
@@ -69,9 +69,9 @@ class Metadata:
 @dataclass(frozen=True)
 class Photo:
     name: str
-    pixels: Array  # grey, upright
+    pixels: Picture  # grey, upright
     metadata: Metadata = Metadata()
-    colour: Array | None = None  # RGB, upright; only if it was asked for and the file has it
+    colour: Picture | None = None  # RGB, upright; only if it was asked for and the file has it
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class ImuFile:
 
     name: str = ""
     time: datetime | None = None
-    up: Array | None = None
+    up: Direction | None = None
     roll_known: bool = True
     log: ImuLog | None = None
     tilt_sigma_deg: float | None = None
@@ -108,7 +108,7 @@ class Vertical:
     """One measurement of which way is up. Errors are (3, k), in radians, in the camera frame."""
 
     source: str
-    up: Array
+    up: Direction
     errors: Errors
     shared_errors: Errors = field(default_factory=dict)  # the same draw in every photo
     bias_sigma_deg: float | None = None  # None if no IMU is behind it
@@ -152,7 +152,7 @@ class Calibration:
     camera: Camera
     lens: Lens
     imu_to_camera_rad: Array  # a rotation vector
-    covariance_rad2: Array
+    covariance_rad2: Covariance
     made: datetime
     photo_count: int
 

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from astronav.core.lens import Lens
-from ephemeris.vectors import Array, to_angles
+from ephemeris.vectors import Array, Pixels, Rotation, to_angles
 
 SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
 
@@ -50,7 +50,7 @@ class StarField:
     lens: Lens
     stars: tuple[Star, ...]
     planets: tuple[Planet, ...]
-    rejected_px: Array = field(repr=False)
+    rejected_px: Pixels = field(repr=False)
     pair_focal_px: float
     pair_count: int
     log10_odds: float
@@ -69,7 +69,7 @@ class Solution:
     mirrored: bool
     warnings: tuple[str, ...]
     star_field: StarField = field(repr=False)
-    icrs_to_camera: Array = field(repr=False)
+    icrs_to_camera: Rotation = field(repr=False)
 
     def sky_at(self, x: float, y: float) -> tuple[float, float]:
         """The right ascension and declination of a pixel, in degrees."""
@@ -135,7 +135,7 @@ class PhotoResult:
     roll_deg: float
     star_field: StarField | None  # a photo has these two, or else a disc
     steps: Steps | None
-    horizon_px: Array | None = field(repr=False)
+    horizon_px: Pixels | None = field(repr=False)
     compass: CompassCheck | None
     gps: GpsComparison | None
     disc: DiscFound | None = None
@@ -308,7 +308,7 @@ class GravityGap:
 @dataclass(frozen=True)
 class HorizonResult:
     photo: str
-    horizon_px: Array
+    horizon_px: Pixels
     share: float  # of its length in the picture that shows
     blur_px: float
     altitude_deg: float

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from astronav.core.errors import InputError
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 LIMIT_MEGAPIXELS = 250
 SMALLEST_SIDE_PX = 32
@@ -19,7 +19,7 @@ def check_dimensions(width: int, height: int) -> None:
         raise InputError(f"{width} × {height} pixels is too small to show stars. Use the original photo.")
 
 
-def grey(pixels: Array) -> Array:
+def grey(pixels: Picture) -> Array:
     """One channel of 8 bits (taken as sRGB), or of 16 bits or floats (taken as linear), from RGB or grey."""
     if pixels.dtype.kind not in "uif" or pixels.ndim not in (2, 3) or pixels.shape[2:] > (4,):
         raise InputError("a picture must be an array of numbers shaped (height, width) or (height, width, 3).")
@@ -31,7 +31,7 @@ def grey(pixels: Array) -> Array:
     return np.ascontiguousarray(pixels)
 
 
-def _finite(pixels: Array) -> Array:
+def _finite(pixels: Picture) -> Array:
     """Floats from -1 to 1, whatever their unit was, with holes filled."""
     good = np.isfinite(pixels)
     if not good.any():
@@ -41,7 +41,7 @@ def _finite(pixels: Array) -> Array:
     return np.asarray(pixels / (max(abs(float(pixels.max())), abs(float(pixels.min()))) or 1), np.float32)
 
 
-def upright(pixels: Array, orientation: int) -> Array:
+def upright(pixels: Picture, orientation: int) -> Array:
     """Apply an EXIF orientation."""
     if orientation in (5, 6, 7, 8):
         pixels = cv2.transpose(pixels)

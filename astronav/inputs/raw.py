@@ -16,7 +16,7 @@ from astronav.inputs.exif import read_metadata
 from astronav.inputs.pixels import check_dimensions, grey, upright
 from astronav.inputs.provenance import Container
 from astronav.inputs.tags import Tags, directory, photo_and_gps_tags
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 ORIENTATION_OF_FLIP = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}
 COLOUR_MOSAIC = 32803
@@ -70,7 +70,7 @@ def _in_jpeg_xl(data: bytes) -> bool:
     return False
 
 
-def _default_crop(pixels: Array, sizes: Any) -> Array:
+def _default_crop(pixels: Picture, sizes: Any) -> Array:
     """The frame that viewers show, whose centre the tilt refers to. LibRaw reports it, and leaves the margins on."""
     left, top = sizes.crop_left_margin - sizes.left_margin, sizes.crop_top_margin - sizes.top_margin
     inside = 0 <= left <= sizes.width - sizes.crop_width and 0 <= top <= sizes.height - sizes.crop_height

@@ -11,7 +11,7 @@ from astronav.core.errors import InputError
 from astronav.core.frames import NM_PER_RAD, displaced, offset_nm, position_deg
 from astronav.core.track import ALWAYS, Leg, Track
 from astronav.navigation.compass import variation_deg
-from ephemeris.vectors import Array, from_angles
+from ephemeris.vectors import Array, Covariance, Direction, from_angles
 
 # 1σ of each. With them, plain reckoning on two real yachts' logs (3 to 5% of the distance run) is well covered.
 COMPASS_RAD = np.radians(2.0)
@@ -42,7 +42,7 @@ class Reckoning:
         total = np.append(0, np.cumsum(per_hour * self.hours))
         return np.asarray(total - total[self.anchor])
 
-    def path(self, zenith: Array) -> Array:
+    def path(self, zenith: Direction) -> Array:
         """Zeniths at every edge. Steps are rhumb lines (Bowditch, Mercator sailing); by a pole, lines on a plane."""
         run_nm = self.total(self.velocity_kn)
         if not run_nm.any():
@@ -56,11 +56,11 @@ class Reckoning:
         np.divide(meridional_rad, northing_rad, out=stretch, where=np.abs(northing_rad) > 1e-7)
         return from_angles(longitude_rad + self.total(self.velocity_kn.real * stretch) / NM_PER_RAD, latitudes_rad)
 
-    def carried(self, zenith: Array) -> Array:
+    def carried(self, zenith: Direction) -> Array:
         """The boat's zenith at each time."""
         return np.asarray(self.path(zenith)[self.edges])
 
-    def slopes(self, zenith: Array) -> Array:
+    def slopes(self, zenith: Direction) -> Array:
         """How each of those places moves, east and north, when this one does."""
         if not self.velocity_kn.any():
             return np.tile(np.eye(2), (len(self.edges), 1, 1))
@@ -113,7 +113,7 @@ class Reckoning:
         return steady + FICKLE_SHARE**2 * covariance(steps, steps + 1)
 
 
-def _on_both_axes(covariance: Array) -> Array:
+def _on_both_axes(covariance: Covariance) -> Array:
     """Draws that have this covariance between the times, east and north alike."""
     variances, axes = np.linalg.eigh(covariance)
     columns = (axes * np.sqrt(np.maximum(variances, 0)))[:, variances > 1e-10]
@@ -162,6 +162,6 @@ def reckon(track: Track, near: Array, time: datetime, times: Sequence[datetime])
     return _made_true(reckoning, magnetic, near, time) if magnetic.any() else reckoning
 
 
-def sailed(track: Track, zenith: Array, start: datetime, end: datetime) -> Array:
+def sailed(track: Track, zenith: Direction, start: datetime, end: datetime) -> Array:
     """Where the boat is at `end`, if it is at `zenith` at `start`. Either may be the earlier."""
     return np.asarray(reckon(track, zenith, start, [end]).carried(zenith)[0])

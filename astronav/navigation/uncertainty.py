@@ -4,7 +4,7 @@ import numpy as np
 
 from astronav.core.errors import NoFixError
 from astronav.core.results import SIGMAS_FOR_95, BudgetLine, Ellipse
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Covariance
 
 WIDEST_NM = 2000.0
 NEGLIGIBLE_NM = 0.0005
@@ -46,7 +46,7 @@ ADVICE = {
 }
 
 
-def ellipse_95(covariance_nm2: Array) -> Ellipse:
+def ellipse_95(covariance_nm2: Covariance) -> Ellipse:
     variances, axes = np.linalg.eigh(covariance_nm2)
     minor_nm, major_nm = SIGMAS_FOR_95 * np.sqrt(np.maximum(variances, 0))
     return Ellipse(float(major_nm), float(minor_nm), float(np.degrees(np.arctan2(*axes[:, 1])) % 180))

@@ -7,7 +7,7 @@ import numpy as np
 
 from astronav.core.errors import InputError
 from astronav.core.results import StarField
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture, Pixels
 
 LONG_SIDE_PX = 1800
 SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff")
@@ -15,20 +15,20 @@ GREEN, RED, YELLOW, WHITE = (90, 230, 90), (80, 80, 255), (60, 220, 255), (255, 
 LEAST_LABELS = 12
 
 
-def _resized(pixels: Array, long_side_px: int) -> Array:
+def _resized(pixels: Picture, long_side_px: int) -> Array:
     scale = long_side_px / max(pixels.shape)
     size = max(round(pixels.shape[1] * scale), 1), max(round(pixels.shape[0] * scale), 1)
     return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR)
 
 
-def as_taken(pixels: Array, long_side_px: int) -> Array:
+def as_taken(pixels: Picture, long_side_px: int) -> Array:
     """Eight bits, only dimmed, so that what is drawn on the Sun shows."""
     small = _resized(pixels, long_side_px).astype(np.float32)
     levels = np.maximum(small / max(float(small.max()), 1e-9), 0)
     return np.asarray(170 * (levels if pixels.dtype == np.uint8 else levels ** (1 / 2.2)), np.uint8)
 
 
-def preview(pixels: Array, long_side_px: int) -> Array:
+def preview(pixels: Picture, long_side_px: int) -> Array:
     """Eight bits, with the scene dimmed and its points of light lifted."""
     small = _resized(pixels, long_side_px).astype(np.float32)
     black, white = np.percentile(small[::3, ::3], [0.5, 99.9])
@@ -51,12 +51,12 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"{path}: the name must end in one of {', '.join(SUFFIXES)}.")
 
 
-def encode(canvas: Array, suffix: str, quality: int = 90) -> bytes:
+def encode(canvas: Picture, suffix: str, quality: int = 90) -> bytes:
     options = [cv2.IMWRITE_JPEG_QUALITY, quality] if suffix.lower() in (".jpg", ".jpeg") else []
     return cv2.imencode(suffix.lower(), canvas, options)[1].tobytes()
 
 
-def annotated(pixels: Array, field: StarField | None, rejected_px: Array) -> Array:
+def annotated(pixels: Picture, field: StarField | None, rejected_px: Pixels) -> Array:
     """Stars in green, with their names; other detections in red. Without a `field`, the brightest are numbered."""
     canvas = cv2.cvtColor(preview(pixels, LONG_SIDE_PX), cv2.COLOR_GRAY2BGR)
     scale = LONG_SIDE_PX / max(pixels.shape)

@@ -10,7 +10,7 @@ from astronav.core import notation as say
 from astronav.core.frames import displaced, offset_nm, zenith_at
 from astronav.core.results import Carried, Ellipse, Fix, Waypoint
 from astronav.outputs.coast import land_rings_nm
-from ephemeris.vectors import Array, from_angles, to_angles
+from ephemeris.vectors import Array, Direction, from_angles, to_angles
 
 HALF = 250.0  # of the square's side, in SVG units
 STEPS_ARCMIN = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800)
@@ -55,7 +55,7 @@ def _path(lines: Iterable[Array], units_per_nm: float, close: str = "", grain: f
     return "".join(parts)
 
 
-def _projected(origin: Array, longitudes_deg: Array | float, latitudes_deg: Array | float) -> Array:
+def _projected(origin: Direction, longitudes_deg: Array | float, latitudes_deg: Array | float) -> Array:
     return np.asarray(
         offset_nm(origin, from_angles(np.radians(longitudes_deg), np.radians(latitudes_deg))) @ np.array([1, 1j])
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from astronav.core.frames import offset_nm, position_deg
-from ephemeris.vectors import Array, from_angles, wrap_rad
+from ephemeris.vectors import Array, Direction, from_angles, wrap_rad
 
 
 @cache
@@ -16,7 +16,7 @@ def _rings_rad() -> list[Array]:
         return np.split(np.radians(points_deg), packed["ends"][:-1])
 
 
-def on_land(zenith: Array) -> bool:
+def on_land(zenith: Direction) -> bool:
     """The North Pole is at sea, so count the coasts on the way there."""
     latitude_rad, longitude_rad = np.radians(position_deg(zenith))
     crossings = 0
@@ -46,7 +46,7 @@ def _round_the_rim(points: Array, rim_nm: float) -> Array:
     return np.concatenate(pieces)
 
 
-def land_rings_nm(origin: Array, reach_nm: float) -> list[Array]:
+def land_rings_nm(origin: Direction, reach_nm: float) -> list[Array]:
     """Outlines as east + i north, to be filled by the even-odd rule."""
     rings, rim_nm = [], 1.15 * reach_nm
     for ring in _rings_rad():

@@ -8,7 +8,7 @@ import numpy as np
 from astronav.core.records import Photo
 from astronav.core.results import EdgeSeen
 from astronav.outputs.annotate import GREEN, LONG_SIDE_PX, RED, WHITE
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 LINE_PX = 26  # of the key
 LEAST_WIDTH_PX = 1000  # for the key's longest line
@@ -26,11 +26,11 @@ def _backdrop(photo: Photo, scale: float) -> Array:
     return np.asarray(cv2.cvtColor((255 * shown).astype(np.uint8), to_bgr))
 
 
-def _write(canvas: Array, text: str, place: Sequence[int], colour: tuple[int, int, int]) -> None:
+def _write(canvas: Picture, text: str, place: Sequence[int], colour: tuple[int, int, int]) -> None:
     cv2.putText(canvas, text, place, cv2.FONT_HERSHEY_SIMPLEX, 0.6, colour, 1, cv2.LINE_AA)
 
 
-def _draw(canvas: Array, edge: EdgeSeen, number: int, scale: float) -> None:
+def _draw(canvas: Picture, edge: EdgeSeen, number: int, scale: float) -> None:
     """Rings, and not a line, which would hide the edge. The horizon is dotted on across its gaps."""
     colour = RED if edge.objection else GREEN
     for pixels, radius in ((edge.shown_px, 5), (edge.curve_px[: 0 if edge.objection else None], 1)):

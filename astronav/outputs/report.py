@@ -13,7 +13,7 @@ from astronav.core import notation
 from astronav.core.results import Fix, PhotoResult, StarField
 from astronav.outputs import annotate, chart, text
 from astronav.outputs.working import working_steps
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 PICTURE_PX = 1200
 LABEL_SIZE = 1 / 42  # of the picture's width
@@ -37,7 +37,7 @@ def _spaced_labels(field: StarField) -> list[chart.Label]:
     return kept
 
 
-def _figure(photo: PhotoResult, pixels: Array) -> Figure:
+def _figure(photo: PhotoResult, pixels: Picture) -> Figure:
     if photo.star_field is None:
         jpeg = annotate.encode(annotate.as_taken(pixels, PICTURE_PX), ".jpg", quality=70)
         return Figure(photo, base64.b64encode(jpeg).decode(), labels=[], residuals=[], residual_reach_px=0.0)

@@ -19,7 +19,7 @@ from astronav.vision.horizon.judge import Candidate
 from astronav.vision.stars.confirm import Identified
 from astronav.vision.stars.plate import fit_plate
 from ephemeris.atmosphere import Air, dip_rad, refract
-from ephemeris.vectors import Array, separation_rad, unit
+from ephemeris.vectors import Direction, Pixels, separation_rad, unit
 
 USUAL_HEIGHT_OF_EYE_M = 3.0
 STARRY_EXPOSURE_S = 0.3
@@ -58,7 +58,7 @@ def _camera(photo: Photo) -> _Camera:
     return _Camera(from_metadata(width, height, metadata.focal_px), FROM_TAG if metadata.focal_px else GUESSED)
 
 
-def _through_the_air(stars: Identified, up: Array) -> LensEstimate:
+def _through_the_air(stars: Identified, up: Direction) -> LensEstimate:
     """Refraction squeezes the low sky, which a lens fitted with no vertical has taken for distortion."""
     plate = stars.plate
     seen = refract(plate.matches.directions, up @ plate.sky_to_camera, Air())
@@ -73,7 +73,7 @@ def _stored_tilt(photo: Photo) -> Vertical | None:
     return phone.in_picture(vertical, metadata, photo.pixels.shape)[0]
 
 
-def _gravity_gap(tilt: Vertical, up: Array) -> GravityGap:
+def _gravity_gap(tilt: Vertical, up: Direction) -> GravityGap:
     altitude_deg, roll_deg = (np.subtract(tilt_from_up(tilt.up), tilt_from_up(up)) + 180) % 360 - 180
     return GravityGap(
         source=tilt.source,
@@ -108,7 +108,7 @@ def _warnings(camera: _Camera, gravity: GravityGap | None, slack_rad: float) -> 
     return warnings
 
 
-def horizon_of(photo: Photo, height_of_eye_m: float | None = None, near_px: Array | None = None) -> HorizonResult:
+def horizon_of(photo: Photo, height_of_eye_m: float | None = None, near_px: Pixels | None = None) -> HorizonResult:
     check_points(photo, near_px)
     height_of_eye_m = USUAL_HEIGHT_OF_EYE_M if height_of_eye_m is None else height_of_eye_m
     camera, tilt, dip = _camera(photo), _stored_tilt(photo), dip_rad(height_of_eye_m)

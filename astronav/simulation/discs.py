@@ -16,7 +16,7 @@ from astronav.simulation.scene import Body, Scene
 from ephemeris.atmosphere import refract, unrefract
 from ephemeris.instant import Instant
 from ephemeris.places import from_surface, place_of
-from ephemeris.vectors import Array, Direction
+from ephemeris.vectors import Array, Direction, Picture, Rays
 
 FINE_STEPS = 5  # across a pixel
 DAY_LEVEL = 0.15  # the sky's, when the camera exposes for it
@@ -52,7 +52,7 @@ def sky_gain(scene: Scene) -> float:
     return 1 + daylight_share(scene) * (DAY_LEVEL / SKY_LEVEL - 1)
 
 
-def _shines(rays: Array, centre: Direction, radius_rad: float, sun: Direction | None) -> Array:
+def _shines(rays: Rays, centre: Direction, radius_rad: float, sun: Direction | None) -> Array:
     """Which airless rays meet a sphere's sunlit side."""
     across = (rays - centre) / radius_rad
     depth_squared = 1 - np.sum(across**2, axis=1)
@@ -80,7 +80,7 @@ def disc_light(scene: Scene, body: Body) -> Array:
     return np.asarray(body.glare * cv2.GaussianBlur(canvas, (0, 0), scene.look.blur_px))
 
 
-def with_bloom(canvas: Array, focal_px: float) -> Array:
+def with_bloom(canvas: Picture, focal_px: float) -> Array:
     """Light beyond full scale scatters in the lens, falling off as the cube of the distance."""
     step_px = max(int(BLOOM_CORE_RAD * focal_px / 3), 1)  # bloom is smooth, so a coarse grid serves
     size = max(canvas.shape[1] // step_px, 1), max(canvas.shape[0] // step_px, 1)
@@ -93,7 +93,7 @@ def with_bloom(canvas: Array, focal_px: float) -> Array:
     return np.asarray(canvas + np.maximum(cv2.resize(bloom, canvas.shape[::-1]), 0))
 
 
-def tagged_file(pixels: Array, scene: Scene, suffix: str) -> bytes:
+def tagged_file(pixels: Picture, scene: Scene, suffix: str) -> bytes:
     """With the tags that a phone writes: the exposure, and the focal length to the nearest millimetre."""
     sun_deg, lens = scene.sun_altitude_deg, scene.lens
     dusk = sun_deg > NIGHT_DEG and not scene.look.twilight  # exposed for the Moon, and not for stars

@@ -3,13 +3,13 @@
 import cv2
 import numpy as np
 
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 SKY_LEVEL = 0.012
 NOISE = 0.001
 
 
-def add_light(canvas: Array, track_px: Array, peak: float, blur_px: float) -> None:
+def add_light(canvas: Picture, track_px: Array, peak: float, blur_px: float) -> None:
     """A Gaussian spot, shared equally among the points of its track."""
     reach_px = blur_px * np.sqrt(2 * np.log(max(peak / NOISE, 1) * 30))
     low = np.clip(track_px.min(axis=0) - reach_px, 0, canvas.shape[::-1]).astype(int)
@@ -25,7 +25,7 @@ def cloud_opacity(rng: np.random.Generator, shape: tuple[int, ...], cover: float
     return np.asarray(np.clip(cv2.resize(0.5 + 2.5 * thickness, shape[::-1], interpolation=cv2.INTER_CUBIC), 0, 1))
 
 
-def add_clutter(rng: np.random.Generator, canvas: Array) -> None:
+def add_clutter(rng: np.random.Generator, canvas: Picture) -> None:
     """A mast and stays with glints on them, an aircraft's strobe, and hot pixels."""
     size = np.array(canvas.shape[::-1])
     masthead = size * [rng.uniform(0.2, 0.8), -0.1]
@@ -42,7 +42,7 @@ def add_clutter(rng: np.random.Generator, canvas: Array) -> None:
     canvas.flat[rng.integers(canvas.size, size=50)] += rng.uniform(0.1, 0.8, 50)
 
 
-def develop(rng: np.random.Generator, canvas: Array) -> Array:
+def develop(rng: np.random.Generator, canvas: Picture) -> Array:
     """Add the sensor's noise, and encode as 8-bit sRGB."""
     noise = NOISE * np.sqrt((canvas + SKY_LEVEL / 3) / (SKY_LEVEL * 4 / 3))
     light = np.clip(canvas + noise * rng.standard_normal(canvas.shape, np.float32), 0, 1)

@@ -12,7 +12,7 @@ from ephemeris.atmosphere import altitude_rad, dip_rad, refract
 from ephemeris.catalogue import catalogue, mean_directions
 from ephemeris.instant import Instant
 from ephemeris.places import from_surface, place_of, star_directions, with_diurnal_aberration
-from ephemeris.vectors import Array, unit
+from ephemeris.vectors import Array, Direction, Picture, Rays, Rotation, unit
 
 PLANET_MAGNITUDES = {"Venus": -4.0, "Mars": 0.5, "Jupiter": -2.2, "Saturn": 0.6}  # typical ones
 EXTINCTION_PER_AIRMASS = 0.2
@@ -20,7 +20,7 @@ GRID_PX = 8
 CATALOGUE_YEAR = 2025
 
 
-def _starlight(rng: np.random.Generator, lens: Lens, rays: Array, magnitudes: Array, look: Look) -> Array:
+def _starlight(rng: np.random.Generator, lens: Lens, rays: Rays, magnitudes: Array, look: Look) -> Array:
     canvas = np.zeros((lens.height, lens.width), np.float32)
     seen = lens.sees(rays, margin_px=20) & (magnitudes < look.limiting_magnitude + 1)
     moments = np.linspace(-0.5, 0.5, 1 + int(look.trail_px))[:, None] * (look.trail_px >= 1)
@@ -42,13 +42,13 @@ def _weathered(rng: np.random.Generator, stars: Array, glow: Array | float, look
     return np.asarray(stars * (1 - cloud) + glow * (1 + cloud))
 
 
-def _finished(rng: np.random.Generator, canvas: Array, look: Look) -> Array:
+def _finished(rng: np.random.Generator, canvas: Picture, look: Look) -> Array:
     if look.clutter:
         paint.add_clutter(rng, canvas)
     return paint.develop(rng, canvas)
 
 
-def _altitudes_rad(lens: Lens, up: Array) -> tuple[Array, Array]:
+def _altitudes_rad(lens: Lens, up: Direction) -> tuple[Array, Array]:
     """Of every pixel, and how fast that changes from pixel to pixel. It is smooth, so a coarse grid serves."""
     steps = [(np.arange(-1, side // GRID_PX + 2) + 0.5) * GRID_PX - 0.5 for side in (lens.width, lens.height)]
     grid = np.stack(np.meshgrid(*steps), axis=-1)
@@ -61,7 +61,7 @@ def _altitudes_rad(lens: Lens, up: Array) -> tuple[Array, Array]:
     return altitudes, slopes
 
 
-def _local_sky(scene: Scene, earth_to_camera: Array, zenith: Array) -> tuple[Array, Array]:
+def _local_sky(scene: Scene, earth_to_camera: Rotation, zenith: Direction) -> tuple[Array, Array]:
     """Refracted rays and dimmed magnitudes of the stars and planets."""
     instant, up = Instant(scene.time), earth_to_camera @ zenith
     date_to_camera = earth_to_camera @ instant.date_to_earth

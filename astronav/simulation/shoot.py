@@ -13,14 +13,14 @@ from astronav.inputs.imu_json import VERSION
 from astronav.simulation.deck import deck_log
 from astronav.simulation.render import render_scene
 from astronav.simulation.scene import Scene
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 INTERVAL_S = 30
 
 
 @dataclass(frozen=True)
 class Exposure:
-    pixels: Array
+    pixels: Picture
     imu: dict[str, Any]
     truth: dict[str, Any]
 

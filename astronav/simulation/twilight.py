@@ -9,7 +9,7 @@ from astronav.simulation import paint
 from astronav.simulation.discs import bearing_and_altitude_deg
 from astronav.simulation.scene import Scene, horizon_altitude_deg
 from ephemeris.atmosphere import dip_rad
-from ephemeris.vectors import Array
+from ephemeris.vectors import Picture
 
 # Roughly, for a phone: the faintest star that shows when the Sun is so far down.
 SUN_DEG, LIMITING_MAGNITUDES = (-14.0, -11.0, -6.0, -2.0), (4.5, 3.2, 1.8, -1.0)
@@ -36,7 +36,7 @@ def sky_gain(scene: Scene) -> float:
     return float(SKY_GAIN + AFTERGLOW_GAIN * np.cos(from_sun_rad / 2) ** 4)
 
 
-def add_ships(rng: np.random.Generator, canvas: Array, scene: Scene) -> None:
+def add_ships(rng: np.random.Generator, canvas: Picture, scene: Scene) -> None:
     """Their masthead lights outshine most stars."""
     to_camera = local_to_camera(scene.azimuth_deg, scene.altitude_deg, scene.roll_deg)
     for aside_deg in rng.uniform(-0.45, 0.45, SHIPS) * scene.lens.field_deg()[0]:

@@ -23,7 +23,10 @@ def turns_in_sensor(taken: Circumstances, tilt: Vertical) -> SharedErrors:
         return {CALIBRATED: axes * np.sqrt(np.maximum(variances, 0))}
     # Two lenses of one phone share the IMU's half of the bias, but each is mounted in its own way.
     camera, half = taken.metadata.camera, np.radians(tilt.bias_sigma_deg or 0) * np.eye(3) / np.sqrt(2)
-    return {(NAME, "IMU"): half, (NAME, f"{camera.model}, {camera.lens_name}, {camera.quarter_turns is None}"): half}
+    return {
+        (NAME, camera.model): half,
+        (NAME, f"{camera.model}, {camera.lens_name}, {camera.quarter_turns is None}"): half,
+    }
 
 
 def turns_in_camera(taken: Circumstances, tilt: Vertical) -> SharedErrors:

@@ -10,7 +10,7 @@ from astronav.core.frames import across, cross_matrix
 from astronav.core.records import G, ImuLog, Vertical
 from astronav.vertical import swell
 from ephemeris.instant import EARTH_RATE_RAD_S
-from ephemeris.vectors import Array, unit
+from ephemeris.vectors import Array, Direction, unit
 
 REACH_S = 90.0  # beyond this the gyro has forgotten too much to help
 LONGEST_GAP_S = 1.5  # a deck's turn across a longer one is unknown
@@ -113,7 +113,7 @@ def _at(moments_s: Array, seconds: Array, values: Array) -> Array:
     return np.column_stack(columns).reshape(len(moments_s), *values.shape[1:])
 
 
-def _series(window: Window, rates: Array, attitudes: Rotation, up: Array) -> swell.Series:
+def _series(window: Window, rates: Array, attitudes: Rotation, up: Direction) -> swell.Series:
     seconds = window.seconds
     edges_s = (
         seconds[0] + np.ptp(seconds) % 1 * (abs(seconds[-1]) < abs(seconds[0])) + np.arange(int(np.ptp(seconds)) + 1)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Covariance
 
 FREQUENCIES_HZ = np.linspace(0.001, 0.7, 700)
 # The unknowns' logarithms: wave tilt (rad), peak frequency (Hz), white noise (rad), wander (rad/√s).
@@ -34,7 +34,7 @@ class Series:
 @dataclass(frozen=True)
 class Estimate:
     tilt_rad: Array
-    covariance: Array
+    covariance: Covariance
     drift_draws: Array
 
 
@@ -91,7 +91,7 @@ def fit_covariance(series: Series) -> Array:
     return model.covariance(_with_likely_wander(model, best.x))
 
 
-def estimate(series: Series, covariance: Array) -> Estimate:
+def estimate(series: Series, covariance: Covariance) -> Estimate:
     """The tilt at the exposure, with the steady gyro errors solved alongside it."""
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
     design = np.concatenate([np.broadcast_to(np.eye(2), (len(whiten), 2, 2)), series.drift], axis=2)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from astronav.vision.light import binned, unbinned
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 CORE_LEVEL, HALO_LEVEL = 0.92, 0.8  # of the way from the sky to the brightest pixel
 MOST_GLARES = 4
@@ -38,7 +38,7 @@ def _is_cut_off(outline: Array, small: Array) -> bool:
     return bool(outline.min() == 0 or (outline.max(axis=(0, 1)) >= np.array(small.shape[::-1]) - 1).any())
 
 
-def find_glares(pixels: Array, least_radius_px: float) -> list[Glare]:
+def find_glares(pixels: Picture, least_radius_px: float) -> list[Glare]:
     """The largest first."""
     factor = 2 ** int(np.log2(max(least_radius_px / 1.9, 1)))
     small = binned(pixels, factor)

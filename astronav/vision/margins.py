@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ephemeris.vectors import Array
+from ephemeris.vectors import Picture
 
 LINES = 192  # looked along, inward from each edge
 LAG = 12  # between the lines that give a slope
@@ -13,7 +13,7 @@ ROUNDED_SLOPE = 0.05
 SAME_ANGLE_RAD = np.radians(0.7)
 
 
-def _wedge_rad(pixels: Array, blank: float, tolerance: float) -> float | None:
+def _wedge_rad(pixels: Picture, blank: float, tolerance: float) -> float | None:
     """The slope of a straight blank margin along the top edge."""
     columns = np.linspace(0, pixels.shape[1] - 1, LINES).round().astype(int)
     filled = np.abs(pixels[:, columns].astype(np.float32) - blank) > tolerance
@@ -33,7 +33,7 @@ def _wedge_rad(pixels: Array, blank: float, tolerance: float) -> float | None:
     return float(np.arctan(slope))
 
 
-def straightened_rad(pixels: Array) -> float:
+def straightened_rad(pixels: Picture) -> float:
     """The size of that turn, or 0. Three edges must agree, which a dark sea or a fisheye's circle cannot make them."""
     corners = pixels[[0, 0, -1, -1], [0, -1, 0, -1]].astype(float)
     blank, tolerance = float(np.median(corners)), BLANK_LEVELS * (pixels.dtype == np.uint8)

@@ -16,7 +16,7 @@ from ephemeris.atmosphere import Air, refract, unrefract
 from ephemeris.catalogue import catalogue
 from ephemeris.instant import Instant
 from ephemeris.places import rough_planets, star_directions, with_diurnal_aberration
-from ephemeris.vectors import Array, Direction, Pixels, Rays
+from ephemeris.vectors import Array, Direction, Picture, Pixels, Rays
 
 LOW_RAD = np.radians(15)
 TRAIL_SHARE = 0.012  # of a trail's length: its light's centre against the camera's attitude, in every star alike
@@ -130,7 +130,7 @@ class RefractedSky(Sky):
         )
 
 
-def sky_of(found: Identified, pixels: Array, instant: Instant) -> Sky:
+def sky_of(found: Identified, pixels: Picture, instant: Instant) -> Sky:
     """From the catalogue's frame to that of date."""
     plate, to_date = found.plate, instant.icrs_to_date
     rows = in_view(plate, catalogue_stars(instant.utc.year), len(found.spots) + 100, 0.02 * plate.lens.corner_px).rows

@@ -10,13 +10,13 @@ from astronav.core.records import Circumstances, Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.vertical.bias import corrected_up, sigma_rad
 from astronav.vision.horizon.finder import Horizon, NoHorizonError, find_horizon, vertical_of
-from ephemeris.vectors import Array, Direction, Rays
+from ephemeris.vectors import Direction, Pixels, Rays
 
 CLOSEST_POINTS_SHARE = 0.05  # of the picture's longer side
 UNCONFIRMED = "there is no tilt reading to confirm that the edge found is the sea horizon"
 
 
-def check_points(photo: Photo, near_px: Array | None) -> None:
+def check_points(photo: Photo, near_px: Pixels | None) -> None:
     """The user's two points near the horizon, if given."""
     if near_px is None:
         return

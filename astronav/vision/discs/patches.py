@@ -8,7 +8,7 @@ import numpy as np
 from astronav.core.lens import Lens
 from astronav.core.records import Photo
 from astronav.vision.light import binned, unbinned
-from ephemeris.vectors import Array, Pixels
+from ephemeris.vectors import Array, Picture, Pixels
 
 RADIUS_RAD = np.radians(16 / 60)  # of either body, within 8%
 BURNT_LEVEL = 238.0  # of 255
@@ -36,7 +36,7 @@ class Patch:
     burnt: bool
 
 
-def shown(pixels: Array) -> Array:
+def shown(pixels: Picture) -> Array:
     """Levels as a viewer shows them. Colours are averaged: round a low Sun, blue burns out last and says most."""
     if pixels.dtype == np.uint8:
         levels = pixels.astype(np.float32)

@@ -5,7 +5,7 @@ import numpy as np
 
 from astronav.core.frames import up_from_tilt
 from astronav.core.lens import Lens
-from astronav.vision.horizon.picture import Picture
+from astronav.vision.horizon.seascape import Seascape
 from ephemeris.vectors import Array, unit
 
 SEARCH_SIDE_PX = 1050
@@ -36,7 +36,7 @@ def _salience(levels: Array) -> Array:
     return np.asarray(crest * size / (smoother + 0.1))
 
 
-def _edgels(picture: Picture, sideways: bool) -> tuple[Array, Array, float]:
+def _edgels(picture: Seascape, sideways: bool) -> tuple[Array, Array, float]:
     """Points on edges, the vote of each, and how many of the photo's pixels one stands for."""
     shrink = min(SEARCH_SIDE_PX / max(picture.levels.shape), 1.0)
     small = cv2.resize(picture.levels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_LINEAR)
@@ -69,7 +69,7 @@ def _altitudes_rad(rays: Array, rolls_rad: Array, dip_rad: float) -> Array:
 
 
 def candidate_ups(
-    picture: Picture, lens: Lens, dip_rad: float, quarter_turns: int, band: tuple[Array, float] | None = None
+    picture: Seascape, lens: Lens, dip_rad: float, quarter_turns: int, band: tuple[Array, float] | None = None
 ) -> list[Array]:
     """The up that each long edge would mean, the longest first: a Hough transform in altitude and roll.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from astronav.vision.horizon.picture import light
+from astronav.vision.horizon.seascape import light
 from astronav.vision.horizon.strip import STRETCHES, Strip
 from astronav.vision.light import MAD_TO_SIGMA
 from ephemeris.vectors import Array, unit

@@ -15,7 +15,7 @@ from astronav.vision.horizon.candidates import candidate_ups, up_through
 from astronav.vision.horizon.choice import TWO_EDGES, with_choice
 from astronav.vision.horizon.fit import ARCMIN, SOURCE, Horizon, fit_horizon, vertical_of
 from astronav.vision.horizon.judge import LONG_SHARE, Candidate, judged
-from astronav.vision.horizon.picture import Picture
+from astronav.vision.horizon.seascape import Seascape
 from astronav.vision.horizon.trace import trace
 from ephemeris.vectors import Array, separation_rad
 
@@ -49,7 +49,7 @@ class Survey:
 
 @dataclass(frozen=True)
 class _Search:
-    picture: Picture
+    picture: Seascape
     optics: LensEstimate
     dip_rad: float
     sky_rays: Array
@@ -170,7 +170,7 @@ def survey(
 ) -> Survey:
     """As `find_horizon`, but it shows its working, and does not raise."""
     sky_rays = np.zeros((0, 3)) if sky_rays is None else np.atleast_2d(sky_rays)
-    search = _Search(picture=Picture.of(photo), optics=optics, dip_rad=dip_rad, sky_rays=sky_rays, trail_px=trail_px)
+    search = _Search(picture=Seascape.of(photo), optics=optics, dip_rad=dip_rad, sky_rays=sky_rays, trail_px=trail_px)
     return _unaided(search, expected) if near_px is None else _pointed_at(search, np.asarray(near_px, float), expected)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from astronav.core.frames import NM_PER_RAD, across
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Vertical
-from ephemeris.vectors import Array, unit
+from ephemeris.vectors import Array, Direction, Pixels, Rays, unit
 
 SOURCE = "sea horizon"
 ARCMIN = 1 / NM_PER_RAD
@@ -21,7 +21,7 @@ HEIGHT_SHARE_OF_DIP = 0.05  # a tenth of the height of eye
 class Edge:
     """Points in order along the horizon, where it shows."""
 
-    pixels: Array  # on the smooth curve through the measured ones
+    pixels: Pixels  # on the smooth curve through the measured ones
     measured_px: Array
     sigma_px: Array
     blur_px: float  # a Gaussian's σ
@@ -34,7 +34,7 @@ class Edge:
 class Horizon:
     """A horizon fitted to an edge."""
 
-    up: Array
+    up: Direction
     edge: Edge
     gain: Array  # how up moves with each point's altitude
     errors: Array
@@ -46,7 +46,7 @@ class Horizon:
         return self.edge.bias_px * self.pixel_rad
 
 
-def lens_doubt(optics: LensEstimate, rays: Array, up: Array) -> tuple[Array, Array]:
+def lens_doubt(optics: LensEstimate, rays: Rays, up: Direction) -> tuple[Array, Array]:
     """What each of the lens's independent 1σ errors does to each ray's altitude, and the angle of a pixel there."""
     pixels, slopes = optics.linearised(rays)
     steps = (optics.lens.unproject(pixels + step) - rays for step in np.eye(2))
@@ -56,7 +56,7 @@ def lens_doubt(optics: LensEstimate, rays: Array, up: Array) -> tuple[Array, Arr
     return doubt, np.linalg.norm(rise, axis=1)
 
 
-def fit_horizon(optics: LensEstimate, edge: Edge, up: Array, dip_rad: float) -> Horizon:
+def fit_horizon(optics: LensEstimate, edge: Edge, up: Direction, dip_rad: float) -> Horizon:
     """Generalised least squares, in which the horizon may bend as far as the lens is in doubt."""
     rays = optics.lens.unproject(edge.measured_px)
     doubt, pixel_rad = lens_doubt(optics, rays, up)

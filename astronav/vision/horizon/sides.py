@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation, maximum_filter1d, median_filter
 
 from astronav.vision.horizon.edge import EACH
-from astronav.vision.horizon.picture import light
+from astronav.vision.horizon.seascape import light
 from astronav.vision.horizon.strip import STRETCHES
 from astronav.vision.horizon.trace import Trace
 from ephemeris.vectors import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from astronav.core.frames import across
 from astronav.core.lens import Lens
-from astronav.vision.horizon.picture import Picture
+from astronav.vision.horizon.seascape import Seascape
 from ephemeris.vectors import Array, unit
 
 STRETCHES = 64
@@ -37,13 +37,13 @@ def _middles(along: Array) -> Array:
 
 @dataclass(frozen=True)
 class Strip:
-    picture: Picture
+    picture: Seascape
     curve: Array  # the photo's pixels along it
     skyward: Array  # one step up from each
     step_rad: float
 
     @classmethod
-    def along(cls, picture: Picture, lens: Lens, up: Array, dip_rad: float) -> "Strip | None":
+    def along(cls, picture: Seascape, lens: Lens, up: Array, dip_rad: float) -> "Strip | None":
         rays = horizon_rays(lens, up, dip_rad, STRETCHES * SAMPLES_ALONG, margin_px=5 * picture.step_px)
         if not len(rays):
             return None

@@ -9,7 +9,7 @@ from astronav.core.lens_estimate import LensEstimate
 from astronav.vision.horizon.candidates import up_through
 from astronav.vision.horizon.edge import EACH, Crossings, measure
 from astronav.vision.horizon.fit import ROUGHNESS_RAD, Edge, lens_doubt
-from astronav.vision.horizon.picture import Picture
+from astronav.vision.horizon.seascape import Seascape
 from astronav.vision.horizon.strip import STRETCHES, Strip
 from astronav.vision.light import MAD_TO_SIGMA
 from ephemeris.vectors import Array, separation_rad
@@ -100,7 +100,7 @@ def _in_runs(chosen: Array) -> Array:
     return np.asarray(chosen & (np.convolve(chosen, np.ones(5), "same") >= 3))
 
 
-def trace(picture: Picture, optics: LensEstimate, up: Array, dip_rad: float) -> Trace | None:
+def trace(picture: Seascape, optics: LensEstimate, up: Array, dip_rad: float) -> Trace | None:
     straight = Strip.along(picture, optics.lens, up, dip_rad)
     if straight is None:
         return None

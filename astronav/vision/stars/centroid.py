@@ -11,7 +11,7 @@ import numpy as np
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.footprint import learn_footprints, trail_lengths_px
 from astronav.vision.stars.patches import Patches, cut_patches
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 ROUND_REACH, TRAIL_REACH = 2.0, 2.7  # the window's radius, in σ of the footprint
 TRAILED_PX = 3.0
@@ -41,7 +41,7 @@ def _settle(patches: Patches, starts: Array, windows: Array, flat: bool) -> tupl
     return patches.middles + centres, 1.3 * patches.noise * spread / flux
 
 
-def measure(pixels: Array, spots: Spots, stars: Array) -> tuple[Spots, float]:
+def measure(pixels: Picture, spots: Spots, stars: Array) -> tuple[Spots, float]:
     """The spots re-centred, and the length of a typical trail. `stars` picks those known to be stars."""
     footprints = learn_footprints(pixels, spots[stars])
     trail_px = footprints.trail_px

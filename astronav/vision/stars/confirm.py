@@ -16,7 +16,7 @@ from astronav.vision.stars.plate import Plate, try_fit
 from astronav.vision.stars.scale import Scale, scale_from_pairs
 from astronav.vision.stars.verify import AMPLE_LOG_ODDS, log_odds
 from ephemeris.catalogue import mean_directions
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 SPOTS_TO_VERIFY = 100
 LONE_LEVERAGE = 0.55
@@ -81,7 +81,7 @@ def _likely_stars(plate: Plate, spots: Spots, stars: Stars) -> Array:
     return np.union1d(plate.matches.spots, np.argmax(close, axis=1)[close.any(axis=1)])
 
 
-def sharpened(found: Identified, pixels: Array, spots: Spots, stars: Stars) -> Identified:
+def sharpened(found: Identified, pixels: Picture, spots: Spots, stars: Stars) -> Identified:
     """Now that the stars' size is known, centre them properly and take in the fainter ones."""
     spots, trail_px = measure(pixels, spots, _likely_stars(found.plate, spots, stars))
     matches = found.plate.matches

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from astronav.vision.light import MAD_TO_SIGMA, binned, factor_for, sample, unbinned
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture, Pixels
 
 WORKING_PX = 4.2e6
 LEVELS = 4  # each halves the last: bloated stars and trails are round at the coarser ones
@@ -25,7 +25,7 @@ DISC = np.array([complex(x, y) for x in range(-3, 4) for y in range(-3, 4) if x 
 
 @dataclass(frozen=True)
 class Spots:
-    pixels: Array
+    pixels: Pixels
     scale_px: Array  # the pixel size of the level at which it stands out most
     height: Array  # above its surroundings, at that level
     flux: Array
@@ -51,7 +51,7 @@ class Spots:
         return replace(self, pixels=pixels)
 
 
-def around(image: Array, x: Array, y: Array, offsets: Array) -> Array:
+def around(image: Picture, x: Array, y: Array, offsets: Array) -> Array:
     return sample(image, x[:, None] + offsets.real.astype(int), y[:, None] + offsets.imag.astype(int))
 
 
@@ -145,7 +145,7 @@ def open_sky_order(spots: Spots) -> Array:
     )
 
 
-def detect(pixels: Array, glance: bool = False) -> Spots:
+def detect(pixels: Picture, glance: bool = False) -> Spots:
     """Every star-like point, the likeliest bright star first. A glance skips the finest, dearest level."""
     scale_px = factor_for(pixels, WORKING_PX) * (2 if glance else 1)
     image = binned(pixels, scale_px).astype(np.float32)

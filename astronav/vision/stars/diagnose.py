@@ -6,7 +6,7 @@ from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY, DAY_SKY
 from astronav.vision.light import binned, factor_for, sample
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.points import MOST_FEW, Points
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 LEAST_STARS = 8
 LONG_S = 0.25  # no daylight photo is exposed for so long
@@ -17,7 +17,7 @@ DAYLIGHT = (
 BLURRED_SHARE = 0.0025  # of the diagonal: a star found at so coarse a level is about 1.5% of it across
 
 
-def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
+def _backdrop(pixels: Picture, spots: Spots) -> tuple[float, Array | None]:
     """The level that a quarter of the picture exceeds, as a share of full scale; and which spots are on the sky.
 
     Round an all-sky camera's bright circle lies a dark frame, whose points can only be the sensor's. Other
@@ -33,7 +33,7 @@ def _backdrop(pixels: Array, spots: Spots) -> tuple[float, Array | None]:
     return sky / full_scale, behind > dim if framed and dark < 0.8 * sky else None
 
 
-def is_bright(pixels: Array, spots: Spots) -> bool:
+def is_bright(pixels: Picture, spots: Spots) -> bool:
     return _backdrop(pixels, spots)[0] > BRIGHT_SKY
 
 
@@ -42,7 +42,7 @@ def _too_few(count: int) -> str:
     return f"too few stars to make a pattern: {seen}. Expose for longer, focused on infinity."
 
 
-def why_unsolved(pixels: Array, spots: Spots, points: Points, exposure_s: float) -> str:
+def why_unsolved(pixels: Picture, spots: Spots, points: Points, exposure_s: float) -> str:
     brightness, on_sky = _backdrop(pixels, spots)
     clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0

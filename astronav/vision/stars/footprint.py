@@ -7,7 +7,7 @@ import numpy as np
 
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.patches import Patches, cut_patches
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture, Pixels
 
 MOST_STARS = 32
 OUTLINE_SHARE = 0.1  # of the peak: low enough to take in the fast, faint end of a trail
@@ -19,11 +19,11 @@ ROUND_ENOUGH = 1.6  # in variance: lenses and noise do this much without any tra
 
 @dataclass(frozen=True)
 class Footprints:
-    pixels: Array
+    pixels: Pixels
     shapes: Array  # second moments of each outline's area, about the centre of its light
     trust: Array
 
-    def at(self, pixels: Array, softness_px: float) -> Array:
+    def at(self, pixels: Pixels, softness_px: float) -> Array:
         """The shape to expect at each place: mostly that of the nearest stars."""
         apart = np.sum((pixels[:, None] - self.pixels) ** 2, axis=-1) / softness_px**2
         weights = self.trust / (apart + 1) ** 2
@@ -59,7 +59,7 @@ def _outlines(patches: Patches, peak_px: float) -> tuple[Array, Array]:
     return inside, (OUTLINE_SHARE * peaks / level) ** 2 * np.where(whole, 1, 0.001)
 
 
-def learn_footprints(pixels: Array, stars: Spots) -> Footprints:
+def learn_footprints(pixels: Picture, stars: Spots) -> Footprints:
     stars = stars[np.argsort(-stars.snr * stars.scale_px)[:MOST_STARS]]
     size_px = float(np.percentile(stars.scale_px, 80))
     patches = cut_patches(pixels, stars.pixels, 14 + 8 * size_px)

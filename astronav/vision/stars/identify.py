@@ -15,7 +15,7 @@ from astronav.vision.stars.match import Stars
 from astronav.vision.stars.pattern_table import pattern_table
 from astronav.vision.stars.patterns import LEAST_POINTS, Attempt, propose
 from astronav.vision.stars.verify import AMPLE_LOG_ODDS, LEAST_LOG_ODDS
-from ephemeris.vectors import Array
+from ephemeris.vectors import Picture
 
 SEARCH_BUDGET_S = 2.8  # of this thread's processor time, so a busy machine gives the same answers
 BRIEF_SHARE = 0.1
@@ -33,12 +33,12 @@ def _steps(spots: Spots, plan: Iterable[Attempt]) -> Iterator[Step]:
     return ((spots, attempt) for attempt in plan if len(spots) >= LEAST_POINTS)
 
 
-def _coarse_spots(pixels: Array) -> Spots:
+def _coarse_spots(pixels: Picture) -> Spots:
     return sift(pixels, detect(pixels, glance=True))[: MOST_SPOTS // 2]
 
 
 def _all_steps(
-    pixels: Array, detected: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens], give_up: Pause
+    pixels: Picture, detected: Spots, coarse_spots: Callable[[], Spots], hints: list[Lens], give_up: Pause
 ) -> Iterator[Step | Pause]:
     (height, width), spots = pixels.shape, detected[:MOST_SPOTS]
     guesses = search.guesses(width, height)
@@ -80,7 +80,7 @@ def _search(
 
 
 def identify(
-    pixels: Array,
+    pixels: Picture,
     year: int,
     focal_px: float | None,
     calibrated: Lens | None,

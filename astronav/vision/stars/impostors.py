@@ -7,7 +7,7 @@ import numpy as np
 
 from astronav.vision.light import sample
 from astronav.vision.stars.detect import Spots
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 BRIGHTEST_CHECKED = 60
 LEAST_FLASHES = 5
@@ -15,19 +15,19 @@ LEAST_ON_THE_GRID = 12
 SOFTER = 1.4  # in area
 
 
-def _patches(pixels: Array, spots: Spots, half_px: int) -> Array:
+def _patches(pixels: Picture, spots: Spots, half_px: int) -> Array:
     steps = np.arange(-half_px, half_px + 1)
     x, y = np.round(spots.pixels).astype(int).T
     return sample(pixels, x[:, None, None] + steps, y[:, None, None] + steps[:, None]).astype(np.float32)
 
 
-def hot_pixels(pixels: Array, spots: Spots) -> Array:
+def hot_pixels(pixels: Picture, spots: Spots) -> Array:
     """One pixel alone: no lens is that sharp."""
     ordered = np.sort(_patches(pixels, spots, 2).reshape(len(spots), 25))
     return np.asarray(ordered[:, -2] - ordered[:, 12] < 0.12 * (ordered[:, -1] - ordered[:, 12]))
 
 
-def on_the_grid(pixels: Array, spots: Spots) -> Array:
+def on_the_grid(pixels: Picture, spots: Spots) -> Array:
     """Hot pixels that the camera has smoothed: each is still centred on one pixel, as one star in thirty is."""
     patches = _patches(pixels, spots, 1)
     lean = np.maximum(np.abs(patches[:, 1, 0] - patches[:, 1, 2]), np.abs(patches[:, 0, 1] - patches[:, 2, 1]))
@@ -36,7 +36,7 @@ def on_the_grid(pixels: Array, spots: Spots) -> Array:
     return np.asarray(centred & (centred[:BRIGHTEST_CHECKED].sum() >= LEAST_ON_THE_GRID))
 
 
-def softer_than_most(pixels: Array, spots: Spots) -> Spots:
+def softer_than_most(pixels: Picture, spots: Spots) -> Spots:
     """Where the sensor's own points outshine the stars, the stars are the ones that the lens has spread."""
     if not len(spots):
         return spots
@@ -66,7 +66,7 @@ def flashes(spots: Spots) -> Array:
     return found
 
 
-def sift(pixels: Array, spots: Spots) -> Spots:
+def sift(pixels: Picture, spots: Spots) -> Spots:
     """Move hot pixels and strobes to the end, where they make no patterns but can still be matched."""
     for is_impostor in (partial(hot_pixels, pixels), partial(on_the_grid, pixels), flashes):
         found = is_impostor(spots)

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from astronav.vision.stars.detect import Spots
 from astronav.vision.stars.lens_priors import Priors
 from astronav.vision.stars.plate import Matches, Plate, try_fit
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Rays
 
 GATE_SIGMA = 4.0
 MOST_CHANCE = 0.15  # of a wrong point as bright and as near as the one taken
@@ -26,7 +26,7 @@ class Stars:
     """Catalogue stars, brightest first, with their directions in any one frame."""
 
     rows: Array
-    directions: Array
+    directions: Rays
 
     def __getitem__(self, chosen: Array | slice) -> "Stars":
         return Stars(self.rows[chosen], self.directions[chosen])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astronav.vision.light import MAD_TO_SIGMA, linear, sample
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Picture
 
 LARGEST_HALF = 30  # larger squares are binned down to this
 
@@ -28,7 +28,7 @@ class Patches:
         return np.column_stack([np.ones_like(x), x, y, x * x, x * y, x * y, y * y])
 
 
-def cut_patches(pixels: Array, centres: Array, half_px: float) -> Patches:
+def cut_patches(pixels: Picture, centres: Array, half_px: float) -> Patches:
     cell_px = int(np.ceil(half_px / LARGEST_HALF))
     half, corners = max(round(half_px / cell_px), 4), np.round(centres).astype(int)
     steps = np.arange(-half, half + 1) * cell_px

@@ -10,7 +10,7 @@ from astronav.core.frames import best_rotation
 from astronav.core.lens import Lens
 from astronav.vision.stars.detect import Spots, open_sky_order
 from astronav.vision.stars.pattern_table import pattern_table
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Pixels
 
 LEAST_POINTS = 5
 CANVAS_PX = 2000
@@ -38,7 +38,7 @@ class Hypothesis:
     mirrored: bool
 
 
-def _as_pinhole(attempt: Attempt, pixels: Array) -> tuple[Array, Array]:
+def _as_pinhole(attempt: Attempt, pixels: Pixels) -> tuple[Array, Array]:
     """Which points lie in the part, and where a pinhole camera aimed at its middle would show them."""
     middle = attempt.lens.centre * (1 + np.array(attempt.centre))
     rays = attempt.lens.unproject(np.vstack([middle, pixels]))

@@ -11,7 +11,7 @@ from astronav.core.frames import rotation
 from astronav.core.lens import FISHEYE, Lens
 from astronav.core.lens_estimate import UNKNOWNS, LensEstimate
 from astronav.vision.stars.lens_priors import Priors
-from ephemeris.vectors import Array
+from ephemeris.vectors import Array, Covariance, Pixels, Rays, Rotation
 
 STUDENT_DOF = 5.0  # the tails that blends, glints and thin cloud give to centroid errors
 DETECTED_ODDS = 0.5  # that a star in view was detected at all
@@ -28,8 +28,8 @@ NOISE_FLOORS_PX = np.geomspace(0.008, 12, 27)[:, None]
 class Matches:
     spots: Array  # indices of the detections
     star_rows: Array
-    pixels: Array
-    directions: Array
+    pixels: Pixels
+    directions: Rays
     sigma_px: Array  # from the centroid alone
     rivals_per_px2: Array  # how thick lie the wrong points that could have been taken instead
 
@@ -43,9 +43,9 @@ class Matches:
 @dataclass(frozen=True)
 class Plate:
     lens: Lens
-    sky_to_camera: Array
+    sky_to_camera: Rotation
     matches: Matches
-    covariance: Array
+    covariance: Covariance
     noise_gain: float  # a star's error is hypot(gain × its own σ, floor)
     noise_floor_px: float
     robust_sigma_px: Array  # each star's error as the fit took it: raised where it looked like a bad one
@@ -53,7 +53,7 @@ class Plate:
     def sigma_px(self, own_sigma_px: Array) -> Array:
         return np.asarray(np.hypot(self.noise_gain * own_sigma_px, self.noise_floor_px))
 
-    def linearised(self, directions: Array) -> tuple[Array, Array]:
+    def linearised(self, directions: Rays) -> tuple[Array, Array]:
         """Pixels of sky directions, and their derivatives (n, 2, unknown)."""
         return self.lens_estimate.linearised(directions @ self.sky_to_camera.T)
 

@@ -13,7 +13,7 @@ from astronav.vision.light import binned, factor_for, linear, unbinned
 from astronav.vision.stars.centroid import measure
 from astronav.vision.stars.detect import RING, SQUARE, WORKING_PX, Spots, around, vertex
 from astronav.vision.stars.impostors import sift
-from ephemeris.vectors import Array, Pixels
+from ephemeris.vectors import Array, Picture, Pixels
 
 # Lengths are in pixels of the picture as binned to the working size.
 STAR_PX = 1.3  # the σ of the Gaussian that smooths it
@@ -104,7 +104,7 @@ def _compact(smooth: Array, x: Array, y: Array, noise: Array, full_scale: float)
     return narrow & alone & (height > 0), np.where(height > 2 * TRAIL_SNR * noise, np.maximum(summed, least), least)
 
 
-def _rounding(pixels: Array, level: float) -> float:
+def _rounding(pixels: Picture, level: float) -> float:
     """The noise that is left, after smoothing, in a sky that has none but the steps of its numbers."""
     if pixels.dtype == np.uint8:
         srgb_slope = max(2.2 * float(np.power(level, 1.2 / 2.2)), 1 / 12.92)
@@ -112,7 +112,7 @@ def _rounding(pixels: Array, level: float) -> float:
     return ROUNDING_STEPS if pixels.dtype.kind == "u" else 1e-6
 
 
-def _spots(pixels: Array) -> Spots:
+def _spots(pixels: Picture) -> Spots:
     factor = factor_for(pixels, WORKING_PX)
     image = linear(binned(pixels, factor))
     smooth = cv2.GaussianBlur(image, (9, 9), STAR_PX)
@@ -139,7 +139,7 @@ def _once_each(spots: Spots) -> Spots:
     return spots[~np.tril(apart_px < SAME_POINT_PX * spots.scale_px, -1).any(axis=1)]
 
 
-def bright_points(pixels: Array) -> Points:
+def bright_points(pixels: Picture) -> Points:
     spots, trail_px = _once_each(_spots(pixels)), 0.0
     spots = sift(pixels, spots)
     spots = spots[np.isfinite(spots.clutter)]

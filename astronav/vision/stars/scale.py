@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astronav.core.lens import Lens, field_angle_rad
-from ephemeris.vectors import Array, separation_rad
+from ephemeris.vectors import Array, Pixels, Rays, separation_rad
 
 MOST_STARS = 16
 
@@ -22,7 +22,7 @@ def _rays(offsets_px: Array, focal_px: Array, fisheye: float) -> Array:
     return np.column_stack([offsets_px * (np.sin(angle) / radius_px)[:, None], np.cos(angle)])
 
 
-def scale_from_pairs(guess: Lens, pixels: Array, directions: Array) -> Scale:
+def scale_from_pairs(guess: Lens, pixels: Pixels, directions: Rays) -> Scale:
     """Each pair gives the focal length at which its two rays have the catalogue's separation."""
     first, second = np.triu_indices(min(len(pixels), MOST_STARS), 1)
     offsets_px = pixels - guess.centre

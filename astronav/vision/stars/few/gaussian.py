@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ephemeris.vectors import Array, Rays, unit
+from ephemeris.vectors import Array, Covariance, Rays, unit
 
 
-def updated(covariance: Array, design: Array, misfit: Array, noise: Array) -> tuple[Array, Array, Array]:
+def updated(covariance: Covariance, design: Array, misfit: Array, noise: Array) -> tuple[Array, Array, Array]:
     """Kalman's (1960) update: the step, the new covariance, and the log density with which the misfit was foreseen."""
     coupling = covariance @ design.swapaxes(-1, -2)
     spread = design @ coupling + noise

@@ -14,7 +14,7 @@ from astronav.vision.stars.few import chances
 from astronav.vision.stars.few.bodies import UNNAMED, Bodies
 from astronav.vision.stars.few.gaussian import triad, updated
 from astronav.vision.stars.few.view import View, slopes
-from ephemeris.vectors import Array, Rays, Rotation, separation_rad, unit
+from ephemeris.vectors import Array, Covariance, Direction, Rays, Rotation, separation_rad, unit
 
 FIRST_PAIR_AMONG = 7  # points
 MOST_NAMINGS = 2500
@@ -31,7 +31,7 @@ class Namings:
     numbers: Array  # (naming, point): the body that each point is taken for
     log_odds: Array  # against chance, if the boat could be anywhere
     zenith: Rays
-    covariance: Array  # of the zenith: (naming, 3, 3)
+    covariance: Covariance  # of the zenith: (naming, 3, 3)
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ class _Growing:
         self.covariance[rows] = covariance[kept]
         self.log_odds[rows] += gain[kept]
 
-    def _towards(self, ray: Array, lens_errors: Array) -> Rays:
+    def _towards(self, ray: Direction, lens_errors: Array) -> Rays:
         """Where each naming says that a ray of the camera points, Earth-fixed."""
         corrected = ray + self.unknowns @ slopes(ray, lens_errors).T
         return unit(np.einsum("nij,nj->ni", self.pairs.camera_to_earth, corrected))

@@ -14,7 +14,7 @@ from astronav.vision.stars.few.bodies import UNNAMED, Bodies
 from astronav.vision.stars.few.gaussian import level_axes, triad, updated
 from astronav.vision.stars.few.namings import GATE_SIGMAS, Namings
 from astronav.vision.stars.few.view import View
-from ephemeris.vectors import Array, Direction, Rays, unit
+from ephemeris.vectors import Array, Covariance, Direction, Rays, unit
 
 MOST_ACCOUNTS = 200
 MOST_BRANCHES, MOST_LONE_BRANCHES = 4000, 600
@@ -42,7 +42,7 @@ class Belief:
 
     chance: float
     zenith: Direction | None  # None: anywhere
-    covariance_rad2: Array  # east and north
+    covariance_rad2: Covariance  # east and north
     established: bool = False  # by other evidence, and not merely supposed
 
 
@@ -51,7 +51,7 @@ class Accounts:
     log_odds: Array
     log_repeats: Array  # what photos of bodies already named would add: they may repeat one coincidence
     zenith: Rays  # zero if it may still be anywhere
-    covariance: Array  # (account, 3, 3)
+    covariance: Covariance  # (account, 3, 3)
     established: Array
     numbers: Array  # (account, point): the photos' points, one photo after another
 
@@ -75,7 +75,7 @@ class _Branches:
     parent: Array
     log_gain: Array
     zenith: Rays
-    covariance: Array
+    covariance: Covariance
     numbers: Array
 
 

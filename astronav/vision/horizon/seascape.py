@@ -14,14 +14,14 @@ GAMMA = 2.2
 
 
 @dataclass(frozen=True)
-class Picture:
+class Seascape:
     """Lengths in its own pixels are called steps, to tell them from the photo's."""
 
     levels: Array  # (height, width, channel), gamma-encoded from 0 to 255, which evens out the noise
     step_px: int
 
     @classmethod
-    def of(cls, photo: Photo) -> "Picture":
+    def of(cls, photo: Photo) -> "Seascape":
         pixels = photo.pixels if photo.colour is None else photo.colour
         step_px = min(-(-max(pixels.shape) // LONGEST_SIDE_PX), max(min(pixels.shape[:2]) // 32, 1))
         levels = binned(pixels, step_px).astype(np.float32)
