@@ -96,12 +96,13 @@ class Reckoning:
         return np.asarray(np.add.outer(variance(hours), variance(hours)) - variance(hours[:, None] - hours)) / 2
 
     def _guess_covariance(self) -> Array:
-        """Each leg that is a guess has a steady error of its own, and each step of it a smaller one.
+        """Each leg that is a guess has a steady error of its own, and if it is cut into steps, each has a smaller one.
 
         Without the second, two fixes would measure the boat's speed, and the fit would trust it ever after.
         """
         steps = np.flatnonzero(self.doubt_kn)
-        guessed = np.unique(self.leg[steps])
+        guessed, step_counts = np.unique(self.leg[steps], return_counts=True)
+        parts = steps[np.repeat(step_counts > 1, step_counts)]
         total_nm = self.total(self.doubt_kn)
 
         def covariance(first_edges: Array, last_edges: Array) -> Array:
@@ -110,7 +111,7 @@ class Reckoning:
             return np.asarray(runs_nm @ runs_nm.T)
 
         steady = covariance(np.searchsorted(self.leg, guessed), np.searchsorted(self.leg, guessed, "right"))
-        return steady + FICKLE_SHARE**2 * covariance(steps, steps + 1)
+        return steady + FICKLE_SHARE**2 * covariance(parts, parts + 1)
 
 
 def _on_both_axes(covariance: Covariance) -> Array:
