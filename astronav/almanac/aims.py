@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
+from astronav.core.almanac_results import Aim
 from astronav.core.frames import local_axes, local_direction
-from astronav.core.results import Aim
 from ephemeris.catalogue import catalogue, name_of
 from ephemeris.instant import Instant
 from ephemeris.places import from_surface, place_of, star_directions

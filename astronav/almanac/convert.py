@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from astronav.core.almanac_results import Conversion
 from astronav.core.frames import UP, azimuth_altitude_deg, local_axes, local_direction, zenith_at
-from astronav.core.results import Conversion
 from ephemeris.atmosphere import Air, refract, unrefract
 from ephemeris.instant import Instant
 from ephemeris.places import apparent_of_icrs, with_diurnal_aberration

@@ -7,8 +7,8 @@ import numpy as np
 
 from astronav.almanac.aims import best_aim, local_place, twilight_round
 from astronav.almanac.sun_plan import meridian_passage, sun_sights
+from astronav.core.almanac_results import Aim, Entry, Page, Twilight
 from astronav.core.frames import UP, azimuth_altitude_deg, position_deg
-from astronav.core.results import Aim, Entry, Page, Twilight
 from ephemeris.atmosphere import Air, refract
 from ephemeris.instant import Instant
 from ephemeris.names import NAVIGATIONAL

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import numpy as np
 
+from astronav.core.almanac_results import SunTime
 from astronav.core.frames import UP, local_axes
-from astronav.core.results import SunTime
 from ephemeris.atmosphere import Air, refract
 from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, LAST_TIME, Instant
 from ephemeris.places import path_km

@@ -12,8 +12,8 @@ from astronav.core.errors import InputError
 from astronav.inputs.values import parse_number
 
 if TYPE_CHECKING:
+    from astronav.core.horizon_results import EdgeSeen
     from astronav.core.records import Photo
-    from astronav.core.results import EdgeSeen
 
 EXAMPLES = """\
 astronav horizon dusk.heic --height-of-eye 2.5 --annotate edges.jpg

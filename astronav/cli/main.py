@@ -88,9 +88,13 @@ def program() -> int:
     """The command as a process of its own. Collecting garbage among the libraries' imports is a tenth of its time."""
     gc.set_threshold(200_000)
     try:
-        return main()
+        code = main()
     finally:
         gc.freeze()
+    if code == 0 and sys.argv[1:2] == ["fix"]:  # all is written and closed, so spare it the unloading of the libraries
+        sys.stderr.flush()
+        os._exit(0)
+    return code
 
 
 def main(words: Sequence[str] | None = None) -> int:

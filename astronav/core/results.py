@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from astronav.core.lens import Lens
-from ephemeris.vectors import Array, Pixels, Rotation, to_angles
+from ephemeris.vectors import Pixels, Rotation, to_angles
 
 SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
 
@@ -222,102 +222,3 @@ class Fix:
     def reckoned(self) -> bool:
         """Whether it rests on a known position and the track alone."""
         return not self.photos and not self.sights
-
-
-@dataclass(frozen=True)
-class Entry:
-    body: str
-    gha_deg: float
-    sha_deg: float | None = None
-    dec_deg: float | None = None
-    sd_arcmin: float | None = None
-    hp_arcmin: float | None = None
-    altitude_deg: float | None = None  # as seen: with parallax and refraction
-    azimuth_deg: float | None = None
-
-
-@dataclass(frozen=True)
-class Aim:
-    time: datetime
-    azimuth_deg: float
-    altitude_deg: float
-    stars: tuple[str, ...]  # brightest first; at twilight, planets too
-
-
-@dataclass(frozen=True)
-class Twilight:
-    start: datetime
-    end: datetime
-    aims: tuple[Aim, ...]  # three bearings for a round of photos
-
-
-@dataclass(frozen=True)
-class SunTime:
-    time: datetime
-    altitude_deg: float  # as seen
-    azimuth_deg: float
-    cut_deg: float | None = None  # of its line with the one planned before it
-
-
-@dataclass(frozen=True)
-class Page:
-    time: datetime
-    ut1_minus_utc_s: float
-    equation_of_time_min: float
-    bodies: tuple[Entry, ...]
-    position_deg: tuple[float, float] | None = None
-    twilights: tuple[Twilight, ...] = ()
-    aim: Aim | None = None
-    meridian_passage: SunTime | None = None
-    sun_sights: tuple[SunTime, ...] = ()
-
-
-@dataclass(frozen=True)
-class Conversion:
-    time: datetime
-    altitude_deg: float  # as seen, if `refraction`
-    airless_altitude_deg: float
-    azimuth_deg: float
-    refraction: bool
-    ra_j2000_deg: float
-    dec_j2000_deg: float
-    ra_of_date_deg: float
-    dec_of_date_deg: float
-    hour_angle_deg: float  # local, westward
-
-
-@dataclass(frozen=True)
-class EdgeSeen:
-    """A long edge that might have been the sea horizon."""
-
-    curve_px: Array  # right across the picture
-    shown_px: Array  # where the edge lies on that curve
-    objection: str | None  # None for the horizon
-
-
-@dataclass(frozen=True)
-class GravityGap:
-    """A phone's stored tilt, less the horizon's."""
-
-    source: str
-    altitude_arcmin: float
-    roll_arcmin: float
-    gap_arcmin: float
-
-
-@dataclass(frozen=True)
-class HorizonResult:
-    photo: str
-    horizon_px: Pixels
-    share: float  # of its length in the picture that shows
-    blur_px: float
-    altitude_deg: float
-    roll_deg: float
-    altitude_sigma_arcmin: float
-    roll_sigma_arcmin: float
-    height_of_eye_m: float
-    lens: Lens
-    lens_source: str
-    gravity: GravityGap | None
-    edges: tuple[EdgeSeen, ...]
-    warnings: tuple[str, ...]

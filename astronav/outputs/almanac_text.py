@@ -1,7 +1,7 @@
 """The almanac page and a conversion, for the terminal."""
 
 from astronav.core import notation as say
-from astronav.core.results import Aim, Conversion, Entry, Page, SunTime
+from astronav.core.almanac_results import Aim, Conversion, Entry, Page, SunTime
 from astronav.outputs.text import columns, labelled, sky_text
 
 

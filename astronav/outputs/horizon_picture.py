@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from astronav.core.horizon_results import EdgeSeen
 from astronav.core.records import Photo
-from astronav.core.results import EdgeSeen
 from astronav.outputs.annotate import GREEN, LONG_SIDE_PX, RED, WHITE
 from ephemeris.vectors import Array, Picture
 

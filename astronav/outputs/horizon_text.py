@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from astronav.core.results import HorizonResult
+from astronav.core.horizon_results import HorizonResult
 from astronav.outputs.as_json import lens_dict, plain
 from astronav.outputs.text import labelled, lens_text
 

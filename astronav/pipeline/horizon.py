@@ -7,9 +7,9 @@ import numpy as np
 
 from astronav.core.errors import NoFixError
 from astronav.core.frames import FORWARD, NM_PER_RAD, tilt_from_up
+from astronav.core.horizon_results import EdgeSeen, GravityGap, HorizonResult
 from astronav.core.lens_estimate import LensEstimate, from_metadata
 from astronav.core.records import Photo, Vertical
-from astronav.core.results import EdgeSeen, GravityGap, HorizonResult
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.photos.verticals import check_points
 from astronav.pipeline.solve import UNDATED_YEAR, UnsolvedError, recognise

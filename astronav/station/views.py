@@ -7,9 +7,10 @@ from typing import Any
 
 from astronav.almanac.page import almanac_page
 from astronav.core import notation as say
+from astronav.core.almanac_results import Entry
 from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.frames import zenith_at
-from astronav.core.results import Carried, Ellipse, Entry, Fix, SightResult
+from astronav.core.results import Carried, Ellipse, Fix, SightResult
 from astronav.inputs.bodies import BODIES
 from astronav.outputs import chart, text
 from astronav.outputs.almanac_text import plan_facts

@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -21,14 +22,17 @@ from astronav.pipeline.photos.moon_clock import timed_by_the_moon
 from astronav.pipeline.photos.sky import Sky, sky_of
 from astronav.pipeline.photos.star_photo import StarPhoto, star_photo
 from astronav.pipeline.photos.tilt import calibrated_lens
-from astronav.pipeline.photos.unsolved import Fallback, Unsolved, gather_unsolved
 from astronav.pipeline.request import Request
 from astronav.pipeline.solve import FewWillDo, UnsolvedError, recognise
+from astronav.vision.stars.pattern_table import loading_meanwhile
 from ephemeris.instant import Instant
+
+if TYPE_CHECKING:  # most photos are solved, and need not wait for the code that serves the others
+    from astronav.pipeline.photos.unsolved import Fallback, Unsolved
 
 log = logging.getLogger(__name__)
 Worked = TypeVar("Worked")
-Examined = tuple[list[StarPhoto | Unsolved], list[SetAside]]
+Examined: TypeAlias = "tuple[list[StarPhoto | Unsolved], list[SetAside]]"
 
 
 def each_photo(request: Request, work: Callable[[Photo, Circumstances], Worked]) -> tuple[list[Worked], list[SetAside]]:
@@ -39,7 +43,8 @@ def each_photo(request: Request, work: Callable[[Photo, Circumstances], Worked])
         name = f"array {number}" if isinstance(source, np.ndarray) else str(Path(source))
         if len(request.photos) > 1:
             log.info("Photo %d of %d: %s", number, len(request.photos), name)
-        photo = read_photo(source, name, in_colour=(flags.height_of_eye_m, imu.height_of_eye_m) != (None, None))
+        with loading_meanwhile():
+            photo = read_photo(source, name, in_colour=(flags.height_of_eye_m, imu.height_of_eye_m) != (None, None))
         taken = replace(circumstances_of(photo, imu, flags), dr=request.dr)
         try:
             done.append(work(photo, taken))
@@ -71,17 +76,23 @@ def check_distinct(photos: Sequence[StarPhoto]) -> None:
             raise InputError(f"{other.taken.name} and {each.taken.name} are the same exposure. Give it once.")
 
 
-def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> StarPhoto | Unsolved:
+def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> "StarPhoto | Unsolved":
     if taken.tilt is None and taken.height_of_eye_m is None:
         raise InputError(
             f"{photo.name}: nothing says which way is up. Give an IMU file with --imu, "
             "or --height-of-eye if the sea horizon is in the picture."
         )
-    fallback = Fallback(photo, taken, calibration)
+
+    @cache
+    def fallback() -> "Fallback":
+        from astronav.pipeline.photos.unsolved import Fallback
+
+        return Fallback(photo, taken, calibration)
+
     try:
-        sky = named_sky(photo, taken, calibration, fallback.few_will_do)
+        sky = named_sky(photo, taken, calibration, lambda spots, points: fallback().few_will_do(spots, points))
     except UnsolvedError as unsolved:
-        return fallback.instead(unsolved)
+        return fallback().instead(unsolved)
     return star_photo(photo, taken, sky, calibration)
 
 
@@ -99,7 +110,11 @@ def gather_examined(request: Request, track: Track, examined: Examined, sights: 
     """A photo that cannot be worked up is set aside, unless that would leave no evidence at all."""
     worked, failed = examined
     photos = [each for each in worked if isinstance(each, StarPhoto)]
-    rest = gather_unsolved(request, track, [each for each in worked if isinstance(each, Unsolved)], [*photos, *sights])
+    rest = Gathered()
+    if unsolved := [each for each in worked if not isinstance(each, StarPhoto)]:
+        from astronav.pipeline.photos.unsolved import gather_unsolved
+
+        rest = gather_unsolved(request, track, unsolved, [*photos, *sights])
     if not photos and not rest.evidence and request.sights is None:
         raise refusal([*failed, *rest.set_aside])
     check_distinct(photos)

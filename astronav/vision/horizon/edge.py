@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+import scipy  # which loads ndimage only when it is used
 
 from astronav.vision.horizon.seascape import light
 from astronav.vision.horizon.strip import STRETCHES, Strip
@@ -28,7 +28,7 @@ class Crossings:
 
 def _slopes(profiles: Array, scale: float) -> Array:
     """The change of each channel with height, smoothed at this scale."""
-    return np.asarray(gaussian_filter1d(profiles, scale, axis=1, order=1, mode="nearest"))
+    return np.asarray(scipy.ndimage.gaussian_filter1d(profiles, scale, axis=1, order=1, mode="nearest"))
 
 
 def _crest(values: Array, index: Array) -> Array:
@@ -46,7 +46,7 @@ def _blurs(profiles: Array, index: Array, hue: Array, scale: float) -> Array:
 
 def _highest_clear(size: Array, within: Array) -> Array:
     """The highest crest that is about as steep as any: under the horizon, a dark rim often gives a second edge."""
-    crests = size * (within & (size >= maximum_filter1d(size, 3, axis=1)))
+    crests = size * (within & (size >= scipy.ndimage.maximum_filter1d(size, 3, axis=1)))
     clear = within & (crests >= RIM_SHARE * crests.max(axis=1, keepdims=True))
     return np.asarray(np.argmax(clear * np.arange(size.shape[1]), axis=1))
 

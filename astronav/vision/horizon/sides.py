@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import binary_dilation, maximum_filter1d, median_filter
+import scipy  # which loads ndimage only when it is used
 
 from astronav.vision.horizon.edge import EACH
 from astronav.vision.horizon.seascape import light
@@ -37,7 +37,9 @@ def _bar_widths(unlike: Array, clear: int) -> Array:
     `unlike` is (stretch, step): how far the colour there is from the one outside.
     """
     contrast = np.maximum.accumulate(unlike, axis=1)
-    back = maximum_filter1d(unlike, 5, axis=1, origin=-2) < ALIKE * contrast  # and stays back for five steps
+    back = (
+        scipy.ndimage.maximum_filter1d(unlike, 5, axis=1, origin=-2) < ALIKE * contrast
+    )  # and stays back for five steps
     back[:, :3] = back[:, -5:] = False
     rows, widths = np.arange(len(unlike)), np.argmax(back, axis=1)
     sharply = unlike[rows, np.maximum(widths - clear - 1, 0)] > 2 * ALIKE * contrast[rows, widths]
@@ -116,7 +118,7 @@ class Sides:
                     sunken[stretch] |= step > 2 * alike and _apart(below[stretch], sky) < ALIKE * step
         # On the flanks of a glitter path the sea passes through the sky's colour.
         glitter = on_line & ~self.darker_below & (contrast > alike)
-        return np.asarray(sunken & ~binary_dilation(glitter, iterations=GLITTER_FLANK))
+        return np.asarray(sunken & ~scipy.ndimage.binary_dilation(glitter, iterations=GLITTER_FLANK))
 
     def is_bar(self) -> bool:
         """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""
@@ -145,7 +147,7 @@ class Sides:
         jump = SKYLINE_JUMP_SHARE * strip.length_px / strip.picture.step_px / STRETCHES
         joined = found[1:] & found[:-1] & (np.abs(np.diff(height)) <= jump)
         # Most stretches nearby must be joined to both their neighbours.
-        return median_filter(np.convolve(joined, [1, 1]), 7) == 2, far_beyond[EACH, height]
+        return scipy.ndimage.median_filter(np.convolve(joined, [1, 1]), 7) == 2, far_beyond[EACH, height]
 
     @property
     def under_a_skyline(self) -> Array:
