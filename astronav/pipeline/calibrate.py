@@ -11,7 +11,7 @@ from astronav.core.frames import rotation, rotation_vector_rad, sensor_to_pictur
 from astronav.core.records import Calibration, Circumstances, Photo, Vertical
 from astronav.core.results import SetAside
 from astronav.core.track import ALWAYS, Leg, Track
-from astronav.navigation.checks.cross_check import cross_check
+from astronav.navigation.checks.cross_check import cross_check, warnings_of
 from astronav.navigation.fit import Estimate
 from astronav.navigation.thresholds import SCATTER_CHANCE
 from astronav.pipeline.describe import evidence_warnings
@@ -123,5 +123,4 @@ def calibrate(request: Request, zenith: Direction) -> tuple[Calibration, list[st
     # A wrong clock would become part of the calibration, and spoil every later fix.
     checks = cross_check(replace(estimate, hopeless=False), [each.clues for each in evidence if each.clues], None)
     set_aside += [entry for each in evidence for entry in each.entries(estimate, None) if isinstance(entry, SetAside)]
-    doubts = [check.text for check in checks if check.status == "doubtful"]
-    return learnt, [*(each.warning for each in set_aside), *doubts, *evidence_warnings(photos), *warnings]
+    return learnt, [*(each.warning for each in set_aside), *warnings_of(checks), *evidence_warnings(photos), *warnings]

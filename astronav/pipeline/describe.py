@@ -10,6 +10,7 @@ from astronav.core.frames import position_deg
 from astronav.core.notation import utc_text
 from astronav.core.results import BudgetLine, Carried, Check, Fix, PhotoResult, SetAside, SightResult, Waypoint
 from astronav.navigation import geometry
+from astronav.navigation.checks.cross_check import warnings_of
 from astronav.navigation.fit import Estimate
 from astronav.navigation.reckoning import reckon
 from astronav.navigation.settle import settle
@@ -110,7 +111,7 @@ def describe(gathered: Gathered, estimate: Estimate, checks: Sequence[Check], dr
         *(each.warning for each in set_aside),
         *estimate.warnings,
         *_shape_warnings(estimate, dr),
-        *(check.text for check in checks if check.status == "doubtful"),
+        *warnings_of(checks),
         *gathered.warnings,
         *evidence_warnings([each for each in gathered.evidence if estimate.uses(each.measurement)]),
         *([HEADINGS_ALIKE] if alike else []),

@@ -12,6 +12,7 @@ from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.frames import zenith_at
 from astronav.core.results import Carried, Ellipse, Fix, SightResult
 from astronav.inputs.bodies import BODIES
+from astronav.navigation.checks.cross_check import warnings_of
 from astronav.outputs import chart, text
 from astronav.outputs.almanac_text import plan_facts
 from astronav.outputs.report import chart_html
@@ -38,7 +39,7 @@ BY_DAY = ("Sun", "Moon", "Venus")
 
 def _position(fix: Fix, last_time: datetime) -> dict[str, Any]:
     age_s = (fix.time - last_time).total_seconds()
-    doubts = {each.text for each in fix.checks if each.status == "doubtful"}
+    doubts = warnings_of(fix.checks)
     return {
         "latitude": say.latitude_text(fix.latitude_deg),
         "longitude": "no longitude" if fix.latitude_only else say.longitude_text(fix.longitude_deg),

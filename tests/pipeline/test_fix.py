@@ -59,6 +59,12 @@ def test_four_seconds_are_a_minute_of_longitude_in_the_fix_and_in_its_ellipse(ni
     assert late.ellipse_95.bearing_deg == pytest.approx(90, abs=0.1)
 
 
+def test_a_time_given_without_seconds_is_worth_a_minute(night):
+    fix = astronav.fix(night.pixels, night.imu, time="2025-03-14T00:11Z")
+    assert 10 < miles(fix) < fix.ellipse_95.semi_major_nm
+    assert "without seconds" in fix.warnings[0]
+
+
 def test_a_missing_roll_is_paid_for_across_the_line_of_sight(night):
     fix = astronav.fix(night.pixels, {key: value for key, value in night.imu.items() if key != "roll_deg"})
     assert 100 < miles(fix) < fix.ellipse_95.semi_major_nm

@@ -10,7 +10,7 @@ from astronav.core.records import MOON_CLOCK, NO_CLOCK
 from astronav.core.results import Check
 from astronav.navigation import geometry
 from astronav.navigation.checks import places
-from astronav.navigation.checks.clues import Clues, confirmed, doubtful, span_text
+from astronav.navigation.checks.clues import Clues, confirmed, span_text
 from astronav.navigation.checks.daylight import check_daylight
 from astronav.navigation.checks.moon import check_moon
 from astronav.navigation.checks.moving_bodies import check_moving_bodies
@@ -21,6 +21,7 @@ from astronav.navigation.thresholds import SCATTER_CHANCE
 from astronav.navigation.uncertainty import ellipse_95
 from ephemeris.vectors import Direction
 
+LONE_LINE = "a blunder there would not show. Add another bearing"
 SUBJECTS = ("clock", "date", "position")
 STATUSES = ("doubtful", "confirmed", "unchecked")
 
@@ -53,7 +54,7 @@ def _of_each_other(estimate: Estimate) -> Iterator[Check]:
     settled = estimate.settled
     if lone := geometry.unchecked(settled, estimate.covariance):
         names = " or ".join(each.name for each in lone)
-        yield doubtful("position", f"nothing checks {names}: a blunder there would not show. Add another bearing")
+        yield Check("position", "unchecked", f"nothing checks {names}: {LONE_LINE}")
     elif settled.adjustment.freedom > 0 and settled.adjustment.chance > SCATTER_CHANCE:
         count = sum(len(each.loci) for each in settled.problem.measurements)
         yield confirmed("position", f"{count} measurements agree, though a wrong clock would move all alike")
@@ -78,3 +79,8 @@ def cross_check(estimate: Estimate, clues: Sequence[Clues], dr: Direction | None
     unheard = [subject for subject in SUBJECTS if all(check.subject != subject for check in checks)]
     checks += [Check(subject, "unchecked", "nothing here can check it") for subject in unheard if clues]
     return tuple(sorted(dict.fromkeys(checks), key=lambda c: (SUBJECTS.index(c.subject), STATUSES.index(c.status))))
+
+
+def warnings_of(checks: Sequence[Check]) -> list[str]:
+    """Every doubt, and every line that nothing checks."""
+    return [check.text for check in checks if check.status == "doubtful" or check.text.endswith(LONE_LINE)]

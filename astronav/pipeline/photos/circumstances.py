@@ -170,8 +170,8 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
     if own_time and metadata.time:  # only now, since a phone's IMU log keeps the same wrong time
         fast = timedelta(seconds=flags.clock_fast_s)
         time, metadata = time - fast, replace(metadata, time=metadata.time - fast)
-    rounding_s = {"--time": flags.time_rounding_s, "IMU file": imu.time_rounding_s}.get(source, 0.0)
-    rounding_s *= imu.time_sigma_s is None  # a stated error covers it
+    imu_rounding_s = imu.time_rounding_s if imu.time_sigma_s is None else 0.0  # a stated error covers it
+    rounding_s = {"--time": flags.time_rounding_s, "IMU file": imu_rounding_s}.get(source, 0.0)
     warnings = _time_warnings(metadata, imu, own_time, rounding_s) + _tilt_warnings(tilt, imu, metadata)
     if tilt is not None:
         metadata = _as_seen(metadata, photo.pixels, turns)
