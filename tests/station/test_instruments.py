@@ -189,6 +189,9 @@ def test_udp_comes_in_and_gpsd_reads_the_stream_once_a_second_as_estimated(serve
 
             boat.until(heard)
             boat.post("positions", position=f"{PLACE[0]},{PLACE[1]}")
+            # The track has no leg until the instruments have been sampled twice; the position then catches up.
+            boat.until(lambda: boat.request("GET", "/api/position")[0] == 200)
+            boat.until(lambda: boat.get("position")["latitude_deg"] > PLACE[0] + 0.02 / 60)
             with socket.create_connection(("127.0.0.1", port), timeout=60) as client, client.makefile() as lines:
                 client.sendall(b'?WATCH={"enable":true,"json":true}\n')
                 by_time = {}
