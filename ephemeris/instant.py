@@ -16,7 +16,7 @@ FIRST_TIME = datetime(1900, 1, 1, tzinfo=UTC)  # DE421 runs from July 1899 to Oc
 LAST_TIME = datetime(2053, 10, 1, tzinfo=UTC)
 MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
 MJD_ZERO_JD = 2400000.5
-DAY_S = 86400.0
+HOUR_S, DAY_S = 3600.0, 86400.0
 EARTH_RATE_RAD_S = 7.292115e-5
 
 

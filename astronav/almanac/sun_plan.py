@@ -7,6 +7,7 @@ import numpy as np
 
 from astronav.core.almanac_results import SunTime
 from astronav.core.frames import UP, local_axes
+from astronav.core.results import POOR_CUT_DEG
 from ephemeris.atmosphere import Air, refract
 from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, LAST_TIME, Instant
 from ephemeris.places import path_km
@@ -16,7 +17,6 @@ STEP_S = 300
 LOWEST_DEG = 5.0  # refraction is unsure below this
 HIGHEST_DEG = 85.0  # above this the line is a small circle, and its bearing swings by the minute
 GOOD_CUT_DEG = 60.0
-POOR_CUT_DEG = 30.0
 MOST_SIGHTS = 3
 
 

@@ -9,6 +9,7 @@ from astronav.core.lens import Lens
 from ephemeris.vectors import Pixels, Rotation, to_angles
 
 SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
+POOR_CUT_DEG = 30.0  # a fix warns of lines that cross at less, and the day's plan avoids them
 
 
 @dataclass(frozen=True)

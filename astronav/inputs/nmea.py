@@ -10,9 +10,10 @@ from functools import lru_cache
 
 import pynmea2
 
+from ephemeris.instant import DAY_S
+
 WANTED = re.compile(r"\$([A-Z][A-Z0-9])(HDT|HDG|HDM|VHW|ZDA|RMC),[^$!*\r\n\\]*(\*[0-9A-Fa-f]{0,2})?")
 OUR_TALKER = "IN"
-DAY_S = 86400.0
 FASTEST_KN = 70.0
 YIELDS_AFTER_S = 10.0  # a source that has been silent so long gives way to another
 CLOCK_YIELDS_AFTER = 12  # sentences from other clocks

@@ -8,7 +8,17 @@ import numpy as np
 from astronav.core.errors import InputError
 from astronav.core.frames import position_deg
 from astronav.core.notation import utc_text
-from astronav.core.results import BudgetLine, Carried, Check, Fix, PhotoResult, SetAside, SightResult, Waypoint
+from astronav.core.results import (
+    POOR_CUT_DEG,
+    BudgetLine,
+    Carried,
+    Check,
+    Fix,
+    PhotoResult,
+    SetAside,
+    SightResult,
+    Waypoint,
+)
 from astronav.navigation import geometry
 from astronav.navigation.checks.cross_check import warnings_of
 from astronav.navigation.fit import Estimate
@@ -19,7 +29,6 @@ from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.vertical import bias
 from ephemeris.vectors import Direction
 
-POOR_CUT_DEG = 30.0
 UNKNOWN_RUN_WARNING_S = 600.0
 MOST_WAYPOINTS = 200
 HEADINGS_ALIKE = "the photos' headings are too alike to cancel the IMU's bias. Spread them right round the compass"

@@ -9,8 +9,8 @@ from functools import lru_cache
 from astronav.core.track import Leg
 from astronav.inputs.nmea_log import SHORTEST_LEG_S, Stretch, Tally, Tick
 from astronav.station.logbook import Logbook, NotStoredError
+from ephemeris.instant import HOUR_S
 
-HOUR_S = 3600.0
 MOST_LEGS = 300
 SUMS = """
 SELECT MIN(start_s), MAX(end_s), SUM(seconds), SUM(north_nm), SUM(east_nm), SUM(magnetic_s) FROM instruments

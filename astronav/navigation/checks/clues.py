@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from astronav.core.records import Circumstances
 from astronav.core.results import Check
 from astronav.navigation.measurement import Measurement
-from ephemeris.instant import Instant
+from ephemeris.instant import HOUR_S, Instant
 from ephemeris.vectors import Array, Direction, Rays
 
-HOUR_S = 3600.0
 NUMBER_WORDS = {1: "one", 2: "two", 3: "three"}
 
 

@@ -3,8 +3,8 @@
 from datetime import UTC, datetime, timedelta
 
 from astronav.core.notation import offset_text
-from astronav.navigation.checks.clues import HOUR_S, Clues
-from ephemeris.instant import DAY_S, FIRST_TIME, LAST_TIME
+from astronav.navigation.checks.clues import Clues
+from ephemeris.instant import DAY_S, FIRST_TIME, HOUR_S, LAST_TIME
 
 WIDEST_OFFSET = timedelta(hours=14)
 

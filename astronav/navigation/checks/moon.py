@@ -8,10 +8,10 @@ import numpy as np
 from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import HOUR_S, Clues, Lights, confirmed, slip_text, span_text, whole_hours_s
+from astronav.navigation.checks.clues import Clues, Lights, confirmed, slip_text, span_text, whole_hours_s
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
 from astronav.navigation.thresholds import DISCORD_CHI_SQUARED
-from ephemeris.instant import DAY_S, Instant
+from ephemeris.instant import DAY_S, HOUR_S, Instant
 from ephemeris.places import EARTH_RADIUS_KM, RADIUS_KM, path_km
 from ephemeris.vectors import Array, Rays, separation_rad, unit
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from astronav.core.errors import WrongTimeError
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import HOUR_S, Clues, confirmed, doubtful, slip_text, span_text
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful, slip_text, span_text
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
 from astronav.navigation.fit import Estimate
 from astronav.navigation.measurement import Measurement
 from astronav.navigation.settle import Settled, settle
 from astronav.navigation.thresholds import DISCORD_CHANCE, DISCORD_CHI_SQUARED, SCATTER_CHANCE
-from ephemeris.instant import DAY_S
+from ephemeris.instant import DAY_S, HOUR_S
 from ephemeris.places import path_km
 from ephemeris.vectors import unit
 

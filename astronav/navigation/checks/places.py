@@ -8,10 +8,10 @@ from astronav.core.frames import azimuth_altitude_deg, distance_nm, local_axes, 
 from astronav.core.notation import miles_text, offset_text
 from astronav.core.results import SIGMAS_FOR_95, Check
 from astronav.navigation import compass
-from astronav.navigation.checks.clues import HOUR_S, Clues, confirmed, doubtful, slip_text
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful, slip_text
 from astronav.navigation.fit import Estimate
 from astronav.navigation.thresholds import DISCORD_CHI_SQUARED, DR_SIGMA_NM
-from ephemeris.instant import EARTH_RATE_RAD_S
+from ephemeris.instant import EARTH_RATE_RAD_S, HOUR_S
 from ephemeris.vectors import Covariance, Direction, wrap_rad
 
 GPS_SIGMA_NM = 0.5  # its last fix may be some minutes old

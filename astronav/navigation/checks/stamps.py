@@ -6,8 +6,9 @@ from astronav.core.errors import NoFixError
 from astronav.core.notation import offset_text
 from astronav.core.records import CLOCK_SIGMA_S, Circumstances, Metadata
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import HOUR_S, Clues, confirmed, doubtful, slip_text, span_text, whole_hours_s
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful, slip_text, span_text, whole_hours_s
 from astronav.navigation.checks.cure import cure_text
+from ephemeris.instant import HOUR_S
 
 AGREES_S = 10.0  # a receiver's last fix is usually this fresh
 NEARLY_S = 120.0

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from astronav.pipeline.sights import LONGEST_RUN
+from ephemeris.instant import HOUR_S
 
-HOUR_S = 3600.0
 PAUSE_S = 0.5 * HOUR_S  # a longer one ends a round
 SLACK_S = 60.0  # a departure holds at once, though the phone that timed it is a little ahead
 USUAL_REACH_S = 48 * HOUR_S

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from astronav.core.track import UNKNOWN_RUN_KN, Leg, Track
 from astronav.inputs.nmea_log import GAP_SHARE_OF_SPEED
+from ephemeris.instant import HOUR_S
 
-HOUR_S = 3600.0
 FRESH_S = 6 * HOUR_S
 # From each age on, a stated run is in doubt (1σ) by this share of its speed, and by at least so many knots.
 STALENESS = ((FRESH_S, 0.25, 1.0), (24 * HOUR_S, GAP_SHARE_OF_SPEED, UNKNOWN_RUN_KN))

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from astronav.core.results import SetAside
-from astronav.navigation.checks.clues import HOUR_S, slip_text
+from astronav.navigation.checks.clues import slip_text
 from astronav.navigation.checks.cure import covered, cure_text
 from astronav.navigation.checks.places import check_heading
 from astronav.navigation.reduction import correct, reduce
@@ -19,6 +19,7 @@ from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, DISCORD_CH
 from astronav.pipeline.photos.disc_looks import DARK_SKY, could_be, is_surely_the_sun, suits_the_moon
 from astronav.pipeline.photos.disc_photo import DiscPhoto
 from astronav.pipeline.photos.disc_search import SeenDisc
+from ephemeris.instant import HOUR_S
 from ephemeris.vectors import Direction
 
 BOAT_KN = 8.0  # 1σ of the run between a photo and the rough position, which the track is not asked for
