@@ -35,7 +35,7 @@ from astronav.core.notation import iso_text
 from astronav.inputs.nmea_log import Tick
 from astronav.simulation import passage
 from astronav.simulation.scene import Look, lens_for
-from astronav.station.desk import Upload
+from astronav.station.logbook.desk import Upload
 from astronav.station.station import Station
 
 END = passage.START + timedelta(days=30, hours=5)  # after dark

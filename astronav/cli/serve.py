@@ -69,9 +69,9 @@ def run(arguments: argparse.Namespace) -> None:
     _check(arguments)
     from astronav.outputs.nmea_link import NmeaLink
     from astronav.station import demo
-    from astronav.station.listen import Source
-    from astronav.station.server import Server
+    from astronav.station.instruments.listen import Source
     from astronav.station.station import Station
+    from astronav.station.web.server import Server
 
     source = Source(arguments.track, arguments.track_baud) if arguments.track else None
     link = NmeaLink(arguments.nmea, arguments.baud) if arguments.nmea else None

@@ -12,9 +12,9 @@ from astronav.core import notation as say
 from astronav.core.errors import InputError
 from astronav.simulation import passage
 from astronav.simulation.scene import Look
-from astronav.station.clock import moment
-from astronav.station.desk import Upload
-from astronav.station.logbook import Logbook
+from astronav.station.instruments.clock import moment
+from astronav.station.logbook.database import Logbook
+from astronav.station.logbook.desk import Upload
 from astronav.station.station import Station
 
 MARK = "demo"  # the setting that marks a logbook as a demonstration's

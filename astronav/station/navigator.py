@@ -18,13 +18,13 @@ from astronav.pipeline.passage.choose import PAUSE_S, Round, choose
 from astronav.pipeline.passage.legs import FRESH_S, Stated, passage_track
 from astronav.pipeline.request import Request
 from astronav.pipeline.sights import runs_of
-from astronav.station.clock import Clock, moment
-from astronav.station.fixes import Fixes
-from astronav.station.index import Index, Item
-from astronav.station.logbook import Logbook
-from astronav.station.recorder import Recorder
-from astronav.station.solver import Solver
-from astronav.station.worker import unforeseen
+from astronav.station.instruments.clock import Clock, moment
+from astronav.station.instruments.recorder import Recorder
+from astronav.station.logbook.database import Logbook
+from astronav.station.logbook.fixes import Fixes
+from astronav.station.logbook.index import Index, Item
+from astronav.station.photos.solver import Solver
+from astronav.station.photos.worker import unforeseen
 
 log = logging.getLogger(__name__)
 FUTURE_S = 600.0  # evidence dated further ahead of the station's clock has a wrong time, or that clock has

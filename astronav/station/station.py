@@ -18,18 +18,18 @@ from astronav.pipeline import arguments as parse
 from astronav.pipeline.passage.carry import gap_to
 from astronav.pipeline.passage.choose import rounds_of
 from astronav.pipeline.request import Request
-from astronav.station import photos
-from astronav.station.clock import Clock, moment
-from astronav.station.desk import Desk, Upload
-from astronav.station.instruments import Instruments
-from astronav.station.listen import Source
-from astronav.station.logbook import Entry, Logbook
-from astronav.station.namer import Namer
+from astronav.station.instruments.clock import Clock, moment
+from astronav.station.instruments.listen import Source
+from astronav.station.instruments.live import Instruments
+from astronav.station.instruments.recorder import Recorder
+from astronav.station.instruments.stream import Stream, why_not_to_steer
+from astronav.station.logbook.database import Entry, Logbook
+from astronav.station.logbook.desk import Desk, Upload
+from astronav.station.logbook.originals import Originals
 from astronav.station.navigator import FUTURE_S, Navigator
-from astronav.station.originals import Originals
-from astronav.station.recorder import Recorder
-from astronav.station.solver import Solver
-from astronav.station.stream import Stream, why_not_to_steer
+from astronav.station.photos import jobs
+from astronav.station.photos.namer import Namer
+from astronav.station.photos.solver import Solver
 
 log = logging.getLogger(__name__)
 
@@ -92,7 +92,7 @@ class Station:
 
     def _solve(self) -> None:
         with suppress(AstronavError):
-            self.solver.worker.call(photos.warm_up)
+            self.solver.worker.call(jobs.warm_up)
         while not self.stopping.is_set():
             self.solver.wake.clear()
             self.solve_all()
@@ -157,6 +157,6 @@ class Station:
             imus=tuple(each.imus[0] if each.imus else {} for each in requests),
             photo_flags=flags if len(requests) == 1 else replace(flags, time=None),
         )
-        document, warnings = self.solver.worker.call(photos.calibration, request, zenith)
+        document, warnings = self.solver.worker.call(jobs.calibration, request, zenith)
         self.desk.set_calibration(Upload.of("calibration.json", document.encode()))
         return warnings

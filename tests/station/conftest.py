@@ -17,8 +17,8 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
 from astronav.simulation.scene import Instruments
-from astronav.station.routes import make_app
 from astronav.station.station import Station
+from astronav.station.web.routes import make_app
 from ephemeris.catalogue import row_of
 
 PATIENCE_S = 120  # only a failing test waits so long
@@ -146,7 +146,7 @@ def open_station(tmp_path, monkeypatch):
             patch.chdir(worker.folder)
             return job(*given)
 
-    monkeypatch.setattr("astronav.station.worker.Worker.call", call)
+    monkeypatch.setattr("astronav.station.photos.worker.Worker.call", call)
     opened = []
 
     def start(folder=tmp_path / "logbook", **options):

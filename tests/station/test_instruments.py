@@ -15,8 +15,8 @@ from helpers import NIGHT, PLACE, ROOT, miles, needs_program
 
 import astronav
 from astronav.outputs.nmea_link import NmeaLink
-from astronav.station.clock import Clock
-from astronav.station.listen import Source
+from astronav.station.instruments.clock import Clock
+from astronav.station.instruments.listen import Source
 
 SEA = ROOT.parent / "shared" / "sea"
 DUE_NORTH = "IIHDT,0.0,T", "IIVHW,,T,,M,6.0,N,,K"
@@ -146,7 +146,7 @@ def test_a_phone_casts_doubt_on_a_clock_that_nothing_has_confirmed():
 
 
 def test_tcp_reconnects_and_half_a_sentence_does_not_spoil_the_next(monkeypatch):
-    monkeypatch.setattr("astronav.station.listen.RETRY_S", 0.01)
+    monkeypatch.setattr("astronav.station.instruments.listen.RETRY_S", 0.01)
     with socket.create_server(("127.0.0.1", 0)) as instruments:
 
         def talk():

@@ -16,7 +16,7 @@ import pytest
 from helpers import PLACE, ROOT, miles
 
 from astronav.core.errors import InputError, NoFixError
-from astronav.station.worker import Worker
+from astronav.station.photos.worker import Worker
 
 
 def test_kills_in_the_middle_of_uploads_lose_nothing_that_was_acknowledged(serve, good_photo, tmp_path, cli):

@@ -8,7 +8,7 @@ import pytest
 
 import astronav
 from astronav.pipeline.fix_options import FixOptions
-from astronav.station import server
+from astronav.station.web import server
 
 
 def test_the_form_takes_every_keyword_of_the_function():

@@ -7,8 +7,8 @@ from contextlib import suppress
 from astronav.core.results import Carried, Ellipse
 from astronav.pipeline.passage.agree import Standing
 from astronav.pipeline.passage.choose import PAUSE_S
-from astronav.station.clock import moment
-from astronav.station.logbook import Logbook, NotStoredError
+from astronav.station.instruments.clock import moment
+from astronav.station.logbook.database import Logbook, NotStoredError
 
 
 class Fixes:

@@ -13,14 +13,16 @@ from astronav.core.files import MEGABYTE, naming
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number
 from astronav.outputs.as_json import plain, to_dict
-from astronav.station import exports, forms, photos, views
-from astronav.station.desk import Upload
-from astronav.station.guard import guard
-from astronav.station.listing import Listing
-from astronav.station.logbook import Entry, Fields, NotStoredError
+from astronav.station.logbook import forms
+from astronav.station.logbook.database import Entry, Fields, NotStoredError
+from astronav.station.logbook.desk import Upload
+from astronav.station.photos import jobs
+from astronav.station.photos.worker import unforeseen
 from astronav.station.station import Station
-from astronav.station.wording import for_page, sentence
-from astronav.station.worker import unforeseen
+from astronav.station.web import exports, views
+from astronav.station.web.guard import guard
+from astronav.station.web.listing import Listing
+from astronav.station.web.wording import for_page, sentence
 
 log = logging.getLogger(__name__)
 UPLOAD_LIMIT_MB = 100
@@ -114,7 +116,7 @@ def get_picture(number: int) -> Response:
 def get_markings(number: int) -> Response:
     entry, solver = _entry(number, "photo"), _station().solver
     (_, width, height), worked = solver.picture(entry), solver.worked(entry)
-    markings = photos.markings(worked.alone if worked else None)
+    markings = jobs.markings(worked.alone if worked else None)
     markings["facts"] = [(name, for_page(fact)) for name, fact in markings["facts"]]
     return _json(markings | {"width": width, "height": height, "warnings": list(map(sentence, markings["warnings"]))})
 

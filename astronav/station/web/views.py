@@ -17,12 +17,12 @@ from astronav.outputs import chart, text
 from astronav.outputs.almanac_text import plan_facts
 from astronav.outputs.report import chart_html
 from astronav.pipeline.passage.carry import gap_to
-from astronav.station import forms
-from astronav.station.alarms import alarms
-from astronav.station.clock import moment
-from astronav.station.listing import Listing
+from astronav.station.instruments.clock import moment
+from astronav.station.logbook import forms
 from astronav.station.station import Station
-from astronav.station.wording import age_text, for_page, run_text, sentence
+from astronav.station.web.alarms import alarms
+from astronav.station.web.listing import Listing
+from astronav.station.web.wording import age_text, for_page, run_text, sentence
 from ephemeris.catalogue import catalogue, row_of
 from ephemeris.instant import Instant
 from ephemeris.names import HIP_BY_NAME

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from astronav.core.track import Leg
 from astronav.inputs.nmea_log import SHORTEST_LEG_S, Stretch, Tally, Tick
-from astronav.station.logbook import Logbook, NotStoredError
+from astronav.station.logbook.database import Logbook, NotStoredError
 from ephemeris.instant import HOUR_S
 
 MOST_LEGS = 300

@@ -11,12 +11,13 @@ from astronav.core.track import Track
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.choose import PAUSE_S
 from astronav.pipeline.request import Request
-from astronav.station import forms, photos
-from astronav.station.clock import moment
-from astronav.station.logbook import Entry, Logbook
+from astronav.station.instruments.clock import moment
+from astronav.station.logbook import forms
+from astronav.station.logbook.database import Entry, Logbook
 from astronav.station.navigator import Navigator
-from astronav.station.photos import Outcome, Worked
-from astronav.station.solver import Solver
+from astronav.station.photos import jobs
+from astronav.station.photos.jobs import Outcome, Worked
+from astronav.station.photos.solver import Solver
 
 MOST_TOGETHER = 6
 NEIGHBOURS = 3
@@ -68,7 +69,7 @@ class Namer:
         if known and request.dr is None:
             request = replace(request, dr=known[0].zenith, time=known[0].time)
         track = Track((request.run,)) if request.run else track
-        return self._solver.worker.call(photos.name_company, company, request, track, known)
+        return self._solver.worker.call(jobs.name_company, company, request, track, known)
 
     def name(self, entry: Entry, worked: Worked) -> None:
         """Name it, and its company afresh: one that was refused may now be sure."""

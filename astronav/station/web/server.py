@@ -12,9 +12,9 @@ from waitress.server import BaseWSGIServer, create_server
 
 from astronav.core.errors import InputError
 from astronav.core.files import MEGABYTE
-from astronav.station.guard import is_loopback, token_for
-from astronav.station.routes import UPLOAD_LIMIT_MB, make_app
 from astronav.station.station import Station
+from astronav.station.web.guard import is_loopback, token_for
+from astronav.station.web.routes import UPLOAD_LIMIT_MB, make_app
 
 THREADS = 12  # some may be waiting for the worker
 IN_MEMORY_MB = 12  # waitress sets a larger upload down itself, and on a full disk hangs up with no reason

@@ -11,10 +11,10 @@ from astronav.core.files import naming
 from astronav.core.notation import iso_text
 from astronav.inputs.calibration import read_calibration
 from astronav.inputs.photo import check_kind
-from astronav.station import forms
-from astronav.station.clock import Clock, moment
-from astronav.station.logbook import Entry, Fields, Logbook, digest
-from astronav.station.originals import Originals, content_hash
+from astronav.station.instruments.clock import Clock, moment
+from astronav.station.logbook import forms
+from astronav.station.logbook.database import Entry, Fields, Logbook, digest
+from astronav.station.logbook.originals import Originals, content_hash
 
 LONGEST_NAME = 200
 

@@ -8,10 +8,10 @@ from astronav.core.notation import miles_text
 from astronav.core.results import Fix
 from astronav.pipeline.passage.carry import gap_to
 from astronav.pipeline.passage.legs import FRESH_S
-from astronav.station.listing import Listing, title
-from astronav.station.logbook import Fields
+from astronav.station.logbook.database import Fields
 from astronav.station.navigator import FUTURE_S
-from astronav.station.wording import age_text, run_text, sentence
+from astronav.station.web.listing import Listing, title
+from astronav.station.web.wording import age_text, run_text, sentence
 
 REMIND_S = FRESH_S - 2 * 3600.0
 STUCK_S = 1800.0

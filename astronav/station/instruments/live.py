@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from astronav.inputs import nmea
 from astronav.inputs.nmea_gps import gps_position_deg
 from astronav.inputs.nmea_log import LONGEST_STEP_S, SHORTEST_LEG_S, STALE_S, Tick, steps_of, tick_at
-from astronav.station.clock import Clock
-from astronav.station.recorder import Recorder
+from astronav.station.instruments.clock import Clock
+from astronav.station.instruments.recorder import Recorder
 
 ECHO_DEG = 0.011 / 60  # a plotter that repeats our position may cut it to a hundredth of a minute
 ECHO_SENTENCES = 120

@@ -10,12 +10,13 @@ from astronav.core.errors import AstronavError
 from astronav.pipeline.photos.gather import check_distinct
 from astronav.pipeline.photos.star_photo import StarPhoto
 from astronav.pipeline.request import Request
-from astronav.station import forms, photos
-from astronav.station.cache import Cache
-from astronav.station.logbook import Entry, Logbook, NotStoredError
-from astronav.station.originals import Originals
-from astronav.station.photos import Outcome, Worked
-from astronav.station.worker import Worker
+from astronav.station.logbook import forms
+from astronav.station.logbook.database import Entry, Logbook, NotStoredError
+from astronav.station.logbook.originals import Originals
+from astronav.station.photos import jobs
+from astronav.station.photos.cache import Cache
+from astronav.station.photos.jobs import Outcome, Worked
+from astronav.station.photos.worker import Worker
 
 
 def _stored_outcomes(logbook: Logbook) -> dict[int, Outcome]:
@@ -61,10 +62,10 @@ class Solver:
 
     def picture(self, entry: Entry) -> tuple[bytes, int, int]:
         name, worked = self._originals.path(entry.files.get("photo", "")).name, self.worked(entry)
-        shows = photos.shown_in(worked.alone if worked else None)
+        shows = jobs.shown_in(worked.alone if worked else None)
         picture: tuple[bytes, int, int] | None = self._cache.get(key := f"{name}.{shows}")
         if picture is None:
-            self._cache.put(key, picture := self.worker.call(photos.picture, name, shows))
+            self._cache.put(key, picture := self.worker.call(jobs.picture, name, shows))
         return picture
 
     def next_waiting(self) -> Entry | None:
@@ -82,7 +83,7 @@ class Solver:
     def examine(self, entry: Entry) -> Worked:
         self.busy_with = entry.number
         try:
-            worked = self.worker.call(photos.work_up, self.request(entry))
+            worked = self.worker.call(jobs.work_up, self.request(entry))
             self._check_is_new(entry, worked)
         except AstronavError as error:
             return Worked(Outcome(refusal=str(error)))

@@ -5,8 +5,8 @@ from astronav.core.notation import miles_text
 from astronav.core.results import Fix
 from astronav.outputs.nmea import sentences
 from astronav.outputs.nmea_link import NmeaLink
-from astronav.station import forms
-from astronav.station.logbook import Fields
+from astronav.station.logbook import forms
+from astronav.station.logbook.database import Fields
 
 STEER_WITHIN_NM = 30.0
 

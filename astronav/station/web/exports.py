@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from astronav.core.results import Carried
 from astronav.outputs.passage import passage_gpx, table_csv
-from astronav.station import photos
-from astronav.station.listing import Listing
+from astronav.station.photos import jobs
 from astronav.station.station import Station
-from astronav.station.views import latest_fix
+from astronav.station.web.listing import Listing
+from astronav.station.web.views import latest_fix
 
 COLUMNS = ("id", "time", "kind", "title", "state", "result", "reason", "note", "added")
 
@@ -33,4 +33,4 @@ def csv(station: Station) -> bytes:
 
 def report(station: Station) -> str:
     """Raises NoFixError."""
-    return station.solver.worker.call(photos.report, latest_fix(station))
+    return station.solver.worker.call(jobs.report, latest_fix(station))

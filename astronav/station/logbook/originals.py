@@ -11,7 +11,7 @@ from typing import IO
 
 from astronav.core.errors import InputError
 from astronav.outputs.atomic import make_folder
-from astronav.station.logbook import NotStoredError
+from astronav.station.logbook.database import NotStoredError
 
 FOLDER = "originals"
 MARK = r"-[0-9a-f]{12}"  # of its content, so that two files of one name do not meet

@@ -9,12 +9,12 @@ from astronav.core.frames import position_deg
 from astronav.core.records import Sight
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.legs import Stated
-from astronav.station.clock import moment
-from astronav.station.index import Item
-from astronav.station.logbook import Entry
+from astronav.station.instruments.clock import moment
+from astronav.station.logbook.database import Entry
+from astronav.station.logbook.index import Item
 from astronav.station.navigator import FUTURE_S, Plot
 from astronav.station.station import Station
-from astronav.station.wording import age_text, for_page, run_text, sentence
+from astronav.station.web.wording import age_text, for_page, run_text, sentence
 
 LATE_S = 24 * 3600.0
 

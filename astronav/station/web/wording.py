@@ -2,7 +2,7 @@
 
 import re
 
-from astronav.station.originals import MARK
+from astronav.station.logbook.originals import MARK
 
 ON_THE_PAGE = {
     rf"{MARK}\b": "",

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, request
 
-from astronav.station.cache import user_secret
+from astronav.station.photos.cache import user_secret
 
 COOKIE_LASTS_S = 365 * 86400
 HEADERS = {

@@ -12,9 +12,9 @@ from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.choose import Candidate
 from astronav.pipeline.passage.legs import FRESH_S, Stated
 from astronav.pipeline.request import Request
-from astronav.station import forms
-from astronav.station.logbook import Entry
-from astronav.station.photos import Outcome
+from astronav.station.logbook import forms
+from astronav.station.logbook.database import Entry
+from astronav.station.photos.jobs import Outcome
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from astronav.pipeline.evidence import KNOWN_SIGMA_NM, KnownPosition
 from astronav.pipeline.fix_options import FixOptions, fix_request
 from astronav.pipeline.passage.legs import Stated
 from astronav.pipeline.request import Request
-from astronav.station.logbook import Entry, Fields
+from astronav.station.logbook.database import Entry, Fields
 
 FILES = ("photo", "imu", "calibration", "sights", "track")  # only ever uploads: no field names a path
 SWITCHES = {each.name for each in fields_of(FixOptions) if each.type is bool}

@@ -1,0 +1,1 @@
+"""The queue of photos, and the second process that works them up."""
