@@ -1,8 +1,21 @@
 """The two ways in which astronav declines to answer."""
 
+from astronav.core.notices import Kind, Notice
+
+BAD_VALUE = Kind("bad-input", "{problem}")
+
 
 class AstronavError(Exception):
-    """The message says what went wrong and what to try."""
+    """Its notice says what went wrong and what to try."""
+
+    def __init__(self, notice: object = "", *more: object) -> None:
+        """Plain text serves for a file or value that cannot be read, if it suits the page too and so names no flag."""
+        self.notice = notice if isinstance(notice, Notice) else BAD_VALUE(problem=str(notice))
+        super().__init__(self.notice, *more)
+
+    @property
+    def code(self) -> str:
+        return self.notice.code
 
 
 class InputError(AstronavError):

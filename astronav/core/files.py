@@ -25,7 +25,7 @@ def naming(where: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise InputError(error.notice.about(where)) from None
 
 
 @contextmanager
