@@ -35,6 +35,8 @@ class Instruments:
         self._recorder, self._clock = recorder, clock
         self._checker, self._their_clock, self._gauges = nmea.Checker(), nmea.Clock(), nmea.Instruments()
         self._gps: Gps | None = None
+        self._gps_by_their_clock: deque[tuple[float, float, float]] = deque(maxlen=ECHO_SENTENCES)
+        self._hurried = False  # the stream is coming faster than life
         self._tick = Tick(0.0, None)
         self.sent_deg: deque[tuple[float, float]] = deque(maxlen=ECHO_SENTENCES)  # our own latest positions
         self.their_lead_s: float | None = None  # of their clock over the station's
@@ -56,6 +58,8 @@ class Instruments:
                 if sentence.kind in ("ZDA", "RMC") and (their_s := self._their_clock.read(sentence)):
                     self.their_lead_s = their_s - now_s
                     self._clock.compare(their_s, may_object=False)
+            if place_deg and self._their_clock.last_s is not None:
+                self._gps_by_their_clock.append((self._their_clock.last_s, *place_deg))
             yield line
 
     def hear(self, lines: Iterable[str]) -> None:
@@ -65,8 +69,12 @@ class Instruments:
             batch.append(step)
             covered_s = sum(min(abs(after.time_s - tick.time_s), LONGEST_STEP_S) for tick, after in batch)
             if covered_s >= SHORTEST_LEG_S or len(batch) > 1000:
-                for tick, after in batch if time.monotonic() - began < covered_s / 2 else ():
+                self._hurried = time.monotonic() - began < covered_s / 2
+                for tick, after in batch if self._hurried else ():
                     self._recorder.add(tick, after.time_s, past=True)
+                for heard in self._gps_by_their_clock if self._hurried else ():
+                    self._recorder.add_gps(*heard)
+                self._gps_by_their_clock.clear()
                 batch, began = [], time.monotonic()
 
     def sample(self) -> None:
@@ -74,6 +82,8 @@ class Instruments:
         before, self._tick = self._tick, tick_at(self._clock.now_s(), self._gauges)
         if 0 < self._tick.time_s - before.time_s < STALE_S:  # neither asleep, nor with its clock set
             self._recorder.add(before, self._tick.time_s)
+        if not self._hurried and (gps := self.gps):
+            self._recorder.add_gps(gps.heard_s, gps.latitude_deg, gps.longitude_deg)
         self.still_since_s = (self.still_since_s or self._tick.time_s) if self._tick.velocity_kn == 0 else None
         self._recorder.file(self._tick.time_s)
 

@@ -40,6 +40,7 @@ class Recorder:
         self._logbook, self._turn = logbook, threading.RLock()
         self._live, self._past = Tally(), Tally()  # not yet on disk
         self.filed = 0
+        self.last_gps: tuple[float, float, float] | None = None
         self._last_old_row = logbook.read("SELECT MAX(rowid) FROM instruments")[0][0] or 0
         self._stored = lru_cache(maxsize=8)(self._read)
         self.rewrites_s: tuple[float, ...] = ()  # from when the past changed, each time: it voids the fixes after
@@ -47,6 +48,10 @@ class Recorder:
     def add(self, tick: Tick, end_s: float, past: bool = False) -> None:
         with self._turn:
             (self._past if past else self._live).add(tick, end_s)
+
+    def add_gps(self, time_s: float, latitude_deg: float, longitude_deg: float) -> None:
+        """A position from the GPS, timed as the heading and log that came with it are."""
+        self.last_gps = time_s, latitude_deg, longitude_deg
 
     def file(self, before_s: float = math.inf) -> None:
         """Write what is past, and the live slots that have ended. On a full disk they wait in memory."""
