@@ -1,11 +1,14 @@
 """The boat's track: legs of course and speed, however they were given."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+
+import numpy as np
 
 UNKNOWN_RUN_KN = 3.0  # 1σ per axis, for a boat of which nothing is known
 ALWAYS = -math.inf
+DeviationCard = tuple[tuple[float, float], ...]  # compass heading, and deviation there (east is positive)
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class Leg:
     magnetic: bool = False
     afloat: bool = True  # a current may be setting the boat
     doubt_kn: float = 0.0  # 1σ per axis, where course and speed are a guess
+    set_deg: float = 0.0  # true, of the current that the navigator allows for
+    drift_kn: float = 0.0
 
     @classmethod
     def stated(cls, start_s: float, course_deg: float, speed_kn: float, magnetic: bool = False) -> "Leg":
@@ -27,6 +32,25 @@ class Leg:
     @classmethod
     def unknown(cls, start_s: float, doubt_kn: float = UNKNOWN_RUN_KN) -> "Leg":
         return cls(start_s, afloat=False, doubt_kn=doubt_kn)
+
+
+@dataclass(frozen=True)
+class Allowances:
+    """What the navigator knows of the difference between the course steered and the course made good."""
+
+    set_deg: float = 0.0
+    drift_kn: float = 0.0
+    leeway_deg: float = 0.0  # to starboard
+    deviation: DeviationCard = ()
+
+    def applied(self, leg: Leg) -> Leg:
+        """A boat with no way on and a current stated is drifting in it."""
+        course_deg = leg.course_deg + self.leeway_deg
+        if self.deviation:
+            headings_deg, deviations_deg = zip(*self.deviation, strict=True)
+            course_deg += float(np.interp(leg.course_deg, headings_deg, deviations_deg, period=360))
+        leg = replace(leg, course_deg=course_deg % 360)
+        return replace(leg, set_deg=self.set_deg, drift_kn=self.drift_kn, afloat=True) if self.drift_kn else leg
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ HEIGHTS = _scaled(1, "m", "metre", "metres", "meter", "meters") | _scaled(METRES
 TEMPERATURES = _scaled(1, "c", "°c", "degc") | dict.fromkeys(("f", "°f", "degf"), lambda degrees: (degrees - 32) / 1.8)
 PRESSURES = _scaled(1, "hpa", "mb", "mbar") | _scaled(33.8639, "inhg", "in", '"', '"hg') | _scaled(1.33322, "mmhg")
 DISTANCES = _scaled(1, "nm") | _scaled(1 / 1.852, "km") | _scaled(0.9144 / 1852, "yd", "yds", "yards")
+SPEEDS = _scaled(1, "k", "kn", "kt", "kts", "knots") | _scaled(1 / 1.852, "km/h")
 COURSES = DEGREES | _scaled(1, "t", "°t", "true")
 # On the arc a sextant reads too high, so the correction is taken off.
 ARC = ARCMIN | _scaled(-1, "on", "'on", "onarc", "onthearc", "'onthearc") | _scaled(1, "off", "'off", "offarc")
@@ -47,7 +48,8 @@ QUANTITIES = {
     "pressure_hpa": Quantity(300, 1100, " hPa", PRESSURES | _scaled(10, "kpa"), "29.83inHg"),
     "compass_deg": Quantity(-360, 360, "°", DEGREES),
     "course_deg": Quantity(0, 360, "°", COURSES),
-    "speed_kn": Quantity(0, 600, " kn", _scaled(1, "k", "kn", "kt", "kts", "knots") | _scaled(1 / 1.852, "km/h")),
+    "speed_kn": Quantity(0, 600, " kn", SPEEDS),
+    "drift_kn": Quantity(0, 20, " kn", SPEEDS),
     "sigma_arcmin": Quantity(0.01, 120, "′", ARCMIN),
     "index_correction_arcmin": Quantity(-120, 120, "′", ARC, '"2.0 on"'),
     "within_nm": Quantity(0, 1000, " nm", DISTANCES),

@@ -160,7 +160,9 @@ def reckon(track: Track, near: Array, time: datetime, times: Sequence[datetime])
         edges=np.searchsorted(edges_s, asked_s[1:]),
     )
     magnetic = np.array([step.magnetic for step in steps])
-    return _made_true(reckoning, magnetic, near, time) if magnetic.any() else reckoning
+    reckoning = _made_true(reckoning, magnetic, near, time) if magnetic.any() else reckoning
+    stream_kn = np.array([step.drift_kn * np.exp(1j * np.radians(90 - step.set_deg)) for step in steps])
+    return replace(reckoning, velocity_kn=reckoning.velocity_kn + stream_kn)
 
 
 def sailed(track: Track, zenith: Direction, start: datetime, end: datetime) -> Array:
