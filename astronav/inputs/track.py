@@ -1,43 +1,17 @@
 """A track file, known by its content: a boat's NMEA log, or a CSV of time, course and speed."""
 
 import re
-from datetime import UTC, datetime, timezone
+from datetime import timezone
 from pathlib import Path
 
-from astronav.core.errors import InputError
-from astronav.core.files import decode, encoding_of, naming, read_bytes, reading
+from astronav.core.files import encoding_of, read_bytes, reading
 from astronav.core.track import Track
-from astronav.inputs.columns import cells_of, check_unrepeated, find_columns, rows_of
-from astronav.inputs.log_book import RowLegs, RowTimes
-from astronav.inputs.table import find_table
+from astronav.inputs.legs_csv import read_legs_csv
 
-LIMIT_CSV_MB = 20
 LIMIT_NMEA_MB = 20_000
 HEAD_BYTES = 65536
 CHUNK = 65536  # characters at a time, and then on to the line's end if there is one
 SENTENCE = r"[$!][A-Z]{5},"
-
-
-def _is_header(names: list[str]) -> bool:
-    meanings = find_columns(names).keys()
-    return meanings >= {"course", "speed"} and bool(meanings & {"time", "ut"})
-
-
-def _read_csv(path: Path, offset: timezone | None) -> Track:
-    table = find_table(decode(read_bytes(path, LIMIT_CSV_MB)), _is_header)
-    if table is None:
-        raise InputError("not a track. Give an NMEA 0183 log, or a CSV file with the columns time, course and speed.")
-    columns = find_columns(table.names)
-    check_unrepeated(table, list(columns.values()))
-    times, rows, moments = RowTimes(), RowLegs(columns), list[datetime]()
-    for line, row in rows_of(table):
-        with naming(f"line {line}"):
-            cells = cells_of(table, columns, row)
-            moments.append(times.read(cells, offset)[0])
-            rows.add(cells, moments[-1], line)
-    if not (legs := rows.legs()):
-        raise InputError("it has no legs. Give a time, a course and a speed in each row below the header.")
-    return Track(legs, (datetime.fromtimestamp(legs[0].start_s, UTC), max(moments)), str(path))
 
 
 def read_track(path: Path, offset: timezone | None = None) -> Track:
@@ -47,7 +21,7 @@ def read_track(path: Path, offset: timezone | None = None) -> Track:
         # A serial capture may begin with noise, which must not be taken for the mark of an encoding.
         encoding = "latin-1" if re.search(SENTENCE.encode(), head) else encoding_of(head)
         if not re.search(SENTENCE, head.decode(encoding, "replace")):
-            return _read_csv(path, offset)
+            return read_legs_csv(path, offset)
         from astronav.inputs.nmea_log import read_nmea_log
 
         with path.open(encoding=encoding, errors="replace") as file:
