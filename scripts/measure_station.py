@@ -32,7 +32,7 @@ from werkzeug.test import encode_multipart
 
 import astronav
 from astronav.core.notation import iso_text
-from astronav.inputs.nmea_log import Tick
+from astronav.inputs.instruments.tally import Tick
 from astronav.simulation import passage
 from astronav.simulation.scene import Look, lens_for
 from astronav.station.logbook.desk import Upload

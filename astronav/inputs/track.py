@@ -22,7 +22,7 @@ def read_track(path: Path, offset: timezone | None = None) -> Track:
         encoding = "latin-1" if re.search(SENTENCE.encode(), head) else encoding_of(head)
         if not re.search(SENTENCE, head.decode(encoding, "replace")):
             return read_legs_csv(path, offset)
-        from astronav.inputs.nmea_log import read_nmea_log
+        from astronav.inputs.instruments.log import read_nmea_log
 
         with path.open(encoding=encoding, errors="replace") as file:
             return read_nmea_log(iter(lambda: file.read(CHUNK) + file.readline(CHUNK), ""), str(path))

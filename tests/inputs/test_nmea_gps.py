@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from astronav.inputs.nmea_gps import gps_position_deg
+from astronav.inputs.instruments.nmea_gps import gps_position_deg
 
 RMC = "GNRMC,123519,A,3351.000,S,01825.500,E,022.4,084.4,230394,003.1,W"
 GGA = "GPGGA,123519,3351.000,S,01825.500,E,1,08,0.9,5.4,M,46.9,M,,"

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import astronav
-from astronav.inputs import nmea_log
-from astronav.inputs.nmea_log import read_nmea_log
+from astronav.inputs.instruments import tally
+from astronav.inputs.instruments.log import read_nmea_log
 from astronav.inputs.track import read_track
 
 START = datetime(2025, 3, 13, 23, 30, tzinfo=UTC)  # so that each log passes midnight
@@ -100,7 +100,7 @@ def test_past_the_logs_end_the_run_is_unknown(reckoned):
 
 
 def test_a_longer_log_has_no_more_legs(reckoned, monkeypatch):
-    monkeypatch.setattr(nmea_log, "MOST_LEGS", 20)
+    monkeypatch.setattr(tally, "MOST_LEGS", 20)
     lines = log(ZDA, HDT, VHW)
     assert len(read_nmea_log(lines, "").legs) <= 21
     assert miles(reckoned(lines), TO) < 0.001

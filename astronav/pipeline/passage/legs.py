@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from astronav.core.track import UNKNOWN_RUN_KN, Leg, Track
-from astronav.inputs.nmea_log import GAP_SHARE_OF_SPEED
+from astronav.inputs.instruments.tally import GAP_SHARE_OF_SPEED
 from ephemeris.instant import HOUR_S
 
 FRESH_S = 6 * HOUR_S

@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from astronav.inputs import nmea
-from astronav.inputs.nmea_gps import gps_position_deg
-from astronav.inputs.nmea_log import LONGEST_STEP_S, SHORTEST_LEG_S, STALE_S, Tick, steps_of, tick_at
+from astronav.inputs.instruments import nmea
+from astronav.inputs.instruments.log import STALE_S, steps_of, tick_at
+from astronav.inputs.instruments.nmea_gps import gps_position_deg
+from astronav.inputs.instruments.tally import LONGEST_STEP_S, SHORTEST_LEG_S, Tick
 from astronav.station.instruments.clock import Clock
 from astronav.station.instruments.recorder import Recorder
 

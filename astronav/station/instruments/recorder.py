@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from astronav.core.track import Leg
-from astronav.inputs.nmea_log import SHORTEST_LEG_S, Stretch, Tally, Tick
+from astronav.inputs.instruments.tally import SHORTEST_LEG_S, Stretch, Tally, Tick
 from astronav.station.logbook.database import Logbook, NotStoredError
 from ephemeris.instant import HOUR_S
 
