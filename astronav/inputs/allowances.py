@@ -3,6 +3,8 @@
 import re
 
 from astronav.core.errors import InputError
+from astronav.core.kinds.sights import ABSURD_SPEED
+from astronav.core.notices import Notice
 from astronav.core.track import Allowances, DeviationCard
 from astronav.inputs.quantities import parse_course, parse_quantity
 from astronav.inputs.values import MARKS, parse_number, shown
@@ -11,6 +13,7 @@ EAST_WEST = {"e": 1, "east": 1, "w": -1, "west": -1}
 SIDES = {"s": 1, "stbd": 1, "starboard": 1, "p": -1, "port": -1}
 POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 LARGEST_LEEWAY_DEG, LARGEST_DEVIATION_DEG = 45.0, 60.0
+FASTEST_KN = {"speed": 30.0, "drift": 8.0}  # few ships and few tidal races do more
 
 
 def _sided_deg(text: str, sides: dict[str, int], largest_deg: float, examples: str) -> float:
@@ -63,3 +66,10 @@ def stream_allowance(set_deg: float | None, drift_kn: float | None) -> Allowance
     if (set_deg is None and drift_kn) or (drift_kn is None and set_deg is not None):
         raise InputError("a current needs both its set and its drift. Give both.")
     return Allowances(set_deg=set_deg or 0.0, drift_kn=drift_kn or 0.0)
+
+
+def question_speed(speed_kn: float, what: str = "speed") -> tuple[Notice, ...]:
+    """A warning if this "speed" or "drift" looks as if its decimal point was left out; else none."""
+    if speed_kn <= FASTEST_KN[what]:
+        return ()
+    return (ABSURD_SPEED(what=what, speed_kn=round(speed_kn, 1), tenth_kn=round(speed_kn / 10, 2)),)
