@@ -7,7 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from astronav.core.errors import InputError
 from astronav.core.frames import NM_PER_RAD, displaced, offset_nm, position_deg
 from astronav.core.track import ALWAYS, Leg, Track
 from astronav.navigation.compass import variation_deg
@@ -122,7 +121,7 @@ def _on_both_axes(covariance: Covariance) -> Array:
 
 
 @lru_cache(maxsize=1024)
-def _variation_deg(latitude_deg: float, longitude_deg: float, day: date) -> float | None:
+def _variation_deg(latitude_deg: float, longitude_deg: float, day: date) -> float:
     """The model is slow, and a fit asks for nearly the same places again and again."""
     return variation_deg(latitude_deg, longitude_deg, datetime(day.year, day.month, day.day))
 
@@ -133,11 +132,6 @@ def _made_true(reckoning: Reckoning, magnetic: Array, near: Array, time: datetim
     marks = np.unique(distance_nm // VARIATION_EVERY_NM, return_index=True)[1]
     places_deg = np.round([position_deg(zenith) for zenith in reckoning.path(near)[marks]], 1).tolist()
     variations = [_variation_deg(*place_deg, time.date()) for place_deg in places_deg]
-    if None in variations:
-        raise InputError(
-            f"the track's headings are magnetic, and no model gives the variation for {time.year}. "
-            "Give true courses, or upgrade pygeomag."
-        )
     variation_rad = np.interp(distance_nm[:-1], distance_nm[marks], np.unwrap(np.radians(np.array(variations))))
     return replace(reckoning, velocity_kn=reckoning.velocity_kn * np.exp(-1j * variation_rad * magnetic))
 
