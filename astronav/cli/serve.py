@@ -7,15 +7,21 @@ import sys
 import tempfile
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from astronav.cli import deliver, options
 from astronav.core.errors import InputError
+from astronav.core.kinds import instruments as kinds
+
+if TYPE_CHECKING:
+    from astronav.outputs.nmea_link import NmeaLink
+    from astronav.station.instruments.listen import Source
 
 EXAMPLES = """\
 astronav serve --demo
 astronav serve --logbook passage --host 0.0.0.0
-astronav serve --logbook passage --host 0.0.0.0 --track tcp://192.168.4.1:10110 --nmea /dev/ttyUSB0"""
+astronav serve --logbook passage --host 0.0.0.0 --track tcp://192.168.4.1:10110 --nmea /dev/ttyUSB0
+astronav serve --logbook passage --host 0.0.0.0 --track signalk://localhost"""
 WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"  # the code's light squares are the ones that are drawn
 
 
@@ -30,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--track",
         action=options.Once,
         metavar="SOURCE",
-        help="NMEA 0183 from the instruments: udp://0.0.0.0:PORT, tcp://HOST:PORT, or a serial port",
+        help="the instruments: NMEA 0183 from udp://0.0.0.0:PORT, tcp://HOST:PORT or a serial port; or signalk://HOST",
     )
     parser.add_argument(
         "--track-baud", type=options.whole(300, 921600), metavar="N", help="the speed of that port (default 4800)"
@@ -40,11 +46,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _check(arguments: argparse.Namespace) -> None:
     if arguments.logbook is None and not arguments.demo:
-        raise InputError("name a folder for the logbook, as in --logbook passage. Or try --demo.")
+        raise InputError(kinds.NO_LOGBOOK_NAMED())
     if arguments.demo and arguments.track:
-        raise InputError("--demo has instruments of its own. Leave out --track.")
+        raise InputError(kinds.DEMO_WITH_TRACK())
     if (arguments.baud and not arguments.nmea) or (arguments.track_baud and not arguments.track):
-        raise InputError("--baud goes with --nmea, and --track-baud with --track, each on a serial port.")
+        raise InputError(kinds.BAUD_ALONE())
+
+
+def _links(arguments: argparse.Namespace) -> tuple["Source | None", "NmeaLink | None"]:
+    """From the instruments, and to the plotter. A serial port that carries both is opened once."""
+    from astronav.outputs.nmea_link import NmeaLink, is_same_port
+    from astronav.station.instruments.listen import Source
+
+    track, nmea = arguments.track, arguments.nmea
+    if not (track and nmea and is_same_port(track, nmea)):
+        return Source(track, arguments.track_baud) if track else None, NmeaLink(nmea, arguments.baud) if nmea else None
+    if len({arguments.baud, arguments.track_baud} - {None}) > 1:
+        raise InputError(kinds.TWO_BAUDS(name=track))
+    source = Source(track, arguments.track_baud or arguments.baud)
+    return source, NmeaLink(nmea, through=source.write)
 
 
 def _qr_lines(address: str, stream: TextIO) -> list[str]:
@@ -67,14 +87,11 @@ def _announce(addresses: list[str], for_phones: bool, stream: TextIO) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     _check(arguments)
-    from astronav.outputs.nmea_link import NmeaLink
     from astronav.station import demo
-    from astronav.station.instruments.listen import Source
     from astronav.station.station import Station
     from astronav.station.web.server import Server
 
-    source = Source(arguments.track, arguments.track_baud) if arguments.track else None
-    link = NmeaLink(arguments.nmea, arguments.baud) if arguments.nmea else None
+    source, link = _links(arguments)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         folder = arguments.logbook or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="astronav-demo-")))
         station = stack.enter_context(closing(Station(folder, source, link)))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 from urllib.parse import urlsplit
 
 from astronav.core.errors import InputError
+from astronav.core.kinds.instruments import BAUD_WITHOUT_PORT, NOT_A_TARGET
 from astronav.outputs.atomic import write_file
 
 if TYPE_CHECKING:
@@ -28,9 +29,7 @@ def _udp_address(target: str) -> tuple[str, int] | None:
         parts = urlsplit(target)
         if parts.scheme == "udp" and parts.hostname and parts.port:
             return parts.hostname, parts.port
-    raise InputError(
-        f"--nmea: {target!r} is not an address. Write it as udp://HOST:PORT, such as udp://127.0.0.1:10110."
-    )
+    raise InputError(NOT_A_TARGET(target=target))
 
 
 def is_serial(target: str) -> bool:
@@ -40,18 +39,36 @@ def is_serial(target: str) -> bool:
     return any(SERIAL_NAME.fullmatch(name) for name in (target, os.path.realpath(target)))
 
 
+def is_same_port(one: str, other: str) -> bool:
+    """Whether two names are of one serial port."""
+
+    def plain(name: str) -> str:
+        windows = re.fullmatch(r"(?:\\\\\.\\)?(COM\d+):?", name, re.IGNORECASE)
+        return windows[1].upper() if windows else os.path.realpath(name).replace("/dev/cu.", "/dev/tty.")
+
+    return is_serial(one) and is_serial(other) and plain(one) == plain(other)
+
+
+def open_serial(name: str, baud: int, read_timeout_s: float | None = None) -> "serial.Serial":
+    """pyserial sets the speed and 8N1, and stops the terminal driver from turning LF into CR LF."""
+    import serial
+
+    return serial.Serial(name.removesuffix(":"), baud, timeout=read_timeout_s, write_timeout=WRITE_TIMEOUT_S)
+
+
 class NmeaLink:
     """It opens at the first `send` and stays open. After a failure, the next `send` opens it afresh."""
 
-    def __init__(self, target: str, baud: int | None = None) -> None:
-        self.target, self.baud = target, baud or STANDARD_BAUD
+    def __init__(self, target: str, baud: int | None = None, through: Callable[[bytes], object] | None = None) -> None:
+        """`through` writes to the target, if that is a serial port that is open already for reading."""
+        self.target, self.baud, self._through = target, baud or STANDARD_BAUD, through
         self._address = _udp_address(target)
         self._serial = self._address is None and is_serial(target)
         self.file = None if self._address or self._serial or target == "-" else Path(target)
         self._write: Callable[[bytes], object] | None = None
         self._opened = ExitStack()
         if baud is not None and not self._serial:
-            raise InputError(f"--baud is for a serial port, such as /dev/ttyUSB0 or COM3, and {target} is not one.")
+            raise InputError(BAUD_WITHOUT_PORT(flag="--baud", name=target))
 
     def __enter__(self) -> Self:
         return self
@@ -93,11 +110,9 @@ class NmeaLink:
         return lambda data: link.sendto(data, resolved)
 
     def _open_serial(self) -> Callable[[bytes], object]:
-        """pyserial sets the speed and 8N1, and stops the terminal driver from turning LF into CR LF."""
-        import serial
-
-        port = serial.Serial(self.target.removesuffix(":"), self.baud, write_timeout=WRITE_TIMEOUT_S)
-        self._opened.enter_context(port)
+        if self._through is not None:
+            return self._through
+        port = self._opened.enter_context(open_serial(self.target, self.baud))
         self._opened.callback(_drain, port)
         return port.write
 

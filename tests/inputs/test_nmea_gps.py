@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from astronav.inputs.instruments.nmea_gps import gps_position_deg
+from astronav.inputs.instruments.lines import Decoder
+from astronav.inputs.instruments.readings import Place
 
 RMC = "GNRMC,123519,A,3351.000,S,01825.500,E,022.4,084.4,230394,003.1,W"
 GGA = "GPGGA,123519,3351.000,S,01825.500,E,1,08,0.9,5.4,M,46.9,M,,"
@@ -13,6 +14,10 @@ GLL = "IIGLL,3351.000,S,01825.500,E,123519,A,D"
 
 def sentence(body):
     return f"${body}*{reduce(int.__xor__, body.encode()):02X}"
+
+
+def gps_position_deg(line):
+    return next((each for each in Decoder(with_gps=True).read(line) if isinstance(each, Place)), None)
 
 
 @pytest.mark.parametrize("body", [RMC, f"{RMC},A,V", GGA, GLL])

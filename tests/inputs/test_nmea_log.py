@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import astronav
 from astronav.inputs.instruments import tally
-from astronav.inputs.instruments.log import read_nmea_log
+from astronav.inputs.instruments.log import read_log
 from astronav.inputs.track import read_track
 
 START = datetime(2025, 3, 13, 23, 30, tzinfo=UTC)  # so that each log passes midnight
@@ -40,7 +40,7 @@ def reckoned(tmp_path):
         (ZDA, "IIHDM,26.0,M", VHW),  # the variation there is 26°W
         (ZDA, "IIHDG,26.0,0,E,0.0,E", VHW),
         (ZDA, "IIVHW,,,26,M,6.0,N,,"),
-        (ZDA, "IIHDM,90.0,M", HDT, "HCHDT,3.0,T", "IIHDT,,T", VHW, "IIVHW,,T,,M,,N,,K", "AIVDM,1,1,,A,13o<4H0,0"),
+        (ZDA, "IIHDM,30.0,M", HDT, "HCHDT,3.0,T", "IIHDT,,T", VHW, "IIVHW,,T,,M,,N,,K", "AIVDM,1,1,,A,13o<4H0,0"),
         (ZDA, "GPRMC,120000,V,,,,,,,010100,,,N", HDT, VHW),
     ],
 )
@@ -102,7 +102,7 @@ def test_past_the_logs_end_the_run_is_unknown(reckoned):
 def test_a_longer_log_has_no_more_legs(reckoned, monkeypatch):
     monkeypatch.setattr(tally, "MOST_LEGS", 20)
     lines = log(ZDA, HDT, VHW)
-    assert len(read_nmea_log(lines, "").legs) <= 21
+    assert len(read_log(lines, "").legs) <= 21
     assert miles(reckoned(lines), TO) < 0.001
 
 
@@ -120,7 +120,7 @@ SENTENCES = st.builds(
 @given(st.lists(SENTENCES | st.text(max_size=20) | st.sampled_from(log(ZDA, HDT, VHW, seconds=[0, 5, 900]))))
 def test_any_scraps_give_ordered_legs_or_a_clear_error(lines):
     try:
-        legs = read_nmea_log(lines, "").legs
+        legs = read_log(lines, "").legs
     except astronav.InputError as error:
         assert "this NMEA log has no" in str(error)
     else:

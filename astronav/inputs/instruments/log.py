@@ -1,94 +1,167 @@
-"""A boat's NMEA 0183 log to a track, read a few lines at a time and summed into a bounded number of legs."""
+"""A boat's log of NMEA 0183 or Signal K to a track, read a few lines at a time, with what was wrong in it."""
 
-import cmath
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from itertools import chain, islice, pairwise, tee, zip_longest
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone
+from itertools import chain, islice
 
 from astronav.core.errors import InputError
-from astronav.core.track import UNKNOWN_RUN_KN, Leg, Track
-from astronav.inputs.instruments.nmea import Checker, Clock, Instruments
+from astronav.core.kinds import instruments as kinds
+from astronav.core.notation import utc_text
+from astronav.core.notices import Notice
+from astronav.core.track import Track
+from astronav.inputs.instruments.clock import ROLLOVER_S, rollover_s
+from astronav.inputs.instruments.faults import TOLD_AFTER_S, Fault
+from astronav.inputs.instruments.lines import Decoder
+from astronav.inputs.instruments.readings import Reading, Stamp, Time
 from astronav.inputs.instruments.tally import LONGEST_STEP_S, Tally, Tick
+from astronav.inputs.instruments.timeline import Timeline
+from ephemeris.instant import DAY_S
 
-STALE_S = 30.0
 TOLD_GAP_S = 60.0
+TOLD_STILL_S = 1800.0
+LOOK_AHEAD = 20_000  # readings, for a first time from a GPS that is still starting
+# What a log needs, and where each format has it.
+NEEDS = {
+    "NMEA": (
+        "heading (HDT, THS, HDG, HDM or VHW)",
+        "speed through the water (VHW, VBW or VLW)",
+        "run of times with a date (ZDA, RMC, or before each sentence) beside its heading and speed",
+    ),
+    "Signal K": (
+        "heading of our own vessel (navigation.headingTrue or headingMagnetic)",
+        "speed through the water (navigation.speedThroughWater or log)",
+        "run of timestamps beside its heading and speed. Each delta must be on one line",
+    ),
+}
+VariationAt = Callable[[datetime], float]
 
 
-def tick_at(time_s: float, instruments: Instruments) -> Tick:
-    heading, speed = instruments.heading, instruments.speed
-    if heading is None or speed is None or max(abs(time_s - each.heard_s) for each in (heading, speed)) > STALE_S:
-        return Tick(time_s, None)
-    return Tick(time_s, cmath.rect(speed.value, math.radians(heading.value)), heading.magnetic)
+def _moment(time_s: float) -> datetime:
+    return datetime.fromtimestamp(time_s, UTC)
 
 
-@dataclass
-class _Reader:
-    checker: Checker = field(default_factory=Checker)
-    instruments: Instruments = field(default_factory=Instruments)
-    stray_times: int = 0
-    jumps_back: int = 0
-
-    def ticks(self, lines: Iterable[str]) -> Iterator[Tick]:
-        clock, now_s = Clock(), None
-        for sentence in chain.from_iterable(map(self.checker.sentences, lines)):
-            if sentence.kind not in ("ZDA", "RMC"):
-                self.instruments.hear(sentence, now_s or 0.0)
-            elif (time_s := clock.read(sentence)) is not None and time_s != now_s:
-                if now_s is not None:
-                    yield tick_at(now_s, self.instruments)
-                now_s = time_s
-        if now_s is not None:
-            yield tick_at(now_s, self.instruments)
-
-    def steady(self, ticks: Iterator[Tick]) -> Iterator[Tick]:
-        """Less each time that leaps away, when the next comes back; and each that slips back a little."""
-        before, (current, ahead) = None, tee(ticks)
-        for tick, after in zip_longest(current, islice(ahead, 1, None)):
-            leap_s = 0.0 if before is None else tick.time_s - before.time_s
-            comes_back = before and after and abs(after.time_s - before.time_s) < abs(after.time_s - tick.time_s)
-            if (abs(leap_s) > LONGEST_STEP_S and comes_back) or -STALE_S < leap_s < 0:
-                self.stray_times += abs(leap_s) > STALE_S
-                continue
-            self.jumps_back += leap_s < 0
-            yield (before := tick)
-
-    def missing(self) -> str:
-        if self.instruments.heading is None:
-            return "no heading (HDT, HDG, HDM or VHW)"
-        if self.instruments.speed is None:
-            return "no speed through the water (VHW)"
-        return "no run of times with a date (ZDA or RMC) beside its heading and speed"
+def _lasting(seconds: float, first_s: float) -> str:
+    return f"for {seconds / 60:.0f} minutes, from {utc_text(_moment(first_s))}"
 
 
-def _warnings(reader: _Reader, legs: tuple[Leg, ...]) -> Iterator[str]:
-    counts = {"damaged sentences": reader.checker.damaged, "stray times": reader.stray_times}
-    if dropped := [f"{count} {what}" for what, count in counts.items() if count]:
-        yield f"{' and '.join(dropped)} were dropped"
-    if reader.jumps_back:
-        yield f"its time jumps back {reader.jumps_back} times; where it repeats, the first is used and trusted less"
-    spans = [(leg, following.start_s - leg.start_s) for leg, following in pairwise(legs)]
-    if gaps_s := [seconds for leg, seconds in spans if leg.doubt_kn >= UNKNOWN_RUN_KN and seconds > TOLD_GAP_S]:
-        yield f"it has {len(gaps_s)} gaps, {sum(gaps_s) / 60:.0f} minutes in all; the ellipse is widened across them"
-    if all(leg.speed_kn == 0 for leg in legs):
-        yield "the speed is zero throughout. If the boat was moving, the log is stuck: give --course and --speed"
+class _Log:
+    """What is gathered as a file is read."""
+
+    def __init__(self, offset: timezone | None, variation_at: VariationAt | None) -> None:
+        self.decoder, self.timeline, self.tally = Decoder(offset), Timeline(self._add), Tally()
+        self._variation_at = variation_at
+        self._faults: dict[tuple[str, str, bool], Fault] = {}  # the first of each kind, source and outcome
+        self._faulty_s = defaultdict[tuple[str, str, bool], float](float)
+        self._counted_to_s: dict[tuple[str, str, bool], float] = {}
+        self._guessed_since_s: float | None = None
+        self._longest_still = (0.0, 0.0)  # how long, and from when
+        self._first_lead_s = 0.0
+
+    def read(self, lines: Iterable[str]) -> None:
+        readings = chain.from_iterable(map(self.decoder.read, lines))
+        self._compare_clocks(first := list(islice(readings, LOOK_AHEAD)))
+        for reading in chain(first, readings):
+            self.timeline.hear(reading)
+        self.timeline.end()
+
+    def _compare_clocks(self, readings: list[Reading]) -> None:
+        """So that what was recorded before the first time in a sentence is timed as the rest is."""
+        stamp_s = None
+        for reading in readings:
+            if isinstance(reading, Stamp):
+                stamp_s = reading.time_s
+            elif isinstance(reading, Time) and reading.dated and stamp_s is not None:
+                self.timeline.clock.compare(reading.time_s, stamp_s)
+                self._first_lead_s = self.timeline.clock.lead_s
+                return
+
+    def _add(self, tick: Tick, end_s: float) -> None:
+        panel = self.timeline.panel
+        if self._variation_at is not None:
+            panel.variation.set(self._variation_at(_moment(tick.time_s)))
+            self._variation_at = None
+        if tick.guessed_since_s not in (None, self._guessed_since_s):
+            self._guessed_since_s = tick.guessed_since_s
+            self.tally.distrust(tick.guessed_since_s or 0, tick.time_s)
+        self.tally.add(tick, end_s)
+        for fault in panel.faults:
+            self._count(fault, end_s)
+        if panel.still_since_s is not None:
+            self._longest_still = max(self._longest_still, (end_s - panel.still_since_s, panel.still_since_s))
+
+    def _count(self, fault: Fault, now_s: float) -> None:
+        key = fault.kind.code, fault.source, bool(fault.instead)
+        first = self._faults.setdefault(key, fault)
+        if fault.kind is kinds.COMPASSES_DISAGREE and fault.since_s == first.since_s:
+            self._faults[key] = fault  # the angle is better known by now
+        self._faulty_s[key] += max(now_s - max(fault.since_s, self._counted_to_s.get(key, 0)), 0)
+        self._counted_to_s[key] = now_s
+
+    def refusal(self) -> Notice:
+        form, panel = "Signal K" if self.decoder.has_deltas else "NMEA", self.timeline.panel
+        has = panel.compasses, panel.logs, self.timeline.clock.now_s
+        lacks = [need for need, had in zip(NEEDS[form], has, strict=True) if not had] or NEEDS[form][-1:]
+        return kinds.LOG_LACKS(form=form, missing=f"no {', and no '.join(lacks)}")
+
+    def fault_warnings(self, track: Track, shift_s: float) -> Iterator[Notice]:
+        for key, fault in self._faults.items():
+            if self._faulty_s[key] >= TOLD_AFTER_S:
+                yield fault.notice(_lasting(self._faulty_s[key], fault.since_s + shift_s))
+        still_s, since_s = self._longest_still
+        if all(leg.speed_kn == 0 for leg in track.legs):
+            yield kinds.LOG_READS_ZERO(lasting="throughout")
+        elif still_s >= TOLD_STILL_S:
+            yield kinds.LOG_READS_ZERO(lasting=_lasting(still_s, since_s + shift_s))
+
+    def record_warnings(self) -> Iterator[Notice]:
+        timeline, pieces = self.timeline, "deltas" if self.decoder.has_deltas else "sentences"
+        counts = {f"damaged {pieces}": self.decoder.damaged, "stray times": timeline.stray_times}
+        if dropped := [f"{count} {what}" for what, count in counts.items() if count]:
+            yield kinds.LOG_DROPPED(what=" and ".join(dropped))
+        if timeline.jumps_back:
+            yield kinds.LOG_JUMPS_BACK(count=timeline.jumps_back)
+        if gaps_s := [each for each in self.tally.gaps_s() if each > TOLD_GAP_S]:
+            yield kinds.LOG_GAPS(count=len(gaps_s), minutes=sum(gaps_s) / 60)
+        if timeline.clock.counted_s > LONGEST_STEP_S:
+            yield kinds.LOG_TIME_STOPS(minutes=timeline.clock.counted_s / 60)
+        if self._first_lead_s and not self.decoder.lacks_zone:
+            way = "behind" if self._first_lead_s > 0 else "ahead of"
+            yield kinds.LOG_CLOCKS_DISAGREE(minutes=abs(self._first_lead_s) / 60, way=way)
 
 
-def steps_of(lines: Iterable[str]) -> Iterator[tuple[Tick, Tick]]:
-    """Each time in a stream with the next, as the lines arrive."""
-    reader = _Reader()
-    return pairwise(reader.steady(reader.ticks(lines)))
+def _shifted(track: Track, shift_s: float) -> Track:
+    """By whole rollovers, with the warning that goes with a shift forward."""
+    if not shift_s or track.span is None:
+        return track
+    first, last = (each + timedelta(seconds=shift_s) for each in track.span)
+    warnings = [each for each in track.warnings if not (isinstance(each, Notice) and each.kind is kinds.WEEK_ROLLOVER)]
+    warnings += [kinds.WEEK_ROLLOVER(start=first).about(track.name)] * (shift_s > 0)
+    legs = tuple(replace(leg, start_s=leg.start_s + shift_s) for leg in track.legs)
+    return replace(track, legs=legs, span=(first, last), warnings=tuple(warnings))
 
 
-def read_nmea_log(lines: Iterable[str], name: str) -> Track:
-    reader, tally = _Reader(), Tally()
-    for tick, following in pairwise(reader.steady(reader.ticks(lines))):
-        tally.add(tick, following.time_s)
-    if not (legs := tally.legs()):
-        raise InputError(
-            f"this NMEA log has {reader.missing()}. GPS positions and ground tracks are never used. "
-            "Log the boat's instruments too, or give --course and --speed."
-        )
-    first, last = (datetime.fromtimestamp(leg.start_s, UTC) for leg in (legs[0], legs[-1]))
-    return Track(legs, (first, last), name, tuple(f"{name}: {each}" for each in _warnings(reader, legs)))
+def dated_near(track: Track, when: datetime) -> Track:
+    """The track, moved by whole rollovers of the GPS's weeks if that brings it to the time at which it is needed."""
+    return _shifted(track, rollover_s(track.span[1].timestamp(), when.timestamp())) if track.span else track
+
+
+def read_log(
+    lines: Iterable[str], name: str, offset: timezone | None = None, variation_at: VariationAt | None = None
+) -> Track:
+    """`variation_at` gives the variation where the log starts, by which a true and a magnetic compass are compared."""
+    log = _Log(offset, variation_at)
+    log.read(lines)
+    clock = log.timeline.clock
+    if not (legs := log.tally.legs()):
+        raise InputError(log.refusal())
+    if log.decoder.lacks_zone and clock.told_s is None:
+        raise InputError(kinds.LOG_HAS_NO_ZONE())
+    track = Track(legs, (_moment(legs[0].start_s), _moment(legs[-1].start_s)), name)
+    # A log that is twenty years old is far rarer than a GPS that says so.
+    shift_s = ROLLOVER_S * (clock.stamp_s is None and legs[-1].start_s + ROLLOVER_S < time.time() + DAY_S)
+    warnings = [*log.fault_warnings(track, shift_s), *log.record_warnings()]
+    warnings += [kinds.WEEK_ROLLOVER(start=_moment(legs[0].start_s))] * clock.rolled_over
+    return _shifted(replace(track, warnings=tuple(each.about(name) for each in warnings)), shift_s)

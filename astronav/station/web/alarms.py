@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from astronav.core.notation import miles_text
+from astronav.core.notices import page_words
 from astronav.core.results import Fix
 from astronav.pipeline.passage.carry import gap_to
 from astronav.pipeline.passage.legs import FRESH_S
@@ -86,13 +87,14 @@ def _clock(listing: Listing) -> Iterator[Alarm]:
 def _run(listing: Listing, fix: Fix | None) -> Iterator[Alarm]:
     station, now_s, instruments = listing.station, listing.now_s, listing.station.instruments
     stated = next((each for each in reversed(station.navigator.index.stated) if each.leg.start_s <= now_s + 60), None)
+    yield from (Alarm(fault.code, sentence(page_words(fault))) for fault in instruments.faults)
     if instruments.reading and not (stated and stated.overrules):
         if (still_s := now_s - (instruments.still_since_s or now_s)) > STUCK_S:
             text = f"The log has read zero for {age_text(still_s)}. If she is moving, log a speed that overrules it."
             yield Alarm("stuck", text, urgent=False)
         return
     age_s = now_s - stated.leg.start_s if stated else 0
-    if station.source is not None and not instruments.reading:
+    if station.source is not None and not instruments.reading and not instruments.faults:
         cause = station.source.trouble or f"no {instruments.missing}"
         text = f"The instruments are silent ({cause}). Log a course and speed whenever they change."
         yield Alarm("silent", text, urgent=fix is not None and (stated is None or age_s > REMIND_S))
