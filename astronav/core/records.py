@@ -9,6 +9,7 @@ from ephemeris.vectors import Array, Covariance, Direction, Picture, Pixels
 
 G = 9.80665  # m/s²
 CLOCK_SIGMA_S = 1.0
+UNKNOWN_BODY = "an unknown star"  # a sight's body, until it is named from the DR
 NO_CLOCK, MOON_CLOCK = "no clock", "the Moon"  # sources of a photo's time
 CALIBRATION_FORMAT, CALIBRATION_VERSION = "astronav calibration", 1
 ANDROID_APP = "Android app comment"  # as a source of gravity
@@ -184,6 +185,11 @@ class Sight:
     sextant: Sextant = Sextant()
     stage: str = "hs"  # how far the altitude is corrected: "hs" not at all, "ha" for index and dip, "ho" fully
     time_rounding_s: float = 0.0  # the step to which its time was written
+    time_doubt_s: float = 0.0  # how far another time in its row is from this one
+    other_time: datetime | None = None  # 12 hours away, if a chronometer's dial leaves that open
+    zone: timedelta | None = None  # the offset from UTC that the boat is said to keep
+    bearing_deg: float | None = None  # rough, and from any north
+    worked_deg: tuple[tuple[str, float], ...] = ()  # the navigator's own later stages, to compare
 
     @property
     def name(self) -> str:

@@ -11,6 +11,7 @@ from ephemeris.places import RADIUS_KM, SOLAR_SYSTEM
 
 BODIES = (*SOLAR_SYSTEM, *HIP_BY_NAME)
 KNOWN = {letters(name): name for name in BODIES} | {letters(short): name for short, name in ALIASES.items()}
+UNNAMED = r"(unknown|unidentified|unk|bright)?(star|planet|body)?\d*|x|star[a-z]"  # of a cell's letters, so "?" too
 LIMBS = {
     **dict.fromkeys(("lower", "l", "ll", "lowerlimb", "low", "bottom"), "lower"),
     **dict.fromkeys(("upper", "u", "ul", "upperlimb", "up", "top"), "upper"),
@@ -23,6 +24,10 @@ def parse_body(text: str) -> str:
         cure = suggestion(text, BODIES) or " astronav almanac lists the usual ones."
         raise InputError(f"{shown(text)} is not a body that astronav knows.{cure}")
     return KNOWN[letters(text)]
+
+
+def is_unnamed(text: str) -> bool:
+    return bool(re.fullmatch(UNNAMED, letters(text)))
 
 
 def _limb(text: str, body: str) -> str:

@@ -5,31 +5,32 @@ from pathlib import Path
 
 from astronav.core.errors import InputError
 from astronav.core.files import decode, naming, read_bytes
+from astronav.core.kinds.sights import COLUMN_NOT_USED
 from astronav.core.track import Track
-from astronav.inputs.columns import cells_of, check_unrepeated, find_columns, rows_of
-from astronav.inputs.log_book import RowLegs, RowTimes
-from astronav.inputs.table import find_table
+from astronav.inputs.log_book.book import open_book
+from astronav.inputs.log_book.clocks import RowTimes, check_order
+from astronav.inputs.log_book.legs import PACES, STEERED, read_legs
+from astronav.inputs.log_book.settings import OF_THE_CLOCK, RowSettings
 
 LIMIT_CSV_MB = 20
 
 
-def _is_header(names: list[str]) -> bool:
-    meanings = find_columns(names).keys()
-    return meanings >= {"course", "speed"} and bool(meanings & {"time", "ut"})
-
-
 def read_legs_csv(path: Path, offset: timezone | None) -> Track:
-    table = find_table(decode(read_bytes(path, LIMIT_CSV_MB)), _is_header)
-    if table is None:
+    """`offset` serves times for which the file gives no zone."""
+    if (book := open_book(decode(read_bytes(path, LIMIT_CSV_MB)), STEERED, PACES)) is None:
         raise InputError("not a track. Give an NMEA 0183 log, or a CSV file with the columns time, course and speed.")
-    columns = find_columns(table.names)
-    check_unrepeated(table, list(columns.values()))
-    times, rows, moments = RowTimes(), RowLegs(columns), list[datetime]()
-    for line, row in rows_of(table):
-        with naming(f"line {line}"):
-            cells = cells_of(table, columns, row)
-            moments.append(times.read(cells, offset)[0])
-            rows.add(cells, moments[-1], line)
-    if not (legs := rows.legs()):
+    settings, clocks, times = RowSettings(book, OF_THE_CLOCK, {"offset": offset} if offset else {}), RowTimes(book), []
+    for row in book.rows:
+        with naming(f"line {row.line}"):
+            times.append(clocks.read(row, settings.read(row)))
+            if times[-1].or_else:
+                raise InputError("a chronometer's dial shows 12 hours. Write AM or PM, or head the column UT.")
+    for doubt in check_order(times):
+        book.warnings.add(doubt)
+    if not (legs := read_legs(book, times)):
         raise InputError("it has no legs. Give a time, a course and a speed in each row below the header.")
-    return Track(legs, (datetime.fromtimestamp(legs[0].start_s, UTC), max(moments)), str(path))
+    for column in book.having("dr", "latitude")[:1]:
+        reason = "a track gives only the run, and no position"
+        book.warnings.add(COLUMN_NOT_USED(what=f"the column {column.heading!r}", reason=reason))
+    span = datetime.fromtimestamp(legs[0].start_s, UTC), max(each.utc for each in times)
+    return Track(legs, span, str(path), book.warnings.about(path))

@@ -16,12 +16,13 @@ def _scaled(factor: float, *names: str) -> dict[str, Callable[[float], float]]:
 
 
 DEGREES = _scaled(1, "°", "deg", "degrees")
-ARCMIN = _scaled(1, "'", "arcmin", "min")
+ARCMIN = _scaled(1, "'", "arcmin", "min", "minutes")
 HEIGHTS = _scaled(1, "m", "metre", "metres", "meter", "meters") | _scaled(METRES_PER_FOOT, "ft", "feet", "foot", "'")
 TEMPERATURES = _scaled(1, "c", "°c", "degc") | dict.fromkeys(("f", "°f", "degf"), lambda degrees: (degrees - 32) / 1.8)
 PRESSURES = _scaled(1, "hpa", "mb", "mbar") | _scaled(33.8639, "inhg", "in", '"', '"hg') | _scaled(1.33322, "mmhg")
-DISTANCES = _scaled(1, "nm") | _scaled(1 / 1.852, "km") | _scaled(0.9144 / 1852, "yd", "yds", "yards")
-SPEEDS = _scaled(1, "k", "kn", "kt", "kts", "knots") | _scaled(1 / 1.852, "km/h")
+DISTANCES = _scaled(1, "nm", "nmi", "miles") | _scaled(1 / 1.852, "km") | _scaled(0.9144 / 1852, "yd", "yds", "yards")
+SPEEDS = _scaled(1, "k", "kn", "kt", "kts", "knots") | _scaled(1 / 1.852, "km/h", "kmh")
+SPEEDS |= _scaled(3600 / 1852, "m/s", "ms") | _scaled(1.609344 / 1.852, "mph")
 COURSES = DEGREES | _scaled(1, "t", "°t", "true")
 # On the arc a sextant reads too high, so the correction is taken off.
 ARC = ARCMIN | _scaled(-1, "on", "'on", "onarc", "onthearc", "'onthearc") | _scaled(1, "off", "'off", "offarc")
@@ -53,6 +54,7 @@ QUANTITIES = {
     "sigma_arcmin": Quantity(0.01, 120, "′", ARCMIN),
     "index_correction_arcmin": Quantity(-120, 120, "′", ARC, '"2.0 on"'),
     "within_nm": Quantity(0, 1000, " nm", DISTANCES),
+    "log_nm": Quantity(0, 1e6, " nm", DISTANCES),
     "shore_nm": Quantity(0.01, 100, " nm", DISTANCES | _scaled(1 / 1852, "m"), "800m"),
 }
 

@@ -1,41 +1,38 @@
 """The sextant sights file."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
-from datetime import timedelta
-from functools import partial
+from contextlib import nullcontext
+from dataclasses import dataclass, fields
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
-from typing import Any
 
 from astronav.core.errors import InputError
 from astronav.core.files import decode, naming, read_bytes, reading
-from astronav.core.records import Sextant, Sight
+from astronav.core.frames import position_deg, zenith_at
+from astronav.core.kinds import sights as kinds
+from astronav.core.records import UNKNOWN_BODY, Sextant, Sight
 from astronav.core.track import Track
-from astronav.inputs.angles import parse_angle
-from astronav.inputs.bodies import parse_body_and_limb
-from astronav.inputs.columns import Column, cells_of, check_unrepeated, find_columns, rows_of
-from astronav.inputs.log_book import RowLegs, RowTimes
-from astronav.inputs.quantities import QUANTITIES, parse_index_error, parse_quantity
-from astronav.inputs.table import Table, find_table
-from astronav.inputs.times import parse_offset, parse_watch_error, parse_zone_description
-from astronav.inputs.values import parse_number
+from astronav.inputs.bodies import is_unnamed, parse_body_and_limb
+from astronav.inputs.columns import CLOCKS
+from astronav.inputs.log_book.book import Book, open_book
+from astronav.inputs.log_book.cells import Row, Warnings
+from astronav.inputs.log_book.clocks import RowTime, RowTimes, check_order
+from astronav.inputs.log_book.legs import OF_THE_RUN, STEERED, read_legs
+from astronav.inputs.log_book.settings import OF_THE_CLOCK, OF_THE_SEXTANT, RowSettings
+from astronav.inputs.log_book.settings import Settings as Settings
+from astronav.inputs.log_book.values import value_of
+from ephemeris.vectors import Direction
 
 LIMIT_MB = 1
 LIMIT_SIGHTS = 200
-PLAIN_HEADER = {"body", "time", "altitude"}
 STAGES = ("hs", "ha", "ho")
-LIKE_A_CORRECTION = r"corr|err|\bdip\b|refr|parallax|semi|\bs\.?d\b|index|zone|offset|dst|eye|watch|chron|artificial"
-# Settings by name: the fields of a Sextant, "watch_error_s" and "offset".
-Settings = Mapping[str, Any]
-OTHER_SETTINGS: dict[str, tuple[str, Callable[[str], object]]] = {
-    "index_error": ("index_correction_arcmin", parse_index_error),
-    "watch_error": ("watch_error_s", parse_watch_error),
-    "watch_correction": ("watch_error_s", lambda text: -parse_number(text.removesuffix("s"), -86400, 86400, " s")),
-    "zone_description": ("offset", parse_zone_description),
-    "utc_offset": ("offset", parse_offset),
-}
+SAME_ALTITUDE_DEG = 0.01  # one may be rounded to a hundredth of a degree
+
+
+@dataclass(frozen=True)
+class WrittenDr:
+    line: int
+    time: datetime
+    zenith: Direction
 
 
 @dataclass(frozen=True)
@@ -43,109 +40,112 @@ class SightsFile:
     sights: list[Sight]
     track: Track  # from its course and speed columns
     warnings: list[str]
+    drs: tuple[WrittenDr, ...] = ()  # in order of time
 
 
-def _altitude(cells: dict[str, str]) -> tuple[float, str]:
-    """The least corrected altitude that the row has, so that nothing is corrected twice."""
-    stage = next((stage for stage in STAGES if stage in cells), "hs")
-    text = cells.get(stage, "")
-    if "minutes" in cells and re.fullmatch(r"-?\d+°?", text):
-        text += f" {cells['minutes']}"
-    with naming("altitude"):
-        return parse_number(parse_angle(text), -1, 180, "°"), stage
+def _altitudes_deg(row: Row, warnings: Warnings) -> dict[str, float]:
+    """By stage, the least corrected first. Only that one must be readable: the others are the navigator's working."""
+    found: dict[str, float] = {}
+    for stage in STAGES:
+        if cells := row.all(stage):
+            with warnings.optional(cells[0].source, always=True) if found else nullcontext():
+                found[stage] = warnings.agreed(cells, value_of, lambda a, b: abs(a - b) <= SAME_ALTITUDE_DEG)
+    if not found:
+        raise InputError("altitude: it is missing. Write it as 47.375 or 47°22.5'.")
+    return found
 
 
-@dataclass
-class _Reader:
-    """Goes down the rows. A setting in a row holds for it, and for those below unless a flag gives that setting."""
-
-    table: Table
-    columns: dict[str, Column]
-    flags: Settings
-    legs: RowLegs
-    times: RowTimes = field(default_factory=RowTimes)
-    carried: dict[str, Any] = field(default_factory=dict)
-    warnings: dict[str, str] = field(default_factory=dict)  # one for each cause
-
-    @contextmanager
-    def optional(self, what: str) -> Iterator[None]:
-        """Beside the plain header, other columns may be the navigator's own notes, so they cannot stop the file."""
-        try:
-            yield
-        except InputError as error:
-            if not PLAIN_HEADER.issubset(self.table.names):
-                raise
-            self.warnings.setdefault(what, f"{what} is NOT applied where it cannot be read: {error}".rstrip("."))
-
-    def _settings(self, cells: dict[str, str]) -> Settings:
-        own = {}
-        for meaning in [meaning for meaning in cells if meaning in QUANTITIES or meaning in OTHER_SETTINGS]:
-            column = self.columns[meaning]
-            name, parse = OTHER_SETTINGS.get(meaning) or (meaning, partial(parse_quantity, meaning, unit=column.unit))
-            with self.optional(f"the column {column.heading!r}"), naming(column.heading):
-                own[name] = parse(cells[meaning])
-                if self.flags.get(name, own[name]) != own[name]:
-                    self.warnings[name] = f"the column {column.heading!r} differs from the flag; the column is used"
-        self.carried |= own
-        return {**self.carried, **self.flags, **own}
-
-    def sight(self, line: int, row: list[str]) -> Sight | None:
-        """None for a row that only changes the course or speed."""
-        cells = cells_of(self.table, self.columns, row)
-        settings = self._settings(cells)
-        time, rounding_s = self.times.read(cells, settings.get("offset"))
-        if not {"ut", "time"} <= cells.keys():  # a UT beside the watch's time has been corrected already
-            time -= timedelta(seconds=settings.get("watch_error_s", 0))
-        with self.optional("a course or speed"):
-            self.legs.add(cells, time, line)
-        if cells.keys() & {"course", "speed"} and not cells.keys() & {"body", *STAGES}:
-            return None
-        altitude_deg, stage = _altitude(cells)
-        body, limb = parse_body_and_limb(cells.get("body", ""), cells.get("limb", ""), limb_needed=stage != "ho")
-        return Sight(
-            body=body,
-            time=time,
-            altitude_deg=altitude_deg,
-            limb=limb,
-            line=line,
-            sextant=Sextant(**{each.name: settings[each.name] for each in fields(Sextant) if each.name in settings}),
-            stage=stage,
-            time_rounding_s=rounding_s,
-        )
+def _body_and_limb(row: Row, limb_needed: bool, warnings: Warnings) -> tuple[str, str]:
+    bodies, limbs = [cell for cell in row.all("body") if not is_unnamed(cell.text)], row.all("limb")
+    if not bodies:
+        return UNKNOWN_BODY, "centre"
+    found = parse_body_and_limb(bodies[0].text, limbs[0].text if limbs else "", limb_needed)
+    for other in bodies[1:]:
+        with warnings.optional(other.source, always=True):
+            if parse_body_and_limb(other.text, found[1]) != found:
+                warnings.disagree(bodies[0], other)
+    return found
 
 
-def _is_header(names: list[str]) -> bool:
-    meanings = find_columns(names).keys()
-    return "body" in meanings and bool(meanings & {"time", "ut"}) and bool(meanings & set(STAGES))
+def _sight(row: Row, time: RowTime, settings: Settings, warnings: Warnings) -> Sight:
+    (stage, altitude_deg), *worked_deg = _altitudes_deg(row, warnings).items()
+    body, limb = _body_and_limb(row, stage != "ho", warnings)
+    sextant = Sextant(**{each.name: settings[each.name] for each in fields(Sextant) if each.name in settings})
+    if stage != "hs" and (sextant.height_of_eye_m or sextant.index_correction_arcmin):
+        warnings.add(kinds.PAST_CORRECTING(heading=row.all(stage)[0].column.heading))
+    bearing_deg = None
+    for cell in row.all("bearing")[:1]:
+        with warnings.optional(cell.source, always=True):
+            bearing_deg = value_of(cell)
+    return Sight(
+        body=body,
+        time=time.utc,
+        altitude_deg=altitude_deg,
+        limb=limb,
+        line=row.line,
+        sextant=sextant,
+        stage=stage,
+        time_rounding_s=time.rounding_s,
+        time_doubt_s=time.doubt_s,
+        other_time=time.or_else,
+        zone=time.zone,
+        bearing_deg=bearing_deg,
+        worked_deg=tuple(worked_deg),
+    )
 
 
-def _unused(table: Table, columns: dict[str, Column], flags: Settings) -> Iterator[str]:
-    used = {column.number for column in columns.values()}
-    for number, name in enumerate(table.names):
-        if number not in used and re.search(LIKE_A_CORRECTION, name):
-            yield (
-                f"the column {name!r} is NOT applied. astronav works out dip, refraction, semi-diameter and parallax "
-                "itself, and takes the columns index correction, height of eye, watch error and zone description"
-            )
-    if "time" not in columns and flags.get("offset") and flags["offset"].utcoffset(None):
-        yield f"the column {columns['ut'].heading!r} is taken as UT, so the zone that was given is not applied to it"
+def _places(book: Book) -> dict[int, Direction]:
+    """The DR of each row that has one, by line. A DR only checks a fix, so one that cannot be read stops nothing."""
+    places, held = {}, dict[str, float]()
+    for row in book.rows:
+        with book.warnings.optional("the DR", always=True), naming(f"line {row.line}"):
+            own = {name: value_of(cells[0]) for name in ("latitude", "longitude") if (cells := row.all(name))}
+            if cells := row.all("dr"):
+                own = dict(zip(("latitude", "longitude"), value_of(cells[0]), strict=True))
+            held |= own
+            if own and len(held) < 2:
+                raise InputError("it needs both a latitude and a longitude.")
+            if own:
+                places[row.line] = zenith_at(held["latitude"], held["longitude"])
+    return places
 
 
-def read_sights(path: Path, flags: Settings | None = None) -> SightsFile:
-    """`flags` has the settings that were given for the whole file."""
+def _warn_of_unused(book: Book, flags: Settings) -> None:
+    if not book.having("ho"):  # which would be compared with astronav's own, corrections and all
+        for column in book.having("own_correction"):
+            book.warnings.add(kinds.OWN_CORRECTION(heading=column.heading), column.heading)
+    clocks = book.having(*CLOCKS)
+    at_greenwich = all(each.meaning in ("ut", "chronometer") for each in clocks)
+    if at_greenwich and "offset" in flags and flags["offset"].utcoffset(None):
+        book.warnings.add(kinds.ZONE_NOT_APPLIED(heading=clocks[0].heading))
+
+
+def _rough_zone(places: list[Direction]) -> timezone | None:
+    return timezone(timedelta(hours=round(position_deg(places[0])[1] / 15))) if places else None
+
+
+def read_sights(path: Path, flags: Settings | None = None, dr: Direction | None = None) -> SightsFile:
+    """`flags` has the settings that were given for the whole file. `dr` serves only to tell the date on board."""
     with reading(path):
-        table = find_table(decode(read_bytes(path, LIMIT_MB)), _is_header)
-        if table is None:
+        if (book := open_book(decode(read_bytes(path, LIMIT_MB)), ("body",), STAGES)) is None:
             raise InputError("no header row was found. Save it as CSV, with the columns body, time, altitude and limb.")
-        columns = find_columns(table.names)
-        check_unrepeated(table, [columns[each] for each in ("body", "time", "ut", "limb", *STAGES) if each in columns])
-        reader, sights, legs = _Reader(table, columns, flags or {}, RowLegs(columns)), list[Sight](), Track().legs
-        for line, row in rows_of(table):
-            with naming(f"line {line}"):
-                sights += filter(None, [reader.sight(line, row)])
+        places, times, sights, legs = _places(book), list[RowTime](), list[Sight](), Track().legs
+        row_settings = RowSettings(book, OF_THE_CLOCK | OF_THE_SEXTANT, flags or {})
+        clocks = RowTimes(book, _rough_zone([*places.values()] if dr is None else [dr]))
+        for row in book.rows:
+            with naming(f"line {row.line}"):
+                times.append(clocks.read(row, settings := row_settings.read(row)))
+                if row.all("body", *STAGES) or not (row.all(*OF_THE_RUN, "notes") or row.line in places):
+                    sights.append(_sight(row, times[-1], settings, book.warnings))
         if not 0 < len(sights) <= LIMIT_SIGHTS:
             raise InputError(f"it has {len(sights)} sights. Give from 1 to {LIMIT_SIGHTS}, one a row below the header.")
-        with reader.optional("a course or speed"):
-            legs = reader.legs.legs()
-    warnings = [*reader.warnings.values(), *_unused(table, columns, flags or {})]
-    return SightsFile(sights, Track(legs, name=str(path)), [f"{path}: {each}" for each in warnings])
+        for doubt in check_order(times):
+            book.warnings.add(doubt)
+        with book.warnings.optional("a course or speed", always=not book.having(*STEERED)):
+            legs = read_legs(book, times)
+        if legs and (open_times := [each for each in times if each.or_else]):
+            raise InputError(f"line {open_times[0].line}: with legs, a chronometer needs AM or PM, or a zone time.")
+        _warn_of_unused(book, flags or {})
+    drs = [WrittenDr(each.line, each.utc, places[each.line]) for each in times if each.line in places]
+    drs.sort(key=lambda each: each.time)
+    return SightsFile(sights, Track(legs, name=str(path)), list(book.warnings.about(path)), tuple(drs))

@@ -23,17 +23,28 @@ class Table:
     delimiter: str
     body: str
     header_line: int
+    above: str = ""  # the lines before the header
 
-    def rows(self) -> list[tuple[int, list[str]]]:
-        """Trimmed cells with their line numbers, less empty rows, comments and repeats of the header."""
-        reader = csv.reader(io.StringIO(self.body), delimiter=self.delimiter, skipinitialspace=True)
+    def all_rows(self) -> list[tuple[int, list[str]]]:
+        """Trimmed cells with their line numbers, less empty rows and repeats of the header."""
+        markdown = self.delimiter == "|" and not self.names[0]  # where a quotation mark is only a ditto
+        reader = csv.reader(
+            io.StringIO(self.body),
+            delimiter=self.delimiter,
+            skipinitialspace=True,
+            quoting=csv.QUOTE_NONE if markdown else csv.QUOTE_MINIMAL,
+        )
         try:
             rows = [(self.header_line + reader.line_num, [cell.strip() for cell in row]) for row in reader]
         except csv.Error as error:
             raise InputError(
                 f"line {self.header_line + reader.line_num}: {error}. Look for an unclosed quote."
             ) from None
-        return [(line, row) for line, row in rows if any(row) and row[0][:1] != "#" and _names(row) != self.names]
+        return [(line, row) for line, row in rows if any(row) and _names(row) != self.names]
+
+    def rows(self) -> list[tuple[int, list[str]]]:
+        """Those that are not comments."""
+        return [(line, row) for line, row in self.all_rows() if row[0][:1] != "#"]
 
     def numbers(self, columns: Sequence[int]) -> Array:
         body = self.body if self.delimiter == "," else self.body.replace(",", ".")
@@ -74,5 +85,5 @@ def find_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | Non
         for delimiter in DELIMITERS:
             names = _names(next(csv.reader([line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True), []))
             if is_header(names):
-                return Table(names, delimiter, text[start:], number)
+                return Table(names, delimiter, text[start:], number, text[: start - len(line)])
     return None

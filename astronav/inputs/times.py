@@ -1,16 +1,24 @@
 """Times and zones as people type them."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 
 from astronav.core.errors import InputError
+from astronav.core.kinds import sights as kinds
 from astronav.inputs.values import MARKS, parse_number, shown
 
 TIME_EXAMPLE = "2026-03-14T02:10:05Z"
-NO_SECONDS = "a time without seconds is taken as good only to a minute, or 15′ of longitude"
+NO_SECONDS = kinds.NO_SECONDS()
 EARLIEST_UNIX_S = 1e8  # 1973: anything smaller is more likely a date without dashes, or an uptime
 LATEST_UNIX_S = 1e10
 UNIX_TIME = r"\s*\d+(\.\d*)?([eE]\+?\d+)?\s*"
+# Hours ahead of UTC. Names that serve several seas, such as AST, CST and IST, are left out.
+ZONE_NAMES = {
+    "hst": -10, "akst": -9, "akdt": -8, "pdt": -7, "edt": -4, "wet": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2,
+    "eest": 3, "sast": 2, "awst": 8, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
+}  # fmt: skip
+ZONE_IN_WORDS = rf"\b(?:(?:utc?|gmt)\s*[+-]|zd\s*[=:]?\s*[+-]?)\s*\d[\d:.]*[ew]?|\b(?:{'|'.join(ZONE_NAMES)})\b"
 
 
 def parse_offset(text: str) -> timezone:
@@ -112,9 +120,38 @@ def parse_zone_description(text: str) -> timezone:
     return timezone(timedelta(hours=hours if match[1] == "-" or match[4] == "E" else -hours))
 
 
+def zone_in(text: str) -> timezone | None:
+    """The zone, if the text leaves no doubt of its sign: UT, UTC-3, ZD +3, 3W, -03:00 or CEST. A bare +3 does."""
+    plain = re.sub(r"[\s()=]|(?<=zd):", "", text.translate(MARKS).lower())
+    if plain in ZONE_NAMES:
+        return timezone(timedelta(hours=ZONE_NAMES[plain]))
+    with suppress(InputError):
+        if re.fullmatch(r"zd.+|\d+[ew]", plain):
+            return parse_zone_description(plain)
+        if re.fullmatch(r"(utc?|gmt).*|z|0|[+-]\d\d:\d\d", plain):
+            return parse_offset(re.sub(r"^ut(?!c)", "utc", plain))
+    return None
+
+
+def parse_zone(text: str) -> timezone:
+    if (zone := zone_in(text)) is None:
+        raise InputError(
+            f"{shown(text)} does not say which way the zone lies. Write UTC-3 or ZD +3 for 3 hours behind."
+        )
+    return zone
+
+
+def parse_watch_correction(text: str) -> float:
+    """Signed seconds, or minutes and seconds, to add to the watch. The result is its error, positive when fast."""
+    plain = re.sub(r"[()]", "", text.translate(MARKS)).strip()
+    if re.fullmatch(r"[+-].*\d\s*[:m].*", plain):
+        return parse_watch_error(plain[1:] + (" slow" if plain[0] == "+" else " fast"))
+    return -parse_number(re.sub(r"\s*s(ecs?)?$|(?<=[+-])\s+", "", plain), -86400, 86400, " s")
+
+
 def parse_watch_error(text: str) -> float:
     """In seconds, positive when fast. Books differ on what a sign means, so it has to be in words."""
-    plain = text.strip().lower()
+    plain = re.sub(r"\b0?0:(?=\d\d:\d\d)", "", text.strip().lower())  # no hours, as in 00:01:05
     amount = r"(?:(\d+)\s*(?:min|m|:)\s*)?(\d+(?:[.,]\d+)?)?\s*(?:seconds|secs?|s(?=\s*[fs])|s$)?"
     if re.fullmatch(r"[+-]?[0:.]+\s*s?", plain):
         return 0.0
@@ -146,10 +183,7 @@ def in_utc(when: datetime, offset: timezone | None = None) -> datetime:
 
     if when.utcoffset() is None:
         if offset is None:
-            raise InputError(
-                f"{when.isoformat()} has no time zone, and an hour's mistake is 900 miles. "
-                "End it with Z for UTC or with an offset such as +02:00, or give --utc-offset."
-            )
+            raise InputError(kinds.NO_ZONE(time=when.isoformat()))
         when = when.replace(tzinfo=offset)
     try:
         check_covered(when)

@@ -48,10 +48,14 @@ class Gathered:
     evidence: tuple[Evidence, ...] = ()
     set_aside: tuple[SetAside, ...] = ()  # what could not be worked up
     warnings: tuple[str, ...] = ()
+    dr: tuple[datetime, Direction] | None = None  # from a sights file's own columns, and when it holds
 
     def __add__(self, other: "Gathered") -> "Gathered":
         return Gathered(
-            self.evidence + other.evidence, self.set_aside + other.set_aside, self.warnings + other.warnings
+            self.evidence + other.evidence,
+            self.set_aside + other.set_aside,
+            self.warnings + other.warnings,
+            self.dr or other.dr,
         )
 
 

@@ -8,6 +8,7 @@ from astronav.core.results import Fix
 from astronav.core.track import Track
 from astronav.navigation.checks.cross_check import cross_check
 from astronav.navigation.fit import Estimate, fit
+from astronav.navigation.reckoning import sailed
 from astronav.navigation.settle import Problem
 from astronav.pipeline.describe import describe
 from astronav.pipeline.evidence import Evidence, Gathered
@@ -30,7 +31,11 @@ def make_fix(request: Request) -> Fix:
     sights, legs = gather_sights(request)
     track = choose_track(request, legs)
     photos = gather_photos(request, track, sights.evidence)
-    return fix_from(photos + sights, track, request.time, request.dr)
+    gathered, dr = photos + sights, request.dr
+    if dr is None and gathered.dr:
+        then, there = gathered.dr
+        dr = sailed(track, there, then, request.time or max(each.time for each in gathered.evidence))
+    return fix_from(gathered, track, request.time, dr)
 
 
 def fix_from(gathered: Gathered, track: Track, time: datetime | None = None, dr: Direction | None = None) -> Fix:

@@ -1,6 +1,6 @@
 """Sextant sights to evidence. A run of one body is one line: its sights share a bearing, and any blunder of naming."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from astronav.core.files import naming
+from astronav.core.kinds import sights as kinds
+from astronav.core.notices import Notice
 from astronav.core.records import CLOCK_SIGMA_S, Sight
 from astronav.core.results import SetAside, SightResult
 from astronav.core.track import Track
@@ -21,6 +23,7 @@ from astronav.navigation.reduction import COMMON, COMMON_SIGMA_ARCMIN, Corrected
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.evidence import Entry, Gathered
 from astronav.pipeline.request import Request
+from astronav.pipeline.sight_book import file_dr, settle_sights
 from ephemeris.places import SOLAR_SYSTEM
 from ephemeris.vectors import Array, Direction, separation_rad
 
@@ -30,6 +33,7 @@ STEADY_SHARE = 0.25  # of a sight's variance, which a run does not average out: 
 REFRACTION_SHARE = 0.05
 FASTEST_ARCMIN_PER_S = 0.25
 LOW_DEG = 5.0
+WORKING_ARCMIN = 1.0  # printed tables round each correction, and the Moon's line is rough until there is a fix
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,7 @@ class SightRun:
                 ("Earth rotation", ""): self.middle.instant.rotation.sigma_s,
                 ("time written", ""): sight.time_rounding_s / 2,
                 ("time written", self.name): sight.time_rounding_s / np.sqrt(12),
+                ("time written", "twice"): max(each.sight.time_doubt_s for each in self.sights) / 2,
             },
         )
 
@@ -81,17 +86,18 @@ class SightRun:
     def clues(self) -> Clues:
         sight = self.middle.sight
         body = sight.body if sight.body in SOLAR_SYSTEM else None
-        return Clues(self.measurement, self.middle.instant, body, by_eye_on_sea=bool(sight.sextant.height_of_eye_m))
+        on_sea = bool(sight.sextant.height_of_eye_m)
+        return Clues(self.measurement, self.middle.instant, body, by_eye_on_sea=on_sea, sight=sight)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         sight = self.middle.sight
         no_dip = sight.sextant.height_of_eye_m is None and not sight.sextant.artificial_horizon and sight.stage == "hs"
         said = {
-            f"refraction is unsure below {LOW_DEG:g}°": self.middle.airless_deg < LOW_DEG,
+            kinds.LOW_SIGHT(low_deg=LOW_DEG): self.middle.airless_deg < LOW_DEG,
             NO_SECONDS: sight.time_rounding_s > 30,
-            "the sights of a run disagree, so its line is less sure": self.scatter_arcmin > 3 * _sigma_arcmin(sight),
-            "no --height-of-eye was given, so no dip is applied (3′ at 3 m)": no_dip,
+            kinds.RUN_SCATTERS(): self.scatter_arcmin > 3 * _sigma_arcmin(sight),
+            kinds.NO_DIP(): no_dip,
         }
         return tuple(text for text, holds in said.items() if holds)
 
@@ -170,10 +176,25 @@ def runs_of(sights: Sequence[Sight]) -> tuple[SightRun, ...]:
     return tuple(SightRun(tuple(run), rough_line(run[len(run) // 2])) for run in runs)
 
 
+def _workings_that_differ(corrected: Corrected) -> Iterator[Notice]:
+    """The navigator's own Ha and Ho, against those from the reading."""
+    ours_deg = {
+        "ha": corrected.airless_deg + corrected.refraction_arcmin / 60,
+        "ho": float(np.degrees(rough_line(corrected).altitude_rad)),
+    }
+    for stage, worked_deg in corrected.sight.worked_deg:
+        if (gap_arcmin := 60 * abs(worked_deg - ours_deg[stage])) > WORKING_ARCMIN:
+            yield kinds.WORKING_DIFFERS(line=corrected.sight.line, stage=stage.title(), gap_arcmin=gap_arcmin)
+
+
 def gather_sights(request: Request) -> tuple[Gathered, Track]:
     """Also the legs that the sights file gives."""
     if request.sights is None:
         return Gathered(), Track()
-    file = read_sights(request.sights, request.sight_flags)
+    file = read_sights(request.sights, request.sight_flags, request.dr)
     with naming(request.sights):
-        return Gathered(runs_of(file.sights), warnings=tuple(file.warnings)), file.track
+        settled = settle_sights(file, request)
+        runs = runs_of(settled.sights)
+    workings = [doubt for run in runs for each in run.sights for doubt in _workings_that_differ(each)]
+    warnings = *file.warnings, *(each.about(request.sights) for each in (*settled.warnings, *workings[:1]))
+    return Gathered(runs, settled.set_aside, warnings, file_dr(file)), file.track

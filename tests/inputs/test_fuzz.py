@@ -1,4 +1,4 @@
-"""Whatever a photo's tags, an IMU file, a calibration or a phone's log hold, the answer is sound or an InputError.
+"""Whatever tags, an IMU file, a calibration, a phone's log or a sight book hold, the answer is sound or an InputError.
 
 Set ASTRONAV_FUZZ_EXAMPLES to a few thousand for a long run.
 """
@@ -24,10 +24,13 @@ from astronav.core.errors import InputError
 from astronav.inputs import fits
 from astronav.inputs.boxes import find_box
 from astronav.inputs.calibration import read_calibration
+from astronav.inputs.columns import BY_HEADING
 from astronav.inputs.exif import read_metadata
 from astronav.inputs.imu import read_imu
 from astronav.inputs.photo import read_photo
 from astronav.inputs.provenance import Container
+from astronav.inputs.sights_csv import read_sights
+from astronav.inputs.track import read_track
 
 fuzz = settings(
     max_examples=int(os.environ.get("ASTRONAV_FUZZ_EXAMPLES", 60)),
@@ -230,3 +233,42 @@ def test_the_fuzz_starts_from_files_that_are_good(scratch):
         "Sensor Logger",
         "phyphox",
     ]
+
+
+BOOKS = [
+    "body;time;altitude;course;speed\nVega;2025-03-14T00:10:05Z;40;60;7\n?;2025-03-14T01:10:05Z;41;;",
+    "Watch error;47 fast\nBody;Date;Watch;ZD;UT;Hs;Compass;Dev;Var;Log\n;;h m s;;;° ';;;;nm\n"
+    "Sun LL;13 Mar 2025;8:10:52;+4;00:10:05;40 20;60;2E;9W;10\nVega;;9:10:52;;01:10:05;41;70;;;16\nDR;36N 41W",
+    "Body;Local date;Chron;ZT;Hs;min;Course;Distance;Set;Drift;Lat;Lon\n"
+    "Vega;13 Mar 2025;00:10:05 AM;2010;40;20;60;;90;1;36;-41\nVega;;01:10:05;2110;41;1;;6;;;;",
+]
+BOOK_CELLS = (
+    st.sampled_from(sorted({cell for book in BOOKS for line in book.splitlines() for cell in line.split(";")}))
+    | st.sampled_from(['"', "0", "UTC-10", "Time (+3)", "UT (-10)", "Friday", "5P", "072M", "1 Jan 0001", "#", "1e308"])
+    | st.sampled_from(["0001-01-01 00:00", "9999-12-31T23:59-12:00", "31 Dec 9999", "23:59:59", "Date: 1 Jan 0001"])
+    | st.sampled_from(sorted(BY_HEADING))
+    | st.text("0123456789 .,:-+/°'()hmseEFZTAPJanM", max_size=14)
+    | WORDS
+)
+
+
+@fuzz
+@given(st.sampled_from(BOOKS), st.lists(st.tuples(st.integers(0, 5), st.integers(0, 12), BOOK_CELLS), max_size=4))
+def test_sight_books_and_legs(scratch, book, changes):
+    rows = [line.split(";") for line in book.splitlines()]
+    for line, column, cell in changes:
+        row = rows[line % len(rows)]
+        row[column % len(row)] = cell
+    (path := scratch / "book.csv").write_text("\n".join(map(";".join, rows)), "utf-8")
+    for reader, is_sound in (
+        (read_sights, lambda file: all(-1 <= each.altitude_deg <= 180 and each.time.tzinfo for each in file.sights)),
+        (
+            read_track,
+            lambda track: all(0 <= leg.course_deg <= 360 and 0 <= leg.speed_kn < np.inf for leg in track.legs),
+        ),
+    ):
+        try:
+            assert is_sound(reader(path))
+        except InputError as error:
+            assert changes
+            assert str(error).startswith(str(path))

@@ -5,15 +5,11 @@ from datetime import timedelta
 import numpy as np
 import pytest
 from helpers import NIGHT, PLACE, altitude_deg, miles, sights_file
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import astronav
-from astronav.inputs.columns import BY_HEADING
 from astronav.inputs.quantities import parse_quantity
 from astronav.inputs.sights_csv import read_sights
 from astronav.inputs.times import parse_time, parse_watch_error, parse_zone_description, rounding_s
-from astronav.inputs.track import read_track
 from ephemeris.atmosphere import dip_short_rad
 
 
@@ -34,7 +30,7 @@ def read(tmp_path):
         "Body,Date,Time (UTC),Hs (deg),Hs (min)\nSun (lower limb),14/03/2025,00-10-05,47,22.5",
         'Body,Date,Zone time,ZD,Hs,Ho\nsun_ll,"March 13, 2025",8:10:05 PM,+4,47 22.5,47 33.1',
         "Body,Date,WT,WE,ZD,Hs\nLL Sun,14-Mar-25,011110,1m05s fast,1E,47.375",
-        "Body,Date,Watch time,Watch error,UT,Hs\nSun LL,2025-03-14,20:10:52,47 fast,00:10:05,47*22.5",
+        "Body,UT date,Watch time,Watch error,UT,Hs\nSun LL,2025-03-14,20:10:52,47 fast,00:10:05,47*22.5",
         "body,time,altitude,limb,date,watch correction\nSun,2025-03-14T00:10:00Z,47.375,lower,Friday,+5",
     ],
 )
@@ -143,40 +139,3 @@ def test_dip_short_follows_bowditch_and_meets_the_horizons_dip(tmp_path):
         sights_file(tmp_path, ["Sirius", "Capella"], 11.34), height_of_eye_m=3, shore_nm="926m", dr=PLACE
     )
     assert miles(fix) < 0.05
-
-
-CELLS = st.sampled_from(
-    [
-        "",
-        "Vega",
-        "Sun LL",
-        "2025-03-14T00:10:05Z",
-        "14 Mar 2025",
-        "23h05",
-        "2359",
-        "40-20.2",
-        "47 fast",
-        "2 on",
-        "9'6",
-        "+4",
-    ]
-) | st.text("0123456789 .,:-+/°'\"hmseEFZTAPJanM", max_size=14)
-HEADERS = st.lists(st.sampled_from(sorted(BY_HEADING)), max_size=4)
-
-
-@settings(derandomize=True, deadline=None)
-@given(st.sampled_from(["time", "ut"]), HEADERS, st.lists(st.tuples(st.integers(0, 8), CELLS), max_size=4))
-def test_any_cells_give_sights_and_legs_or_an_input_error(tmp_path_factory, time, headings, changes):
-    row = ["Vega", "2025-03-14T00:10:05Z", "40", "60", "7", "", "", "", ""]
-    for column, cell in changes:
-        row[column] = cell
-    path = tmp_path_factory.getbasetemp() / "fuzz.csv"
-    path.write_text(";".join(["body", time, "altitude", "course", "speed", *headings]) + "\n" + ";".join(row), "utf-8")
-    for reader, is_sound in (
-        (read_sights, lambda file: all(-1 <= each.altitude_deg <= 180 and each.time.tzinfo for each in file.sights)),
-        (read_track, lambda track: all(0 <= leg.course_deg <= 360 and leg.speed_kn >= 0 for leg in track.legs)),
-    ):
-        try:
-            assert is_sound(reader(path))
-        except astronav.InputError as error:
-            assert str(error).startswith(str(path))

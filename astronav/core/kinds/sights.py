@@ -41,8 +41,8 @@ TIMES_CONTRADICT = Kind(
 )
 WORKING_DIFFERS = Kind(
     "working-differs",
-    "its {stage} is {gap_arcmin:.1f}′ from what its Hs gives, and is not used. Check the Hs, the limb, the index "
-    "correction and the height of eye",
+    "line {line}: its {stage} is {gap_arcmin:.1f}′ from what the reading gives, and is not used. Check the reading, "
+    "the limb, the index correction and the height of eye",
 )
 LOG_DIFFERS = Kind(
     "log-differs",
@@ -95,8 +95,13 @@ AM_OR_PM = Kind(
 )
 ZONE_FAR = Kind(
     "zone-far",
-    "the zone {offset} is {apart_h:.0f} hours from that of this longitude. That is right only if the {clock} still "
-    "keeps another place's time{cure}",
+    "the zone {offset} is {apart_h:.0f} hours from that of this longitude. That is right only if the camera still "
+    "keeps another place's time",
+)
+WATCH_ZONE_FAR = Kind(
+    "watch-zone-far",
+    "the zone UTC{offset} is {apart_h:.0f} hours from that of this longitude. Unless the watch keeps another place's "
+    "time, the position is wrong: look for a missing PM, or for UT written as zone time",
 )
 
 # The run

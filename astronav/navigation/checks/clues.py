@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from astronav.core.records import Circumstances
+from astronav.core.records import Circumstances, Sight
 from astronav.core.results import Check
 from astronav.navigation.measurement import Measurement
 from ephemeris.instant import HOUR_S, Instant
@@ -35,6 +35,7 @@ class Clues:
     taken: Circumstances | None = None  # a photo's
     forward: Direction | None = None  # where its camera pointed, Earth-fixed
     lights: Lights | None = None
+    sight: Sight | None = None  # a sextant's: the middle one of its run
 
 
 def confirmed(subject: str, text: str) -> Check:

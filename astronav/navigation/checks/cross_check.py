@@ -9,7 +9,7 @@ from astronav.core.errors import NoFixError
 from astronav.core.records import MOON_CLOCK, NO_CLOCK
 from astronav.core.results import Check
 from astronav.navigation import geometry
-from astronav.navigation.checks import places
+from astronav.navigation.checks import places, sextant
 from astronav.navigation.checks.clues import Clues, confirmed, span_text
 from astronav.navigation.checks.daylight import check_daylight
 from astronav.navigation.checks.moon import check_moon
@@ -46,6 +46,8 @@ def _of_the_place(estimate: Estimate, clues: Clues) -> Iterator[Check]:
         yield from check_daylight(clues, zenith, ellipse_95(estimate.covariance).semi_major_nm)
         yield from places.check_zone(clues, zenith)
         yield from places.check_heading(clues, zenith)
+        yield from sextant.check_limb(clues, zenith)
+        yield from sextant.check_bearing(clues, zenith)
 
 
 def _of_each_other(estimate: Estimate) -> Iterator[Check]:

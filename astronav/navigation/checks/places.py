@@ -1,10 +1,11 @@
-"""Other ideas of where the boat is: the DR, and a photo's GPS tag, zone and compass. Any may be wrong, so they warn."""
+"""Other ideas of where the boat is: the DR, the zone, a GPS tag and a compass. Any may be wrong, so they only warn."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from astronav.core.frames import azimuth_altitude_deg, distance_nm, local_axes, offset_nm, position_deg, zenith_at
+from astronav.core.kinds import sights as kinds
 from astronav.core.notation import miles_text, offset_text
 from astronav.core.results import SIGMAS_FOR_95, Check
 from astronav.navigation import compass
@@ -45,11 +46,9 @@ def _compare(estimate: Estimate, zenith: Direction, other: Direction, sigma_nm: 
         if not estimate.line_only and hour_nm > 2 * SIGMAS_FOR_95 * np.sqrt(covariance[0, 0]):
             yield confirmed("clock", f"{what} rules out a wrong hour")
     elif not estimate.line_only and (shift_s := _hour_that_fits(zenith, other, covariance)):
-        yield doubtful(
-            "clock", f"this is {gap}, just as it would be if {slip_text(shift_s)}. Check the zone and summer time"
-        )
+        yield doubtful("clock", kinds.HOURS_FROM_PLACE(gap=gap, slip=slip_text(shift_s)))
     else:
-        yield doubtful("position", f"this is {gap}. One is wrong: check the date, the hour, the zone and the bodies")
+        yield doubtful("position", kinds.FAR_FROM_PLACE(gap=gap))
 
 
 def check_dr(estimate: Estimate, dr: Direction | None) -> Iterator[Check]:
@@ -64,16 +63,14 @@ def check_gps_tag(estimate: Estimate, clues: Clues, zenith: Direction) -> Iterat
 
 def check_zone(clues: Clues, zenith: Direction) -> Iterator[Check]:
     """Many keep UTC wherever they are, so that says nothing. Nor do zones mean much near the poles."""
-    zone, (latitude_deg, longitude_deg) = clues.taken and clues.taken.zone_used, position_deg(zenith)
+    zone = clues.taken.zone_used if clues.taken else clues.sight.zone if clues.sight else None
+    latitude_deg, longitude_deg = position_deg(zenith)
     if not zone or abs(latitude_deg) > 72:
         return
     apart_h = (zone.total_seconds() / HOUR_S - longitude_deg / 15 + 12) % 24 - 12
     if abs(apart_h) > WIDEST_ZONE_H:
-        yield doubtful(
-            "clock",
-            f"the zone {offset_text(zone)} is {abs(apart_h):.0f} hours from that of this longitude. "
-            "That is right only if the camera still keeps another place's time",
-        )
+        facts = {"offset": offset_text(zone), "apart_h": abs(apart_h)}
+        yield doubtful("clock", kinds.ZONE_FAR(**facts) if clues.taken else kinds.WATCH_ZONE_FAR(**facts))
 
 
 def check_heading(clues: Clues, zenith: Direction) -> Iterator[Check]:
@@ -82,8 +79,4 @@ def check_heading(clues: Clues, zenith: Direction) -> Iterator[Check]:
     azimuth_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ clues.forward)
     found = compass.check_compass(clues.taken.heading, azimuth_deg, altitude_deg, zenith, clues.taken.time)
     if found and found.deviation_deg is not None and abs(found.deviation_deg) > WORST_COMPASS_DEG:
-        yield doubtful(
-            "position",
-            f"the camera's compass is {abs(found.deviation_deg):.0f}° from the bearing found. "
-            "Either it was near iron, or the tilt is wrong",
-        )
+        yield doubtful("position", kinds.CAMERA_COMPASS(apart_deg=abs(found.deviation_deg)))
