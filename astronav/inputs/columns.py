@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 from datetime import UTC, timezone
 from functools import lru_cache
 
-from astronav.inputs.log_book.headings import FILLERS, HARMLESS, HEADINGS, TOGETHER, UNITS
+from astronav.inputs.log_book.headings import (
+    ANY_ALTITUDE,
+    ANY_TIME,
+    FILLERS,
+    HARMLESS,
+    HEADINGS,
+    LIKE_A_CORRECTION,
+    NEVER_AN_INPUT,
+    TOGETHER,
+    UNITS,
+)
 from astronav.inputs.times import ZONE_IN_WORDS, zone_in
 from astronav.inputs.values import MARKS
 
@@ -15,7 +25,7 @@ CLOCKS = ("ut", "chronometer", "watch", "time")
 PARTS = ("minutes", "seconds", "side")
 UNKNOWN, OWN_RECORD = "unknown", "own record"
 WORD = r"[^\W_]+|[°'\"]"
-LONGEST_HEADING = 4  # words
+LONGEST_HEADING, LONGEST_NAME = 4, 200  # words, and characters
 
 
 def letters(text: str) -> str:
@@ -38,7 +48,7 @@ class Column:
         return "".join(self.units)
 
 
-def leading_heading(words: list[str]) -> int:
+def _leading_heading(words: list[str]) -> int:
     """How many of the first words make a listed heading: as many as can, or 0."""
     counts = range(min(len(words), LONGEST_HEADING), 0, -1)
     return next((n for n in counts if letters(words[n - 1]) and letters("".join(words[:n])) in BY_HEADING), 0)
@@ -46,6 +56,10 @@ def leading_heading(words: list[str]) -> int:
 
 def _meaning_of(headings: list[str]) -> str:
     meanings = frozenset(BY_HEADING[each] for each in headings)
+    if meanings & {"ha", "ho"}:
+        meanings = frozenset(BY_HEADING[each] for each in headings if each not in ANY_ALTITUDE)
+    if "ut" in meanings and any(BY_HEADING[each] == "time" and each not in ANY_TIME for each in headings):
+        return UNKNOWN  # "UT (local)"
     return next(iter(meanings)) if len(meanings) == 1 else TOGETHER.get(meanings, UNKNOWN)
 
 
@@ -53,7 +67,7 @@ def _from_words(name: str, text: str) -> Column:
     """Each word is part of a listed heading, a unit of the meaning so far, a filler, or else not understood."""
     words, headings, units, unread = re.findall(WORD, text), list[str](), list[str](), list[str]()
     while words:
-        count, known_units = leading_heading(words), UNITS.get(_meaning_of(headings), "").split()
+        count, known_units = _leading_heading(words), UNITS.get(_meaning_of(headings), "").split()
         if count < 2 and headings and words[0] in known_units:
             units.append(words[0])
         elif count and not (headings and count == 1 and words[0] in FILLERS.split()):
@@ -92,7 +106,7 @@ def _with_zone(name: str, text: str) -> Column | None:
 @lru_cache(maxsize=1024)
 def column_of(name: str) -> Column:
     """What a heading says. "Height of eye (ft)" and "height_of_eye_ft" are alike, as are "UT" and "Time, UT/GMT"."""
-    text = name.translate(MARKS).lower()
+    text = name[:LONGEST_NAME].translate(MARKS).lower()
     if zoned := _with_zone(name, text):
         return zoned
     if not letters(text) and (mark := text.strip("() ")) in ("'", '"'):
@@ -104,8 +118,8 @@ def column_of(name: str) -> Column:
         return column
     if outside.meaning not in (UNKNOWN, *PARTS) and not outside.unread:
         return replace(outside, unread=re.sub(r".*?[(\[](.*)[)\]].*", r"\1", text))
-    words = set(re.findall(WORD, text))
-    own = (words & set(HARMLESS.split()) and not re.search("corr|err", text)) or text == "#"
+    harmless = text == "#" or not set(re.findall(WORD, text)).isdisjoint(HARMLESS.split())
+    own = harmless and (re.search(NEVER_AN_INPUT, text) or not re.search(LIKE_A_CORRECTION, text))
     return Column(name, OWN_RECORD if own else UNKNOWN)
 
 

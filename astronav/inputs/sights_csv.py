@@ -57,6 +57,8 @@ def _altitudes_deg(row: Row, warnings: Warnings) -> dict[str, float]:
 
 def _body_and_limb(row: Row, limb_needed: bool, warnings: Warnings) -> tuple[str, str]:
     bodies, limbs = [cell for cell in row.all("body") if not is_unnamed(cell.text)], row.all("limb")
+    if not bodies and limbs:
+        raise InputError("body: it is not named, but has a limb. Write Sun or Moon.")
     if not bodies:
         return UNKNOWN_BODY, "centre"
     found = parse_body_and_limb(bodies[0].text, limbs[0].text if limbs else "", limb_needed)
@@ -92,6 +94,12 @@ def _sight(row: Row, time: RowTime, settings: Settings, warnings: Warnings) -> S
         bearing_deg=bearing_deg,
         worked_deg=tuple(worked_deg),
     )
+
+
+def _could_be_one_body(first: Sight, second: Sight) -> bool:
+    """No altitude changes faster than the Earth turns, at 15° an hour."""
+    hours = abs(second.time - first.time) / timedelta(hours=1)
+    return abs(second.altitude_deg - first.altitude_deg) < 15 * hours + 1
 
 
 def _places(book: Book) -> dict[int, Direction]:
@@ -137,6 +145,8 @@ def read_sights(path: Path, flags: Settings | None = None, dr: Direction | None 
                 times.append(clocks.read(row, settings := row_settings.read(row)))
                 if row.all("body", *STAGES) or not (row.all(*OF_THE_RUN, "notes") or row.line in places):
                     sights.append(_sight(row, times[-1], settings, book.warnings))
+                    if not row.all("body") and len(sights) > 1 and _could_be_one_body(*sights[-2:]):
+                        raise InputError("body: it is blank, and may be the one above. Name it, or write ? if unknown.")
         if not 0 < len(sights) <= LIMIT_SIGHTS:
             raise InputError(f"it has {len(sights)} sights. Give from 1 to {LIMIT_SIGHTS}, one a row below the header.")
         for doubt in check_order(times):

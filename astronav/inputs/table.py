@@ -27,7 +27,7 @@ class Table:
 
     def all_rows(self) -> list[tuple[int, list[str]]]:
         """Trimmed cells with their line numbers, less empty rows and repeats of the header."""
-        markdown = self.delimiter == "|" and not self.names[0]  # where a quotation mark is only a ditto
+        markdown = self.delimiter == "|" and self.body.startswith("|")  # where a quotation mark is only a ditto
         reader = csv.reader(
             io.StringIO(self.body),
             delimiter=self.delimiter,

@@ -110,5 +110,6 @@ def settle_sights(file: SightsFile, request: Request) -> SettledSights:
         raise InputError(kinds.STAR_NEEDS_DR(line=unknown[0].line))
     named = _named(sights, _given_dr(request, sights) or dr, choose_track(request, file.track))
     if not named.sights and not request.photos:
-        raise NoFixError(joined(" ", [joined(": ", [each.name, each.reason]) for each in named.set_aside]))
+        reasons = [joined(": ", [each.name.capitalize(), each.reason]) for each in named.set_aside]
+        raise NoFixError(kinds.NO_STAR_NAMED(reasons=joined(" ", reasons)))
     return replace(named, warnings=(*warnings, *named.warnings))

@@ -80,6 +80,7 @@ def test_a_current_is_not_added_to_a_track_over_the_ground(read):
     ("header", "rows"),
     [
         ("Log", ["1204.3", "1216.3", "1226.3"]),
+        ("Log", ['"1,204.3"', "1 216.3", '"1.226,3"']),
         ("Trip log (km)", ["0", "22.224", "40.744"]),
         ("Distance run", ["", "12", "10"]),
         ("Distance", ["12", "10", ""]),

@@ -56,6 +56,11 @@ def table(header, row):
         table("Date,Hour,Min,Sec,ZD", "13 Mar 2025,20,10,5,+4"),
         table("Date (mm/dd/yyyy),UT (hh:mm:ss)", "03/14/2025,00:10:05"),
         table("UT,Watch error,Fast/Slow", "2025-03-14 00:09:17,48,S"),
+        table("UT (uncorrected),WE", "2025-03-14 00:09:17,48 slow"),
+        table("Corrected UT,WE", "2025-03-14 00:10:05,48 slow"),
+        table("Time,WE,Corrected time,ZD", "2025-03-13 20:09:17,48 slow,20:10:05,+4"),
+        f"Watch: Casio F91W\nWatch slow by 48 s\n{SLOW}",
+        "Evening stars, 13 March 2025\n" + table("Zone time,ZD", "20:10:05,+4"),
         table("UT,WE (s slow)", "2025-03-14 00:09:17,48"),
         table("No.,UT,Observer,Wind speed,Hc,GPS lat,Notes", "1,2025-03-14 00:10:05,Jo,15,47 20,36.1,hazy at 0010"),
         "Body / Star,UT,Sextant alt. (Hs)\nVega,2025-03-14 00:10:05,47 22.5",
@@ -106,6 +111,12 @@ def test_a_correct_form_is_read_without_a_warning(read, text):
         (table("Date,UT,ZD", "14 Mar 2025,00:10:05,+4"), "whose-date"),
         (table("Zone time,ZD,Date,UT", "20:10:05,+4,14 Mar 2025,00:10:05"), "whose-date"),
         (table("Local date,UT", "14 Mar 2025,00:10:05"), "no-local-zone"),
+        (f"Evening stars of 13 April 2025\n{PLAIN}", "said-twice"),
+        (table("UT (local)", "2025-03-14 00:10:05"), "unknown-in-heading"),
+        (table("UT (PM)", "2025-03-14 00:10:05"), "unknown-in-heading"),
+        (table("UT,Eye height above water", "2025-03-14 00:10:05,10"), "unknown-column"),
+        *((f"{note}\n{PLAIN}", "note-not-applied") for note in ("My watch was two minutes fast", "Altitudes are Ho")),
+        (f"Deneb,2025-03-14 00:08:05,40 20.1\n{PLAIN}", "note-not-applied"),
         (table("UT,Stopwatch", "2025-03-14 00:10:05,12"), "unknown-column"),
         (table("UT,Summer time", "2025-03-14 00:10:05,yes"), "unknown-column"),
         (table("UT,Notes", "2025-03-14 00:10:05,watch 12 s fast"), "note-not-applied"),
@@ -135,6 +146,9 @@ def test_what_is_passed_over_guessed_or_contradicted_is_named(read, text, code):
         ("Body,UT,Hs\nVega,2025-03-13 23:58:00,40\nDeneb,2025-03-13 00:02:00,40", "past midnight"),
         ("Body,UT,Hs (dd.mm)\nVega,2025-03-14 00:10:05,47.22", "the heading has minutes"),
         (f"{PLAIN}\nBody,Time (UTC-4),Hs\nVega,2025-03-14 00:12:05,47", "second header"),
+        (table("UT,IC (deg)", "2025-03-14 00:10:05,0.1"), "unit"),
+        (table("UT,Watch correction (min)", "2025-03-14 00:10:05,+1"), "not plainly in seconds"),
+        (f"{PLAIN}\n,2025-03-14 00:11:05,47 30", "may be the one above"),
         (f"{PLAIN}\nDeneb,,40 20", "line 3: time: it is missing"),
         (f"{PLAIN}\nDeneb,2025-03-14 00:12:05,", "line 3: altitude: it is missing"),
     ],
@@ -157,6 +171,10 @@ def test_a_local_date_holds_across_midnight_at_greenwich(read):
     text = "Body,Date,ZT,ZD,UT,Hs\nVega,13 Mar 2025,19:58:05,+4,23:58:05,40\nVega,13 Mar 2025,20:10:05,+4,00:10:05,40"
     assert [each.time for each in read(text).sights] == [NIGHT - timedelta(minutes=12), NIGHT]
     assert read(table("Local date,UT", "13 Mar 2025,00:10:05"), zenith_at(32, -64)).sights[0].time == NIGHT
+
+
+def test_a_stage_in_brackets_says_which_altitude_it_is(read):
+    assert read(PLAIN.replace("Hs", "Altitude (Ho)")).sights[0].stage == "ho"
 
 
 def test_a_heading_may_say_which_is_the_day_and_which_the_month(read):

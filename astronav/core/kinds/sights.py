@@ -136,6 +136,7 @@ NO_SUCH_STAR = Kind(
     "no bright star or planet shows there as seen from the DR. Name the body, or check the time, the reading and the "
     "DR.",
 )
+NO_STAR_NAMED = Kind("no-star-named", "no star could be named for sure. {reasons}")
 UNLIT_LIMB = Kind(
     "unlit-limb",
     "{name}: the Moon's {limb} limb was unlit, and could not be seen. If you took the {other} limb, say so: it moves "

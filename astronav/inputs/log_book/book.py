@@ -8,6 +8,7 @@ from astronav.core.errors import InputError
 from astronav.core.kinds import sights as kinds
 from astronav.inputs.columns import CLOCKS, OWN_RECORD, PARTS, UNKNOWN, Column, column_of, find_columns
 from astronav.inputs.log_book.cells import Cell, Row, Warnings
+from astronav.inputs.log_book.headings import LIKE_A_CORRECTION
 from astronav.inputs.log_book.notes import bare_date, begins_with_label, could_matter, read_note
 from astronav.inputs.table import Table, find_table
 from astronav.inputs.times import ZONE_IN_WORDS
@@ -15,9 +16,8 @@ from astronav.inputs.values import shown
 
 BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "none", "null")
 DITTOS = ('"', "''", "”", "〃", "ditto", "do.")
-RULE = r"[-=:+|_ ]*[-=_]{2}[-=:+|_ ]*|```\w*"  # a line under a header, or a fence round a table
+RULE = r"[-=:+|_ ]+|```\w*"  # a line under a header, or a fence round a table
 PLAIN_HEADER = {"body", "time", "altitude"}
-LIKE_A_CORRECTION = r"corr|err|refr|index|zone|offset|dst|summer|eye|watch|chron|tack|tide|current|\bused?\b|reject"
 IN_PARTS = (*CLOCKS, "hs", "ha", "ho", "latitude", "longitude", "index_error", "watch_error", "chronometer_error")
 WITH_A_SIDE = (*IN_PARTS, "index_correction_arcmin", "variation", "deviation", "compass_error")
 Lines = list[tuple[int, list[str]]]
@@ -43,14 +43,15 @@ def _is_units(cells: list[str], columns: list[Column]) -> bool:
     if re.search(r"\d", text) or any(cells[len(columns) :]):
         return False
     merged = [column_of(f"{each.heading} ({cell})") for each, cell in zip(columns, cells, strict=False) if cell]
-    return not cells[0] or any(each.units or each.zone or each.meaning == "ut" for each in merged)
+    zoned = "ut" in _meanings(cells) and not could_matter(text)
+    return cells[0] in BLANKS or zoned or any(each.units or each.zone for each in merged)
 
 
 def _is_note(cells: list[str], columns: list[Column]) -> bool:
     """A sight or a leg with a slip in it must not pass for a note: it has figures where a note has none."""
     first, *others = filter(None, cells)
     clocks = [cell for column, cell in zip(columns, cells, strict=False) if column.meaning in CLOCKS]
-    timed = any(re.match(r"(?i)[^:]*\d[:h]\d\d(?!.*(fast|slow))", cell) for cell in clocks)
+    timed = any(re.match(r"(?i)(?!at |.*(fast|slow))[^:]*\d[:h]\d\d", cell) for cell in clocks)
     if first.startswith("#"):
         return not (timed and columns[0].meaning == OWN_RECORD and re.fullmatch(r"#\d+", first))
     if not others:

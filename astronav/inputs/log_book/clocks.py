@@ -17,9 +17,11 @@ from astronav.inputs.log_book.cells import Cell, Row
 from astronav.inputs.log_book.settings import Settings
 from astronav.inputs.log_book.values import value_of
 from astronav.inputs.times import TIME_EXAMPLE, in_utc, is_time_of_day, parse_local_time, rounding_s
+from astronav.inputs.values import shown
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 DATES = ("ut_date", "local_date", "date")
+RAWEST_FIRST = ("watch", "chronometer", "time", "ut")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 ANY_DAY = "2000-01-01"
 SAME_MOMENT_S = 1.5  # beyond the steps to which two times are written
@@ -70,7 +72,9 @@ def _parsed(cell: Cell) -> Reading:
     try:
         written = parse_local_time(text)
     except InputError as error:
-        raise InputError(str(error).replace(f"'{ANY_DAY} ", "'")) from None
+        if dated or re.search(r"\d:\d\d[.,]\d\d$", text):  # whose message quotes the time alone
+            raise
+        raise InputError(f"{shown(cell.text)} is not a time of day. Write it as 23:05:47.") from error
     return Reading(cell, written, dated, written.tzinfo is not None, rounding_s(text))
 
 
@@ -154,8 +158,9 @@ class RowTimes:
         ):
             notice = kinds.SAID_TWICE(line=cell.line, used=f"the zone of {cell.quoted}", other="the other zone given")
             self.book.warnings.add(notice, "zone")
-        rawest = self.book.having("watch", "chronometer", "time", "ut")[0].meaning
-        fast_s = settings.get("watch_error_s" if meaning == rawest else f"{meaning}_error_s", 0.0)
+        raw = [each for each in self.book.having(*RAWEST_FIRST) if not re.search("(?<!un)corrected", each.heading)]
+        by_the_watch = cell.column in raw and meaning == raw[0].meaning
+        fast_s = settings.get("watch_error_s" if by_the_watch else f"{meaning}_error_s", 0.0)
         written = reading.written.replace(tzinfo=zones[0]) if zones else reading.written
         if reading.dated and zones:
             in_utc(written)  # refuses one that is out of range

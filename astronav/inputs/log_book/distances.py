@@ -10,6 +10,7 @@ from astronav.core.notices import Notice
 from astronav.inputs.allowances import question_speed
 
 LOG_STEP_NM = 1.0  # the coarsest to which a log is read
+LONGEST_STILL_H = 0.5  # in which a boat with steerage way may not add a step to it
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Stretch:
 
     @property
     def believed(self) -> bool:
-        """Not if the log went back, leapt, or stood still for longer than a boat with steerage way takes for a step."""
-        stuck = not self.run_nm and self.hours > LOG_STEP_NM / 2
+        """Not if the log went back, leapt or stood still."""
+        stuck = not self.run_nm and self.hours > LONGEST_STILL_H
         return self.run_nm >= 0 and not stuck and not question_speed((self.run_nm - LOG_STEP_NM) / self.hours)
 
     @property
@@ -61,15 +62,15 @@ def usual_speed_kn(stretches: Sequence[Stretch]) -> float:
     return next((speed_kn for speed_kn in since_reset if not question_speed(speed_kn)), 0.0)
 
 
-def as_log(rows: Sequence[tuple[float, int, float | None]]) -> list[LogReading]:
+def as_log(rows: Sequence[tuple[float, int, float | None]], may_be_totals: bool) -> list[LogReading]:
     """A column of distances, given as each row's time, line and miles, as the readings of a log.
 
     A blank or a zero in the first row shows that each is the run up to its row; in the last row, the run on from it.
     Distances that only ever grow could be totals, and are refused.
     """
     runs_nm = [nm for _, _, nm in rows if nm]
-    if len(runs_nm) > 1 and all(first < second for first, second in pairwise(runs_nm)):
-        raise InputError("its distances may be totals, or each leg's. For totals head it Log; or else give speeds.")
+    if may_be_totals and len(runs_nm) > 1 and all(first < second for first, second in pairwise(runs_nm)):
+        raise InputError("its distances may be totals, or each leg's. Head it Log, or Leg distance.")
     if not rows[0][2]:
         ends = [rows[0], *(row for row in rows[1:] if row[2] is not None)]
         totals_nm = list(accumulate(nm or 0.0 for _, _, nm in ends))

@@ -6,10 +6,11 @@ HEADINGS = {
     "name astro",
     "limb": "limb",
     "time": "time datetime dateandtime timestamp zonetime zt localtime shiptime shipstime boattime lt local hour hours "
-    "hr hrs hh h",
+    "hr hrs hh h correctedtime timecorrected correctedwatchtime",
     "watch": "watchtime wt watch deckwatch deckwatchtime dwt clock clocktime",
     "chronometer": "chronometer chronometertime chron chrono chrontime chronotime ct",
-    "ut": "utc ut gmt ut1 universaltime zulu greenwich greenwichtime greenwichmeantime timez",
+    "ut": "utc ut gmt ut1 universaltime zulu greenwich greenwichtime greenwichmeantime timez "
+    "correctedut correctedutc correctedgmt utcorrected utccorrected gmtcorrected",
     "ut_date": "gdate gd",
     "local_date": "localdate zonedate shipdate shipsdate datelocal datezt datelt datezone",
     "date": "date day weekday",
@@ -35,14 +36,14 @@ HEADINGS = {
     "utc_offset": "utcoffset gmtoffset utoffset offsetfromutc",
     "zone": "zone timezone tz",
     "true_course": "truecourse coursetrue trueheading tc true",
-    "course": "course crs co cse heading hdg steered",
+    "course": "course crs co cse heading hdg steered coursetosteer cts boatheading shipshead shipsheading",
     "magnetic_course": "magneticcourse magcourse magneticheading mc magnetic",
     "compass_course": "compasscourse compassheading compass psc",
     "ground_course": "cog cmg courseoverground coursemadegood",
-    "speed": "speed spd boatspeed stw bsp logspeed speedthroughwater knots kn kts",
+    "speed": "speed spd boatspeed stw bsp logspeed waterspeed speedthroughwater knots kn kts",
     "ground_speed": "sog smg speedoverground speedmadegood",
     "log": "log triplog trip distancelog sumlog totallog odometer logdistance patentlog totaldistance",
-    "distance": "distance dist distancerun distrun run miles",
+    "distance": "distance dist distancerun distrun run legdistance miles",
     "variation": "variation var varn magvar magneticvariation magneticdeclination",
     "deviation": "deviation dev devn compassdeviation",
     "compass_error": "compasserror",
@@ -53,7 +54,7 @@ HEADINGS = {
     "latitude": "drlat drlatitude eplat lat latitude aplat assumedlat assumedlatitude alat",
     "longitude": "drlon drlong drlongitude eplon eplong lon long lng longitude aplon aplong assumedlon assumedlong "
     "assumedlongitude alon",
-    "notes": "notes note remarks remark comments comment",
+    "notes": "notes note remarks remark comments comment quality",
     # The rest of the cell to the left
     "minutes": "minutes minute min mins mm m",
     "seconds": "seconds second sec secs ss s",
@@ -76,6 +77,7 @@ TOGETHER = {
         "ground_course": ("ground_course course",),
         "ground_speed": ("ground_speed speed",),
         "log": ("log distance",),
+        "speed": ("log speed",),  # "Log (kn)"
         "bearing": ("bearing true_course", "bearing magnetic_course", "bearing compass_course"),
         "latitude": ("dr latitude",),
         "longitude": ("dr longitude",),
@@ -83,16 +85,25 @@ TOGETHER = {
     }.items()
     for words in ways
 }
+ANY_ALTITUDE = ("altitude", "alt", "reading")  # they yield to a closer word, as in "Altitude (Ho)"
+ANY_TIME = ("time", "datetime", "dateandtime", "timestamp", "hour", "hours", "h")  # the only ones that may be UT
 FILLERS = "of the at and or in sight sights obs observation observed taken reading approx rough value used"
 # A heading with one of these words is the navigator's own working or record. A GPS position is never an input.
 HARMLESS = (
     "no nr num number n id row entry observer navigator by vessel boat yacht ship crew skipper weather wx wind tws twd "
     "twa aws awa sea swell waves cloud clouds sky visibility vis depth water sail sails engine fuel battery humidity "
-    "quality gps hc gha sha lha dec declination intercept int a p z hp v d lop residual magnitude waypoint wpt leg"
+    "gps hc gha sha lha dec declination intercept int a p z hp v d lop residual magnitude waypoint wpt leg "
+    "computed calculated tabulated"
 )
+# Unless it also looks like this, and is not of the wind, the GPS or the tables.
+LIKE_A_CORRECTION = (
+    r"corr|err|refr|index|zone|offset|dst|summer|eye|horizon|watch|chron|\bpm\b|tack|tide|current|course|head|\blog\b"
+    r"|\bused?\b|reject"
+)
+NEVER_AN_INPUT = r"wind|gps|computed|calculated"
 
 _ANGLE = "° ' \" deg degs degree degrees min mins minutes arcmin sec seconds d m s dd dm dms mm ss decimal"
-_CLOCK = "h hh hr hrs hour hours m mm min s ss sec hms hhmm hhmmss am pm iso 8601 12 24 12h 24h"
+_CLOCK = "h hh hr hrs hour hours m mm min s ss sec hms hhmm hhmmss uncorrected iso 8601 12 24 12h 24h"
 _DATE = "d dd m mm mmm y yy yyyy day month year dmy mdy ymd iso"
 _NORTH = "° deg degrees t true m mag magnetic c compass"
 _SIDE = "° deg degrees e w east west"
@@ -115,7 +126,7 @@ UNITS = {
     "leeway": "° deg degrees p s port stbd starboard",
     "height_of_eye_m": "m metres meters ft feet '",
     "temperature_c": "° deg c f",
-    "pressure_hpa": "hpa mb mbar inhg mmhg kpa",
+    "pressure_hpa": "hpa mb mbar in inhg mmhg kpa",
     "shore_nm": "nm km yd m",
 }
 
@@ -125,9 +136,11 @@ WITH_A_FIGURE = (
     r"|corr|\berr|zone|\bzd\b|offset|(utc?|gmt)\s*\(?[+-]|\b(ahead|behind)\b|course|\bco\b|\ba/c\b|heading|steer"
     r"|\bvar(iation)?\b|\bdev(iation)?\b|leeway|\bset(ting)?\b|drift|current|stream|\btide\b|\bdr\b|\b(add|subtract)\b"
     r"|\d\s*'?\s*(on|off)\W*$|(?<!wind )\bspeed|\bmaking\b|\btemp|pressure|baro|\blog\W+\d"
+    r"|\breads\b|shore|\d\W{0,2}[ns]\W{1,3}\d[\d\W]{0,12}[ew]\b"
 )
 BY_ITSELF = (
     r"\blimbs?\b|\b[lu]l\b|artificial|bubble|summer ?time|daylight sav|\bdst\b|\btimes\b"
     r"|(local|zone|ship'?s?) (time|date)|12.?h|\bp\.?m\b|magnetic|\breset\b"
     r"|\b(reject|ignore|discard)|(not|n't) use|hove.to|tacked|gybed|\bfeet\b"
+    r"|(second|minute|hour)s? (fast|slow)|corrected|\bh[aos]\b|altitudes|readings"
 )

@@ -84,7 +84,7 @@ class _Reader:
                 if meaning == "log":
                     return [LogReading(time_s, line, nm) for time_s, line, nm in rows if nm is not None]
                 with naming(cells[0].column.heading):
-                    return as_log(rows)
+                    return as_log(rows, may_be_totals="leg" not in cells[0].column.heading)
         return []
 
     def _miles(self, row: Row, meaning: str) -> float | None:

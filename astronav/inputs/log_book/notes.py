@@ -17,15 +17,21 @@ ALSO = {"watch": ("watch_error", "zone"), "chronometer": ("chronometer_error",),
 PLAINER = {  # ways of saying what a label would
     r"(?i)\b(all )?times?( are| is)?( in)?\b(?=\W*(utc?|gmt|zd)\b)": "Time",
     r"(?i)^\W*(?=(utc?|gmt)\s*[+-]\s*\d)": "Time ",
+    r"(?i)(?<=fast|slow) (by|(on|of) (utc?|gmt))\b| above (the )?(sea level|sea|water)": "",
     r"(?i)\s(is|was|of)\s(?=[\d+-])": " ",
 }
 LONGEST_NOTE, LONGEST_LABEL, LONGEST_VALUE = 400, 5, 8  # characters, words and words
+DATE = r"\d{4}-\d\d-\d\d|\d\d? [A-Za-z]{3,9} \d{4}|[A-Za-z]{3,9} \d\d?, \d{4}"
+TITLE = r"(?i)^(?!.*(export|print|saved|since|from)).*\b(sights?|stars|sun|round|twilight|morning|evening|dawn|dusk)\b"
+STRAY_ROW = r"[^#].*\d:\d\d:\d\dZ?[,;|\t ]+\d"  # a time and a figure, and not commented out
 BREAK = r"[,;|\t]|\.\s"
 
 
 def could_matter(text: str) -> bool:
     plain = text.translate(MARKS).lower()
-    return bool(re.search(BY_ITSELF, plain) or (re.search(r"\d", plain) and re.search(WITH_A_FIGURE, plain)))
+    return bool(
+        re.search(BY_ITSELF, plain) or (re.search(r"(?<![a-z\d])\d|zd\d", plain) and re.search(WITH_A_FIGURE, plain))
+    )
 
 
 def _labels(text: str) -> list[tuple[Column, str]]:
@@ -89,7 +95,10 @@ def read_note(text: str, line: int, warnings: Warnings) -> list[Cell]:
             rest = "".join(more)
             unread_value = labels and labels[0][0].heading != "day" and re.match(r"\W*\d", labels[0][1])
             passed_over.append((clause, unread_value))
+    if re.match(TITLE, text[:LONGEST_NOTE]) and len(dates := re.findall(DATE, text)) == 1:  # "Dusk, 13 Mar 2026"
+        cells += filter(None, [bare_date(dates[0], line)])
     left = " ".join(clause for clause, _ in passed_over)
-    if could_matter(left + text[LONGEST_NOTE:]) or any(unread for _, unread in passed_over):
+    stray = not cells and re.match(STRAY_ROW, text[:LONGEST_NOTE])
+    if stray or could_matter(left + text[LONGEST_NOTE:]) or any(unread for _, unread in passed_over):
         warnings.add(NOTE_NOT_APPLIED(line=line, text=shown(left)), left)
     return cells

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache, partial
 from typing import Any
@@ -42,7 +43,26 @@ def _sided(cell: Cell, *sides: str) -> str:
 
 
 def _quantity(key: str, cell: Cell) -> float:
-    return parse_quantity(key, cell.text, cell.column.unit)
+    return parse_quantity(key, cell.text, cell.column.unit or cell.column.unread)
+
+
+def _log_nm(cell: Cell) -> float:
+    """A spreadsheet may mark its thousands, as in 1,204.3 or 1 204,3."""
+    text = re.sub(r"(?<=\d)(?:,(?=\d{3}\.\d)|\.(?=\d{3},\d)|\s(?=\d{3}\b))", "", cell.text)
+    return _quantity("log_nm", replace(cell, text=text))
+
+
+def _index_correction_arcmin(cell: Cell) -> float:
+    return parse_quantity("index_correction_arcmin", _sided(cell, "on", "off"), cell.column.unread)
+
+
+def _watch_correction_s(cell: Cell) -> float:
+    """As an error, positive when fast."""
+    if cell.column.unread or (cell.column.unit in ("m", "mm") and ":" not in cell.text):
+        raise InputError(
+            f"{shown(cell.text)} is not plainly in seconds. Write +47 or +1:05, with no unit in the heading."
+        )
+    return times.parse_watch_correction(cell.text)
 
 
 def _watch_error_s(cell: Cell) -> float:
@@ -92,6 +112,8 @@ def _date_in(text: str, unit: str) -> date:
     text = re.sub(r"[ T]00:00(:00)?$", "", text)  # as a spreadsheet writes a date
     if order := DATE_ORDERS.get(re.sub(r"(.)\1+", r"\1", unit)):
         text = re.sub(r"^(\d\d?)\W(\d\d?)\W(\d{4})$", order, text)
+    if re.fullmatch(r"\d{4,6}", text):
+        raise InputError(f"{shown(text)} is not a date that can be read. Write it as 2026-03-14.")
     return times.parse_local_time(f"{text} 12:00").date()
 
 
@@ -104,16 +126,16 @@ PARSERS: dict[str, Callable[[Cell], Any]] = {
     **dict.fromkeys(("hs", "ha", "ho"), _altitude_deg),
     **dict.fromkeys(("date", "ut_date", "local_date"), lambda cell: _date_in(cell.text, cell.column.unit)),
     **dict.fromkeys(("watch_error", "chronometer_error"), _watch_error_s),
-    **dict.fromkeys(("watch_correction", "chronometer_correction"), lambda c: times.parse_watch_correction(c.text)),
+    **dict.fromkeys(("watch_correction", "chronometer_correction"), _watch_correction_s),
     **dict.fromkeys(("true_course", "course", "magnetic_course", "compass_course", "ground_course"), _course),
     **dict.fromkeys(("speed", "ground_speed"), partial(_quantity, "speed_kn")),
-    **dict.fromkeys(("log", "distance"), partial(_quantity, "log_nm")),
+    **dict.fromkeys(("log", "distance"), _log_nm),
     **dict.fromkeys(("variation", "compass_error"), lambda cell: parse_east_west(_sided(cell, *EAST_WEST))),
     "deviation": lambda cell: parse_east_west(_sided(cell, *EAST_WEST), LARGEST_DEVIATION_DEG),
     "leeway": lambda cell: parse_leeway(_sided(cell, *SIDES)),
     "set": lambda cell: parse_set(_sided(cell, "m", "mag", "magnetic")),
     "drift": partial(_quantity, "drift_kn"),
-    "index_correction_arcmin": lambda cell: parse_quantity("index_correction_arcmin", _sided(cell, "on", "off")),
+    "index_correction_arcmin": _index_correction_arcmin,
     "index_error": lambda cell: parse_index_error(_sided(cell, "on", "off")),
     "artificial_horizon": _artificial,
     "horizon": _horizon,
