@@ -1,5 +1,6 @@
 """The sextant sights file."""
 
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta, timezone
@@ -10,7 +11,7 @@ from astronav.core.files import decode, naming, read_bytes, reading
 from astronav.core.frames import position_deg, zenith_at
 from astronav.core.kinds import sights as kinds
 from astronav.core.records import UNKNOWN_BODY, Sextant, Sight
-from astronav.core.track import Track
+from astronav.core.track import Leg, Track
 from astronav.inputs.bodies import is_unnamed, parse_body_and_limb
 from astronav.inputs.columns import CLOCKS
 from astronav.inputs.log_book.book import Book, open_book
@@ -128,12 +129,26 @@ def _warn_of_unused(book: Book, flags: Settings) -> None:
         book.warnings.add(kinds.ZONE_NOT_APPLIED(heading=clocks[0].heading))
 
 
+def _legs(book: Book, times: list[RowTime]) -> tuple[Leg, ...]:
+    """With no column of courses, whatever else the file says of the run can only be warned of."""
+    if open_times := [each for each in times if each.or_else]:
+        raise InputError(f"line {open_times[0].line}: with no sight to tell by, a chronometer's time needs AM or PM.")
+    with book.warnings.optional("a course or speed", always=not book.having(*STEERED)):
+        return read_legs(book, times)
+    return ()
+
+
 def _rough_zone(places: list[Direction]) -> timezone | None:
     return timezone(timedelta(hours=round(position_deg(places[0])[1] / 15))) if places else None
 
 
-def read_sights(path: Path, flags: Settings | None = None, dr: Direction | None = None) -> SightsFile:
-    """`flags` has the settings that were given for the whole file. `dr` serves only to tell the date on board."""
+def read_sights(
+    path: Path, flags: Settings | None = None, dr: Direction | None = None, chosen: Mapping[int, datetime] | None = None
+) -> SightsFile:
+    """`flags` has the settings that were given for the whole file. `dr` serves only to tell the date on board.
+
+    While any sight has an `other_time`, there are no legs. Read the file again with the times `chosen`, by line.
+    """
     with reading(path):
         if (book := open_book(decode(read_bytes(path, LIMIT_MB)), ("body",), STAGES)) is None:
             raise InputError("no header row was found. Save it as CSV, with the columns body, time, altitude and limb.")
@@ -142,7 +157,8 @@ def read_sights(path: Path, flags: Settings | None = None, dr: Direction | None 
         clocks = RowTimes(book, _rough_zone([*places.values()] if dr is None else [dr]))
         for row in book.rows:
             with naming(f"line {row.line}"):
-                times.append(clocks.read(row, settings := row_settings.read(row)))
+                settings = row_settings.read(row)
+                times.append(clocks.read(row, settings).settled((chosen or {}).get(row.line)))
                 if row.all("body", *STAGES) or not (row.all(*OF_THE_RUN, "notes") or row.line in places):
                     sights.append(_sight(row, times[-1], settings, book.warnings))
                     if not row.all("body") and len(sights) > 1 and _could_be_one_body(*sights[-2:]):
@@ -151,10 +167,8 @@ def read_sights(path: Path, flags: Settings | None = None, dr: Direction | None 
             raise InputError(f"it has {len(sights)} sights. Give from 1 to {LIMIT_SIGHTS}, one a row below the header.")
         for doubt in check_order(times):
             book.warnings.add(doubt)
-        with book.warnings.optional("a course or speed", always=not book.having(*STEERED)):
-            legs = read_legs(book, times)
-        if legs and (open_times := [each for each in times if each.or_else]):
-            raise InputError(f"line {open_times[0].line}: with legs, a chronometer needs AM or PM, or a zone time.")
+        if not any(each.other_time for each in sights):
+            legs = _legs(book, times)
         _warn_of_unused(book, flags or {})
     drs = [WrittenDr(each.line, each.utc, places[each.line]) for each in times if each.line in places]
     drs.sort(key=lambda each: each.time)

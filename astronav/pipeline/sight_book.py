@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
+from pathlib import Path
 
 from astronav.core.errors import InputError, NoFixError
+from astronav.core.files import naming
 from astronav.core.frames import distance_nm
 from astronav.core.kinds import sights as kinds
 from astronav.core.notices import Notice, joined, phrase
@@ -13,8 +15,7 @@ from astronav.core.records import UNKNOWN_BODY, Sight
 from astronav.core.results import SetAside
 from astronav.core.track import Track
 from astronav.inputs.allowances import FASTEST_KN
-from astronav.inputs.log_book.clocks import RowTime, check_order
-from astronav.inputs.sights_csv import SightsFile
+from astronav.inputs.sights_csv import SightsFile, read_sights
 from astronav.navigation import star_finder
 from astronav.navigation.reckoning import sailed
 from astronav.navigation.thresholds import DR_SIGMA_NM
@@ -74,7 +75,7 @@ def _in_its_half_of_the_day(sights: list[Sight], dr: Dr | None) -> list[Sight]:
         places = star_finder.places_near(dr[1]) if dr else star_finder.places_in_zone(first.zone or timedelta(0))
         as_written, other = (star_finder.could_be_taken(each, places) for each in (named, other_half(named)))
         if as_written != other:
-            return [replace(each, other_time=None) for each in (sights if as_written else other_half(sights))]
+            return sights if as_written else other_half(sights)
     times = {"first": f"{first.time:%H:%M:%S}", "second": f"{first.other_time:%H:%M:%S}"}
     raise InputError(kinds.AM_OR_PM(line=first.line, **times))
 
@@ -97,18 +98,26 @@ def _named(sights: list[Sight], dr: Dr, track: Track) -> SettledSights:
     return SettledSights(kept, tuple(set_aside), tuple(warnings))
 
 
+def read_with_times_settled(path: Path, request: Request) -> SightsFile:
+    """The legs and the DR hang on the rows' times, so the file is read again once any open ones are chosen."""
+    file = read_sights(path, request.sight_flags, request.dr)
+    if not any(each.other_time for each in file.sights):
+        return file
+    dr = _given_dr(request, file.sights) or file_dr(file)
+    with naming(path):
+        chosen = {each.line: each.time for taken in _rounds(file.sights) for each in _in_its_half_of_the_day(taken, dr)}
+    return read_sights(path, request.sight_flags, request.dr, chosen)
+
+
 def settle_sights(file: SightsFile, request: Request) -> SettledSights:
-    """Raises InputError where only the navigator can say what was meant, and NoFixError if no sight is left."""
-    dr, sights = _given_dr(request, file.sights) or file_dr(file), file.sights
-    warnings = list(_drs_that_differ(file, _given_dr(request, sights)))[:1]
-    if any(each.other_time for each in sights):
-        sights = [each for taken in _rounds(sights) for each in _in_its_half_of_the_day(taken, dr)]
-        warnings += check_order([RowTime(e.line, e.time, e.time.date(), text=f"{e.time:%H:%M:%S}") for e in sights])
+    """Compare the DRs and name any unknown stars. Raises InputError with no DR, and NoFixError if no sight is left."""
+    sights, given = file.sights, _given_dr(request, file.sights)
+    dr, warnings = given or file_dr(file), list(_drs_that_differ(file, given))[:1]
     if not (unknown := [each for each in sights if each.body == UNKNOWN_BODY]):
         return SettledSights(sights, warnings=tuple(warnings))
     if dr is None:
         raise InputError(kinds.STAR_NEEDS_DR(line=unknown[0].line))
-    named = _named(sights, _given_dr(request, sights) or dr, choose_track(request, file.track))
+    named = _named(sights, dr, choose_track(request, file.track))
     if not named.sights and not request.photos:
         reasons = [joined(": ", [each.name.capitalize(), each.reason]) for each in named.set_aside]
         raise NoFixError(kinds.NO_STAR_NAMED(reasons=joined(" ", reasons)))

@@ -13,7 +13,6 @@ from astronav.core.notices import Notice
 from astronav.core.records import CLOCK_SIGMA_S, Sight
 from astronav.core.results import SetAside, SightResult
 from astronav.core.track import Track
-from astronav.inputs.sights_csv import read_sights
 from astronav.inputs.times import NO_SECONDS
 from astronav.navigation.checks.clues import Clues
 from astronav.navigation.fit import Estimate
@@ -23,7 +22,7 @@ from astronav.navigation.reduction import COMMON, COMMON_SIGMA_ARCMIN, Corrected
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.evidence import Entry, Gathered
 from astronav.pipeline.request import Request
-from astronav.pipeline.sight_book import file_dr, settle_sights
+from astronav.pipeline.sight_book import file_dr, read_with_times_settled, settle_sights
 from ephemeris.places import SOLAR_SYSTEM
 from ephemeris.vectors import Array, Direction, separation_rad
 
@@ -191,7 +190,7 @@ def gather_sights(request: Request) -> tuple[Gathered, Track]:
     """Also the legs that the sights file gives."""
     if request.sights is None:
         return Gathered(), Track()
-    file = read_sights(request.sights, request.sight_flags, request.dr)
+    file = read_with_times_settled(request.sights, request)
     with naming(request.sights):
         settled = settle_sights(file, request)
         runs = runs_of(settled.sights)

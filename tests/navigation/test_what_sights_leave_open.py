@@ -59,6 +59,17 @@ def test_the_dr_or_the_zone_chooses_a_chronometers_half_of_the_day(book, start):
         worked(path)
 
 
+@pytest.mark.parametrize("dial", ["%I:%M:%S", "%H:%M:%S"])
+def test_a_running_fix_by_chronometer_and_log(tmp_path, dial):
+    """Due north at 6 knots, from before noon at Greenwich until after."""
+    lines, noon = ["Body,UT date,Chronometer,Hs,Limb,Course,Log"], NIGHT + timedelta(hours=12)
+    for hours in (-1, 3):
+        when, place = noon + timedelta(hours=hours), (PLACE[0] + (hours - 3) / 10, PLACE[1])
+        lines.append(f"Sun,{when:%F},{when:{dial}},{altitude_deg('Sun', place, when)},centre,000,{100 + 6 * hours}")
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    assert miles(astronav.sights(tmp_path / "a.csv", height_of_eye_m=0, dr=DR)) < 0.1
+
+
 def test_a_dr_in_the_file_chooses_the_crossing_and_is_compared_with_the_flag(book):
     path = book("UT,DR lat,DR long", "{ut:%F %T},36 20N,41 45W", STARS[:2])
     assert miles(worked(path)) < 0.1

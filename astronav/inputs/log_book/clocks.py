@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import cached_property
 from itertools import pairwise, product
 
 from astronav.core.errors import InputError
@@ -64,6 +66,10 @@ class RowTime:
     or_else: datetime | None = None  # if a chronometer's dial leaves the half of the day open
     text: str = ""
 
+    def settled(self, utc: datetime | None) -> "RowTime":
+        """With the half of the day chosen, if `utc` is given."""
+        return self if utc is None else replace(self, utc=utc, or_else=None)
+
 
 def _parsed(cell: Cell) -> Reading:
     dated = not is_time_of_day(cell.text)
@@ -111,13 +117,22 @@ class RowTimes:
     book: Book
     rough_zone: timezone | None = None  # from a DR: enough to tell the date on board
     date: Cell | None = None
-    twenty_four_hour: set[Column] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         for column in self.book.having(*CLOCKS):
             if column.zone and column.zone_guessed:
                 offset = offset_text(column.zone.utcoffset(None))
                 self.book.warnings.add(kinds.ZONE_IN_HEADING(heading=column.heading, offset=offset), column.heading)
+
+    @cached_property
+    def _twenty_four_hour(self) -> set[Column]:
+        """The columns in which some hour is past 12."""
+        columns = set()
+        for cell in (cell for row in self.book.rows for cell in row.all(*CLOCKS)):
+            with suppress(InputError):  # which is reported at its row
+                if (reading := _parsed(cell)).written.hour > 12 and not re.search("(?i)p", reading.cell.text[-4:]):
+                    columns.add(cell.column)
+        return columns
 
     def read(self, row: Row, settings: Settings) -> RowTime:
         dates = [cell for cell in row.all(*DATES) if not re.fullmatch(r"\d{1,3}", cell.text)]  # not a day's number
@@ -164,8 +179,6 @@ class RowTimes:
         written = reading.written.replace(tzinfo=zones[0]) if zones else reading.written
         if reading.dated and zones:
             in_utc(written)  # refuses one that is out of range
-        if written.hour > 12:
-            self.twenty_four_hour.add(cell.column)
         return replace(reading, written=written, fast_s=fast_s)
 
     def _ways(self, reading: Reading) -> list[Reading]:
@@ -175,7 +188,7 @@ class RowTimes:
             ways.append(replace(reading, written=reading.written.replace(tzinfo=UTC)))
         if meaning == "time" and reading.fast_s:  # a zone time may have been corrected already
             ways.append(replace(reading, fast_s=0.0))
-        if reading.may_be_pm and reading.cell.column not in self.twenty_four_hour:
+        if reading.may_be_pm and reading.cell.column not in self._twenty_four_hour:
             ways += [way.other_half_of_day for way in ways]
         return ways
 
@@ -218,7 +231,8 @@ class RowTimes:
         gaps_s = [self._gap_s(best, *other, moments[0]) for other in zip(readings[1:], moments[1:], strict=True)]
         anchor = self._dated_by(readings)
         if self.date and not anchor.dated:
-            self._question_whose_date(self.date, anchor, readings, moments[0], zone)
+            for moment in filter(None, (moments[0], or_else)):
+                self._question_whose_date(self.date, anchor, readings, moment, zone)
         day = value_of(self.date) if self.date and not anchor.dated else anchor.written.date()
         return RowTime(
             row.line, moments[0], day, best.rounding_s, max(gaps_s, default=0), zone, or_else, best.cell.text
