@@ -108,6 +108,17 @@ def test_a_recorder_s_wrong_clock_is_set_by_the_gps_and_goes_on_when_that_stops(
     assert codes(fix) == ["log-clocks-disagree"]
 
 
+@pytest.mark.parametrize("fast_s", [-25, 1, 25])
+def test_a_recorder_that_is_a_little_out_does_no_harm(reckoned, fast_s):
+    def lines(each):
+        return [f"{each.time.timestamp() + fast_s:.0f};N;{line}" for line in each.lines(ZDA, HDT, VHW)]
+
+    sailed = passage(step_s=20)
+    fix = reckoned(log(lines, sailed))
+    assert miles(fix, sailed[-1].place) < 0.02
+    assert fix.ellipse_95.semi_major_nm < 2.5
+
+
 @pytest.mark.parametrize("dead", [(), ("GPRMC,,V,,,,,,,,,,N",), (ZDA,)], ids=["silent", "empty", "frozen"])
 def test_when_the_only_time_stops_the_sentences_rhythm_carries_on(reckoned, dead):
     def lines(each):
@@ -218,6 +229,11 @@ def test_a_boat_that_slows_and_lies_still_is_believed(reckoned):
     assert fix.ellipse_95.semi_major_nm < 3
 
 
+def test_so_is_one_that_stopped_while_the_instruments_were_off(reckoned):
+    sailed = [each for each in passage(1, knots=lambda hours: 6 * (hours < 0.7)) if not 0.6 < each.hours < 0.8]
+    assert codes(reckoned(log(lambda each: each.lines(ZDA, HDT, VHW), sailed))) == ["log-gaps"]
+
+
 def test_a_log_that_is_steady_because_it_is_made_up_is_not_frozen(reckoned):
     fix = reckoned(log(lambda at: at.lines(ZDA, HDT, VHW, heading=60 + min(at.hours * 600, 90), knots=6), passage(4)))
     assert not fix.warnings
@@ -256,6 +272,14 @@ def test_signal_k_s_magnetic_heading_and_counter_are_read_and_its_faults_named(r
     fix = reckoned(log(lines))
     assert miles(fix, END.place) < 0.1
     assert codes(fix) == ["heading-zero"]
+
+
+def test_a_true_heading_that_only_repeats_the_magnetic_is_magnetic(reckoned):
+    def lines(each):
+        rad = math.radians(each.heading - VARIATION_DEG)
+        return [delta(each.time, headingTrue=rad, headingMagnetic=rad), deltas(each)[1]]
+
+    assert miles(reckoned(log(lines)), END.place) < 0.1
 
 
 def test_deltas_spread_over_many_lines_are_refused_with_the_reason(reckoned):

@@ -10,7 +10,7 @@ ROLLOVER_S = 1024 * 7 * DAY_S  # GPS counts its weeks in ten bits
 ROLLOVER_WITHIN_S = 60 * DAY_S
 YIELDS_AFTER = 12  # new times from another talker
 STAMPS_AFTER_S = 15.0  # without a time in the sentences
-IN_STEP_S = 30.0  # a recorder that is so near the sentences is taken to agree
+IN_STEP_S = 2.0  # a recorder that is so near the sentences agrees with them
 FEWEST_BEATS = 10
 
 

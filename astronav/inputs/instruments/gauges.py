@@ -73,6 +73,8 @@ class Log(Gauge):
             self.way_kn, self.zero_since_s = self.way_kn + share * (knots - self.way_kn), None
         elif self.zero_since_s is None:
             self.zero_since_s = now_s
+            if abs(now_s - self.heard_s) > LONGEST_STEP_S:  # she had time to stop while it was silent
+                self.way_kn = 0.0
         return self.take(knots, knots - self.value, now_s) and not self.from_counter
 
     @property

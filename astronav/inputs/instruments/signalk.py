@@ -22,8 +22,8 @@ from astronav.inputs.instruments.stamps import stamp_in
 
 METRES_PER_NM = 1852.0
 KN_PER_M_S = 3600 / METRES_PER_NM
-TURN_RAD = 2 * math.pi + 1e-3  # as rounded
 SELF = "vessels.self"
+TRUE, MAGNETIC = "navigation.headingTrue", "navigation.headingMagnetic"
 POSITION, QUALITY, DATETIME = "navigation.position", "navigation.gnss.methodQuality", "navigation.datetime"
 NOT_MEASURED = ("no gps", "estimated (dr) mode", "manual input", "simulator mode", "error")
 MOST_REPEATS = 30  # of one position, by a receiver that does not say whether it has a fix
@@ -39,21 +39,26 @@ class Measure:
     from_ais: bool = False  # other vessels have it too
 
 
+def _heading(north: str, rank: int) -> Callable[[str, float], Reading]:
+    return lambda source, rad: Heading(f"{source} ({north})", math.degrees(rad) % 360, rank, north != "true")
+
+
+def _counter(name: str, rank: int) -> Callable[[str, float], Reading]:
+    return lambda source, metres: Distance(f"{source} ({name})", metres / METRES_PER_NM, rank)
+
+
+def _speed(source: str, m_per_s: float) -> Reading:
+    return Speed(source, m_per_s * KN_PER_M_S, rank=0)
+
+
 MEASURES = {
-    "navigation.headingTrue": Measure(
-        -math.pi, 2 * TURN_RAD, lambda name, rad: Heading(f"{name} (true)", math.degrees(rad) % 360, 0, False), True
-    ),
-    "navigation.headingMagnetic": Measure(
-        -math.pi, 2 * TURN_RAD, lambda name, rad: Heading(f"{name} (magnetic)", math.degrees(rad) % 360, 3, True), True
-    ),
-    "navigation.headingCompass": Measure(
-        0, TURN_RAD, lambda name, rad: Heading(f"{name} (compass)", math.degrees(rad) % 360, 6, True)
-    ),
-    "navigation.speedThroughWater": Measure(
-        -3, FASTEST_KN / KN_PER_M_S, lambda name, m_s: Speed(name, m_s * KN_PER_M_S, 0)
-    ),
-    "navigation.trip.log": Measure(0, 1e10, lambda name, m: Distance(f"{name} (trip)", m / METRES_PER_NM, 4)),
-    "navigation.log": Measure(0, 1e10, lambda name, m: Distance(f"{name} (total)", m / METRES_PER_NM, 5)),
+    # A server that adds the variation may not bring the sum back within a turn.
+    MAGNETIC: Measure(-math.pi, 3 * math.pi, _heading("magnetic", rank=3), from_ais=True),
+    TRUE: Measure(-math.pi, 3 * math.pi, _heading("true", rank=0), from_ais=True),
+    "navigation.headingCompass": Measure(-math.pi, 3 * math.pi, _heading("compass", rank=6)),
+    "navigation.speedThroughWater": Measure(-3, FASTEST_KN / KN_PER_M_S, _speed),
+    "navigation.trip.log": Measure(0, 1e10, _counter("trip", rank=4)),
+    "navigation.log": Measure(0, 1e10, _counter("total", rank=5)),
 }
 PATHS = (*MEASURES, QUALITY, DATETIME, POSITION)
 SUBSCRIPTION = json.dumps({"context": SELF, "subscribe": [{"path": path, "policy": "instant"} for path in PATHS]})
@@ -119,6 +124,7 @@ class SignalK:
     _waiting: deque[dict[str, Any]] = field(default_factory=lambda: deque(maxlen=MOST_WAITING))
     _greeted_s: float = -math.inf
     _seen: set[tuple[str, str]] = field(default_factory=set)  # source and path, since the greeting
+    _magnetic_rad: dict[str, object] = field(default_factory=dict)  # each source's latest
     _receivers: dict[str, Receiver] = field(default_factory=dict)
 
     def read(self, text: str) -> list[Reading]:
@@ -158,7 +164,10 @@ class SignalK:
             # To a new subscriber a server first sends the last value of each path, however old.
             cached = (source, path) not in self._seen and (time_s or math.inf) < self._greeted_s - CACHED_AFTER_S
             self._seen.add((source, path))
-            if cached:
+            if path == MAGNETIC:
+                self._magnetic_rad[source] = values[path]
+            # From a compass that was never told the variation, a server makes a true heading that is still magnetic.
+            if cached or (path == TRUE and values[path] == self._magnetic_rad.get(source)):
                 continue
             if (measure := MEASURES.get(path)) is None:
                 yield from self._gps(source, path, values[path])
