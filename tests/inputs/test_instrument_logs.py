@@ -130,6 +130,12 @@ def test_when_the_only_time_stops_the_sentences_rhythm_carries_on(reckoned, dead
     assert codes(fix) == ["log-time-stops"]
 
 
+def test_only_the_minutes_without_a_time_are_counted_and_those_before_the_first_are_named(reckoned):
+    fix = reckoned(log(lambda at: at.lines(*[ZDA] * (0.25 <= at.hours <= 0.5 or at.hours >= 1.5), HDT, VHW)))
+    assert codes(fix) == ["log-time-stops", "log-time-starts-late"]
+    assert [each.facts["minutes"] for each in fix.warnings] == pytest.approx([60, 15], abs=0.5)
+
+
 @pytest.mark.parametrize("hours", [(1, 3), (-1, 1), (-1, 3)], ids=["from midway", "until midway", "throughout"])
 def test_a_week_rollover_is_mended_and_named(reckoned, hours):
     fix = reckoned(log(lambda at: at.lines(ZDA, HDT, VHW, time=at.time - ROLLOVER * (hours[0] < at.hours < hours[1]))))
@@ -164,6 +170,13 @@ def test_with_a_stuck_log_the_compass_still_serves_and_the_ellipse_holds_a_boat_
     fix = reckoned(log(lambda each: each.lines(ZDA, HDT, VHW, knots=each.knots * (each.hours < 0.5))))
     assert miles(fix, END.place) < 0.5
     assert miles(fix, SAILED[180].place) < fix.ellipse_95.semi_minor_nm
+
+
+def test_a_fouled_wheel_that_twitches_is_still_stuck(reckoned):
+    def lines(each):
+        return each.lines(ZDA, HDT, VHW, knots=each.knots if each.hours < 0.5 else 0.1 * (each.time.minute % 3 == 0))
+
+    assert miles(reckoned(log(lines)), END.place) < 0.5
 
 
 def test_a_counter_that_stops_dead_is_a_stuck_log(reckoned):

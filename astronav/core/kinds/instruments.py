@@ -43,6 +43,11 @@ LOG_TIME_STOPS = Kind(
     "its time stops, as a GPS's does, so about {minutes:.0f} minutes are counted from the rhythm of its sentences, "
     "and the ellipse is widened. Have the recorder put its own time before each sentence",
 )
+LOG_TIME_STARTS_LATE = Kind(
+    "log-time-starts-late",
+    "about its first {minutes:.0f} minutes have no time, and are left out. A position given for its start must be that "
+    "of its first time",
+)
 LOG_CLOCKS_DISAGREE = Kind(
     "log-clocks-disagree",
     "the recorder's times are {minutes:.0f} minutes {way} those in the sentences, which are used. Check both clocks",

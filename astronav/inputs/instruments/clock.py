@@ -9,8 +9,7 @@ from ephemeris.instant import DAY_S
 ROLLOVER_S = 1024 * 7 * DAY_S  # GPS counts its weeks in ten bits
 ROLLOVER_WITHIN_S = 60 * DAY_S
 YIELDS_AFTER = 12  # new times from another talker
-STAMPS_AFTER_S = 15.0  # without a time in the sentences
-IN_STEP_S = 2.0  # a recorder that is so near the sentences agrees with them
+STAMPS_AFTER_S = 65.0  # without a time in the sentences, which some give only once a minute
 FEWEST_BEATS = 10
 
 
@@ -34,6 +33,7 @@ class LogClock:
         self._talker, self._others, self._last_of = "", Counter[str](), dict[str, float]()
         self._stamp_when_told_s: float | None = None
         self._sure_s = 0.0  # the last time that was not counted
+        self._untimed_beats = 0  # before the first time
         self._beaten_s = 0.0  # the last such time that came after a beat
         self._beats, self._timed_beats, self._timed_s = 0, 0, 0.0
 
@@ -56,8 +56,7 @@ class LogClock:
 
     def compare(self, told_s: float, stamp_s: float) -> None:
         """Learn how far the recorder's clock is out, from a time that both gave."""
-        lead_s = told_s + max(rollover_s(told_s, stamp_s), 0) - stamp_s
-        self.lead_s = lead_s if abs(lead_s) > IN_STEP_S else 0.0
+        self.lead_s = told_s + max(rollover_s(told_s, stamp_s), 0) - stamp_s
 
     def stamped(self, stamp_s: float) -> float | None:
         self.stamp_s, time_s = stamp_s, stamp_s + self.lead_s
@@ -77,6 +76,11 @@ class LogClock:
         self.counting, self.counted_s, self.now_s = True, self.counted_s + step_s, self.now_s + step_s
         return self.now_s
 
+    @property
+    def untimed_s(self) -> float:
+        """About how long the log ran before its first time."""
+        return self._untimed_beats * self._timed_s / (self._timed_beats or 1)
+
     def _dated_s(self, time: Time, present_s: float | None) -> float | None:
         """With no date it takes the nearest day. A rollover is mended by the present, or by the log so far."""
         if not time.dated:
@@ -86,11 +90,14 @@ class LogClock:
         return time.time_s if self.now_s is None else time.time_s + rollover_s(time.time_s, self.now_s)
 
     def _set(self, time_s: float) -> float | None:
-        if time_s == self.now_s:
+        if time_s == self.now_s and not self.counting:
             return None
+        moved = time_s != self.now_s
+        if self.now_s is None:
+            self._untimed_beats = self._beats
         if self._beats:
             if not self.counting and 0 < (step_s := time_s - self._beaten_s) <= LONGEST_STEP_S:
                 self._timed_beats, self._timed_s = self._timed_beats + self._beats, self._timed_s + step_s
             self._beaten_s = time_s
         self.now_s, self._sure_s, self._beats, self.counting = time_s, time_s, 0, False
-        return time_s
+        return time_s if moved else None

@@ -8,7 +8,7 @@ from astronav.inputs.instruments.tally import LONGEST_STEP_S
 from ephemeris.instant import HOUR_S
 
 WAVERS_WITHIN_S = 120.0
-ZERO_KN = 0.05
+ZERO_KN, UNDER_WAY_KN = 0.05, 1.0
 WAY_LASTS_S = 30.0
 CANNOT_STOP_FROM_KN = 2.5  # the mean of the last half minute. A boat that stops slows down first
 COUNTER_WINDOW_S = 300.0  # long enough for a counter of tenths of a mile to give a speed
@@ -68,7 +68,7 @@ class Log(Gauge):
 
     def take_speed(self, knots: float, now_s: float) -> bool:
         """Whether it wavered."""
-        if abs(knots) >= ZERO_KN:
+        if abs(knots) >= (UNDER_WAY_KN if self.dropped_to_zero else ZERO_KN):  # a fouled wheel may still twitch
             share = min(abs(now_s - self.heard_s) / WAY_LASTS_S, 1) if self.way_kn else 1
             self.way_kn, self.zero_since_s = self.way_kn + share * (knots - self.way_kn), None
         elif self.zero_since_s is None:

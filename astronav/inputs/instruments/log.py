@@ -127,6 +127,8 @@ class _Log:
             yield kinds.LOG_GAPS(count=len(gaps_s), minutes=sum(gaps_s) / 60)
         if timeline.clock.counted_s > LONGEST_STEP_S:
             yield kinds.LOG_TIME_STOPS(minutes=timeline.clock.counted_s / 60)
+        if timeline.clock.untimed_s > LONGEST_STEP_S:
+            yield kinds.LOG_TIME_STARTS_LATE(minutes=timeline.clock.untimed_s / 60)
         if abs(self._first_lead_s) > LONGEST_STEP_S and not self.decoder.lacks_zone:
             way = "behind" if self._first_lead_s > 0 else "ahead of"
             yield kinds.LOG_CLOCKS_DISAGREE(minutes=abs(self._first_lead_s) / 60, way=way)

@@ -9,13 +9,12 @@ from typing import TypeVar
 from astronav.core.kinds import instruments as kinds
 from astronav.inputs.instruments import compasses
 from astronav.inputs.instruments.faults import Fault
-from astronav.inputs.instruments.gauges import COUNTER_WINDOW_S, Compass, Gauge, Log, Odometer, signed_deg
+from astronav.inputs.instruments.gauges import COUNTER_WINDOW_S, UNDER_WAY_KN, Compass, Gauge, Log, Odometer, signed_deg
 from astronav.inputs.instruments.readings import Distance, Heading, Speed
 from astronav.inputs.instruments.tally import GAP_SHARE_OF_SPEED, LONGEST_STEP_S, Tick, guess_doubt_kn
 
 STALE_S = 30.0
 YIELDS_AFTER_S = 10.0  # a source that has been silent so long gives way to another
-UNDER_WAY_KN = 1.0
 AnyGauge = TypeVar("AnyGauge", bound=Gauge)
 
 

@@ -10,7 +10,7 @@ from astronav.inputs.instruments.readings import FIRST_TIME_S, LAST_TIME_S
 UNIX = r"(?P<seconds>\d{10})(?:\.?(?P<fraction>\d{3}|(?<=\.)\d+))?(?!\d)"
 STAMPS = (
     re.compile(rf"[\\,]c:{UNIX}"),  # a tag block: \s:boat,c:1770789600*25\
-    re.compile(rf"^\W*{UNIX}"),  # seconds or milliseconds: 1770789600000;N;
+    re.compile(rf"^\D{{0,4}}{UNIX}"),  # seconds or milliseconds: 1770789600000;N;
     re.compile(  # 2026-02-11T06:00:00.250Z
         r"(?P<date>\d{4}[-/.]\d\d[-/.]\d\d)[T\s,;_-]+(?P<time>\d\d:\d\d:\d\d(?:[.,]\d+)?)"
         r" ?(?P<zone>(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?|Z|UTC|GMT)?"
