@@ -1,13 +1,14 @@
 """The public functions. They turn their arguments into a request, and leave the work to the pipeline."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 from astronav.core.errors import InputError
+from astronav.core.kinds.fit import CARRIED
 from astronav.core.notation import utc_text
 from astronav.core.results import SIGMAS_FOR_95, Fix, Solution
+from astronav.core.track import Track
 from astronav.inputs.photo import PhotoSource, read_photo
-from astronav.inputs.track import read_track
 from astronav.pipeline import arguments as parse
 from astronav.pipeline.arguments import Amount, Imus, PathLike, Photos, Position, Time, TwoPoints
 from astronav.pipeline.evidence import KNOWN_SIGMA_NM
@@ -16,6 +17,7 @@ from astronav.pipeline.fix_options import FixOptions, fix_request
 from astronav.pipeline.reckon import reckon_from
 from astronav.pipeline.request import Request
 from astronav.pipeline.solve import solve_photo
+from astronav.pipeline.track import choose_track
 
 
 def fix(
@@ -42,39 +44,23 @@ def fix(
     zone_description: str | None = None,
     watch_error: str | None = None,
     sigma_arcmin: Amount = None,
+    set_deg: Amount = None,
+    drift_kn: Amount = None,
+    leeway: Amount = None,
+    deviation: Amount = None,
 ) -> Fix:
     """The position from one photo or several (paths, or upright grey or RGB arrays), and any sextant sights.
 
     `imu` is a path, or a mapping with an IMU file's keys, or one of either for each photo. The other
     arguments are the flags of `astronav fix`. Raises InputError or NoFixError.
     """
-    options = FixOptions(
-        time=time,
-        utc_offset=utc_offset,
-        no_clock=no_clock,
-        calibration=calibration,
-        height_of_eye_m=height_of_eye_m,
-        horizon=horizon,
-        steady=steady,
-        dr=dr,
-        course_deg=course_deg,
-        speed_kn=speed_kn,
-        track=track,
-        temperature_c=temperature_c,
-        pressure_hpa=pressure_hpa,
-        sights=sights,
-        index_correction_arcmin=index_correction_arcmin,
-        artificial_horizon=artificial_horizon,
-        shore_nm=shore_nm,
-        zone_description=zone_description,
-        watch_error=watch_error,
-        sigma_arcmin=sigma_arcmin,
-    )
+    given = locals()
+    options = FixOptions(**{each.name: given[each.name] for each in fields(FixOptions)})
     request = fix_request(photos, imu, options)
     result = make_fix(request)
     if request.time is None or request.photo_flags.time is not None:
         return result
-    carried = f"each photo keeps its own time; the position is carried to {utc_text(request.time)}"
+    carried = CARRIED(time=utc_text(request.time))
     return replace(result, warnings=(carried, *result.warnings))
 
 
@@ -96,6 +82,10 @@ def sights(
     temperature_c: Amount = None,
     pressure_hpa: Amount = None,
     sigma_arcmin: Amount = None,
+    set_deg: Amount = None,
+    drift_kn: Amount = None,
+    leeway: Amount = None,
+    deviation: Amount = None,
 ) -> Fix:
     """The position from a CSV file of sextant sights. Raises InputError or NoFixError."""
     offset = parse.offset(utc_offset)
@@ -119,6 +109,7 @@ def sights(
         run=parse.run(course_deg, speed_kn),
         track=parse.path(track),
         track_offset=zone,
+        allowances=parse.allowances(set_deg, drift_kn, leeway, deviation),
         time=parse.moment(time, zone),
         dr=None if dr is None else parse.zenith("--dr", dr),
     )
@@ -126,13 +117,24 @@ def sights(
 
 
 def reckon(
-    start: Position, track: PathLike, *, time: Time = None, utc_offset: str | None = None, within_nm: Amount = None
+    start: Position,
+    track: PathLike,
+    *,
+    time: Time = None,
+    utc_offset: str | None = None,
+    within_nm: Amount = None,
+    set_deg: Amount = None,
+    drift_kn: Amount = None,
+    leeway: Amount = None,
+    deviation: Amount = None,
 ) -> Fix:
     """Carry a position, known at the track's start to `within_nm` (95%), along it. Raises InputError or NoFixError."""
     offset, zenith = parse.offset(utc_offset), parse.zenith("--from", start)
     when, radius_nm = parse.moment(time, offset), parse.amount("within_nm", within_nm)
     sigma_nm = KNOWN_SIGMA_NM if radius_nm is None else radius_nm / SIGMAS_FOR_95
-    return reckon_from(zenith, sigma_nm, read_track(Path(track), offset), when)
+    allowances = parse.allowances(set_deg, drift_kn, leeway, deviation)
+    request = Request(track=Path(track), track_offset=offset, allowances=allowances, time=when, dr=zenith)
+    return reckon_from(zenith, sigma_nm, choose_track(request, Track()), when)
 
 
 def solve(photo: PhotoSource) -> Solution:

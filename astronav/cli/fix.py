@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sights", action=options.Once, type=Path, metavar="FILE.csv", help="sextant sights, to join in the same fix"
     )
     options.add_air(parser, defaults=False)
+    options.add_allowances(parser)
     sights.add_sextant(parser)
     deliver.add_outputs(parser)
 

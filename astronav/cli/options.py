@@ -86,6 +86,19 @@ def add_run(parser: argparse.ArgumentParser) -> None:
     add_track(parser)
 
 
+def add_allowances(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what you know of the run besides")
+    group.add_argument("--set", action=Once, metavar="DEG", help="where the current flows to: true, or as NE")
+    group.add_argument("--drift", action=Once, type=quantity("drift_kn"), metavar="KN", help="and its speed")
+    group.add_argument("--leeway", action=Once, metavar="5S|5P", help="degrees that she slides to starboard or port")
+    group.add_argument("--deviation", action=Once, metavar="3E|3W", help="or a card, as 000=2E,090=1W,180=3W,270=0")
+
+
+def allowance_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    stream = {"set_deg": arguments.set, "drift_kn": arguments.drift}
+    return stream | {"leeway": arguments.leeway, "deviation": arguments.deviation}
+
+
 def add_dr(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dr", metavar="LAT,LON", help=f"dead reckoning at the time of the fix, {POSITION_HELP}")
 

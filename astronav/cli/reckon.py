@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_track(parser, required=True)
     parser.add_argument("--time", metavar="ISO", help="when the position should hold (default: the track's end)")
     parser.add_argument("--utc-offset", metavar="+HH:MM", help="the zone of times that have none")
+    options.add_allowances(parser)
     deliver.add_outputs(parser)
 
 
@@ -32,5 +33,6 @@ def run(arguments: argparse.Namespace) -> None:
         time=arguments.time,
         utc_offset=arguments.utc_offset,
         within_nm=arguments.within,
+        **options.allowance_keywords(arguments),
     )
     deliver.deliver(result, arguments)

@@ -53,6 +53,7 @@ def shared_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "track": arguments.track,
         "temperature_c": arguments.temperature,
         "pressure_hpa": arguments.pressure,
+        **options.allowance_keywords(arguments),
     }
 
 
@@ -66,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_run(parser)
     options.add_air(parser, defaults=False)
+    options.add_allowances(parser)
     add_sextant(parser)
     deliver.add_outputs(parser)
 

@@ -25,6 +25,4 @@ class InputError(AstronavError):
 class NoFixError(AstronavError):
     """Good input, but no trustworthy result. The command exits with 3."""
 
-
-class WrongTimeError(NoFixError):
-    """The lines of the Sun, Moon or planets fit the rest only at another time."""
+    accused: tuple[str, ...] = ()  # the measurements, by name, without which there might be one

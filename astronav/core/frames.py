@@ -94,6 +94,20 @@ def local_axes(zenith: Direction) -> Array:
     return np.array([east, cross_matrix(zenith) @ east, zenith])
 
 
+def level_axes(zeniths: Rays) -> Array:
+    """The east and north rows of `local_axes`, for many places at once."""
+    longitudes_rad = np.arctan2(zeniths[:, 1], zeniths[:, 0])
+    east = np.column_stack([-np.sin(longitudes_rad), np.cos(longitudes_rad), np.zeros(len(zeniths))])
+    return np.stack([east, np.cross(zeniths, east)], axis=1)
+
+
+def carrying(start: Direction, end: Direction) -> Array:
+    """The turn along the great circle between two places."""
+    axis = cross_matrix(start) @ end
+    sine = max(float(np.linalg.norm(axis)), 1e-15)
+    return rotation(axis / sine * np.arctan2(sine, start @ end))
+
+
 def offset_nm(origin: Direction, zenith: Direction) -> Array:
     """East and north parts of the great circle from `origin` to `zenith` (or to many)."""
     local = zenith @ local_axes(origin).T

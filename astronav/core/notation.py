@@ -2,6 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
+from ephemeris.instant import HOUR_S
+
+NUMBER_WORDS = {1: "one", 2: "two", 3: "three"}
+
 
 def degrees_minutes(angle_deg: float, places: int = 1) -> tuple[int, float]:
     """Whole degrees and rounded minutes of the angle's size. Minutes that round to 60 carry."""
@@ -25,6 +29,10 @@ def circle_text(angle_deg: float) -> str:
 
 def bearing_text(angle_deg: float) -> str:
     return f"{round(angle_deg, 1) % 360:05.1f}°"
+
+
+def course_text(angle_deg: float) -> str:
+    return f"{round(angle_deg) % 360:03d}°"
 
 
 def latitude_text(latitude_deg: float) -> str:
@@ -69,3 +77,22 @@ def offset_text(offset: timedelta) -> str:
 def printable(text: str) -> str:
     """A file's name may hold control characters, which a terminal would obey."""
     return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+
+
+def span_text(seconds: float) -> str:
+    """In the unit that people would use."""
+    size_s = abs(float(seconds))
+    for unit_s, name in ((24 * HOUR_S, "day"), (HOUR_S, "hour")):
+        if size_s > 0.99 * unit_s:
+            count = round(size_s / unit_s, 1)
+            return (
+                f"{NUMBER_WORDS.get(int(count)) if count in NUMBER_WORDS else f'{count:g}'} {name}{'s' * (count != 1)}"
+            )
+    return f"{size_s / 60:.0f} min" if size_s > 90 else f"{max(size_s, 1):.0f} s"
+
+
+def slip_text(shift_s: float) -> str:
+    """`shift_s` is what must be added to the time given."""
+    if abs(shift_s) > 23 * HOUR_S:
+        return f"the date is {span_text(shift_s)} too {'early' if shift_s > 0 else 'late'}"
+    return f"the clock is {span_text(shift_s)} {'slow' if shift_s > 0 else 'fast'}"

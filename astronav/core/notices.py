@@ -6,7 +6,7 @@ the station's page need different words, the template has both: "Give [[--dr=LAT
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 TWO_WORDINGS = re.compile(r"\[\[(.*?)\|(.*?)\]\]")
@@ -15,7 +15,7 @@ TWO_WORDINGS = re.compile(r"\[\[(.*?)\|(.*?)\]\]")
 @dataclass(frozen=True)
 class Kind:
     code: str  # a promise to users. A phrase, which is only ever part of a notice, has none
-    template: str  # for str.format, with the facts by name
+    template: str = field(compare=False)  # for str.format, with the facts by name
 
     def __call__(self, **facts: object) -> "Notice":
         return Notice(self, facts)
@@ -71,3 +71,26 @@ def page_words(text: str) -> str:
     facts = {name: page_words(fact) if isinstance(fact, str) else fact for name, fact in text.facts.items()}
     words = TWO_WORDINGS.sub(r"\2", text.kind.template).format(**facts)
     return f"{subject}: {words}" if (subject := page_words(text.subject)) else words
+
+
+def code_of(text: str) -> str:
+    return text.code if isinstance(text, Notice) else ""
+
+
+def recoded(notice: Notice, like: str) -> Notice:
+    """A phrase that is built round another notice, with that one's code."""
+    return Notice(Kind(code_of(like), notice.kind.template), notice.facts, notice.subject)
+
+
+def without_stop(text: str) -> str:
+    """A refusal's words end in a full stop, and a warning's do not."""
+    if not isinstance(text, Notice):
+        return text.rstrip(".")
+    template, facts = text.kind.template.rstrip("."), dict(text.facts)
+    if (last := re.search(r"\{(\w+)\}$", template)) and isinstance(facts[last[1]], str):
+        facts[last[1]] = without_stop(facts[last[1]])
+    return Notice(Kind(text.code, template), facts, text.subject)
+
+
+def about_it(text: str, subject: str) -> str:
+    return text.about(subject) if isinstance(text, Notice) else f"{subject}: {text}"

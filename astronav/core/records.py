@@ -16,6 +16,7 @@ ANDROID_APP = "Android app comment"  # as a source of gravity
 # Sources of error by name. Each column of a matrix is the effect of one independent 1σ error.
 Errors = dict[str, Array]
 SharedKey = tuple[str, str]  # an error that measurements share: its name in the budget, and which draw of it
+ClockErrors = tuple[tuple[str, float], ...]  # 1σ of each clock that a time rests on. One name is one error
 SharedErrors = dict[SharedKey, Array]
 
 
@@ -190,6 +191,8 @@ class Sight:
     zone: timedelta | None = None  # the offset from UTC that the boat is said to keep
     bearing_deg: float | None = None  # rough, and from any north
     worked_deg: tuple[tuple[str, float], ...] = ()  # the navigator's own later stages, to compare
+    clock_errors_s: ClockErrors = (("watch", CLOCK_SIGMA_S),)
+    marked: bool = False  # it was timed at the station, in UTC, so no zone can have slipped
 
     @property
     def name(self) -> str:

@@ -5,7 +5,9 @@ from datetime import datetime
 
 import numpy as np
 
+from astronav.core.kinds.fit import SET_ASIDE
 from astronav.core.lens import Lens
+from astronav.core.notices import recoded, without_stop
 from ephemeris.vectors import Pixels, Rotation, to_angles
 
 SIGMAS_FOR_95 = float(np.sqrt(-2 * np.log(0.05)))  # in two dimensions
@@ -150,7 +152,8 @@ class SetAside:
 
     @property
     def warning(self) -> str:
-        return f"{self.name} was set aside: {self.reason.rstrip('.')}"
+        """It keeps the reason's code."""
+        return recoded(SET_ASIDE(name=self.name, reason=without_stop(self.reason)), like=self.reason)
 
 
 @dataclass(frozen=True)
@@ -199,6 +202,38 @@ class Carried:
 
 
 @dataclass(frozen=True)
+class Current:
+    """Set and drift as a navigator means them: all that parts the course made good from the one steered.
+
+    They hold at the time of the fix, and are what was stated with what the fixes have shown besides.
+    """
+
+    set_deg: float
+    drift_kn: float
+    within_kn: float  # 95%, in any direction
+    water_set_deg: float  # the part that is the water's own movement, and so holds on any heading
+    water_drift_kn: float
+
+
+@dataclass(frozen=True)
+class InstrumentErrors:
+    """As the fixes have shown them."""
+
+    compass_error_deg: float  # east is positive: add it to the heading. It includes any leeway
+    log_error_percent: float  # positive if the log reads high
+
+
+@dataclass(frozen=True)
+class FromReckoning:
+    """Where the last round put the boat, seen from where the reckoning had her."""
+
+    time: datetime
+    distance_nm: float
+    bearing_deg: float
+    cause: str | None  # the likeliest, if that was outside the reckoning's ellipse
+
+
+@dataclass(frozen=True)
 class Fix:
     """A position and how far to trust it. North and east are positive."""
 
@@ -218,6 +253,9 @@ class Fix:
     other_crossings: tuple[Waypoint, ...] = field(default=(), repr=False)
     track: tuple[Waypoint, ...] = field(default=(), repr=False)  # as reckoned from this position
     carried: tuple[Carried, ...] = field(default=(), repr=False)
+    current: Current | None = field(default=None, repr=False)
+    instruments: InstrumentErrors | None = field(default=None, repr=False)
+    from_reckoning: FromReckoning | None = field(default=None, repr=False)
 
     @property
     def reckoned(self) -> bool:

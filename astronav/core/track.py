@@ -23,11 +23,12 @@ class Leg:
     doubt_kn: float = 0.0  # 1σ per axis, where course and speed are a guess
     set_deg: float = 0.0  # true, of the current that the navigator allows for
     drift_kn: float = 0.0
+    typed: bool = False  # by the navigator, who may have slipped
 
     @classmethod
     def stated(cls, start_s: float, course_deg: float, speed_kn: float, magnetic: bool = False) -> "Leg":
         """A navigator's speed of zero is taken at its word, unlike a log's."""
-        return cls(start_s, course_deg, speed_kn, magnetic=magnetic, afloat=speed_kn > 0)
+        return cls(start_s, course_deg, speed_kn, magnetic=magnetic, afloat=speed_kn > 0, typed=True)
 
     @classmethod
     def unknown(cls, start_s: float, doubt_kn: float = UNKNOWN_RUN_KN) -> "Leg":

@@ -1,154 +1,159 @@
-"""The one fit: set blunders aside, choose among crossings, and let the ellipse hold what is still in doubt."""
+"""The one fit: settle at each place that the measurements suggest, weigh the stories there, and blend them all."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
 from astronav.core.errors import NoFixError
-from astronav.core.frames import NM_PER_RAD, POLE, distance_nm, local_axes, offset_nm, position_deg, zenith_at
+from astronav.core.frames import (
+    NM_PER_RAD,
+    POLE,
+    displaced,
+    distance_nm,
+    local_axes,
+    offset_nm,
+    position_deg,
+    zenith_at,
+)
+from astronav.core.kinds import fit as say
 from astronav.core.notation import position_text
 from astronav.core.results import SIGMAS_FOR_95
-from astronav.navigation import geometry, screen
+from astronav.core.track import Track
+from astronav.navigation import blend, geometry
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Line, Measurement
+from astronav.navigation.mishaps import Cause
+from astronav.navigation.problem import Equations, Problem, Supposition
 from astronav.navigation.reckoning import sailed
-from astronav.navigation.settle import Problem, Settled, settle
+from astronav.navigation.settle import Settled, settle
 from astronav.navigation.starts import starts
-from astronav.navigation.thresholds import DISCORD_CHANCE, DISCORD_CHI_SQUARED, DR_SIGMA_NM, HOPELESS_NM, SCATTER_CHANCE
-from astronav.navigation.uncertainty import ellipse_95
-from ephemeris.vectors import Covariance, Direction
+from astronav.navigation.stories import Story, log_sum, stories_of
+from astronav.navigation.thresholds import DR_ERRORS_NM, DR_SIGMA_NM, HOPELESS_NM
+from ephemeris.vectors import Direction
 
-SAME_PLACE_NM = 3.0
-MOST_STARTS = 6
-WILD_SIGMAS = 40.0
+CROSSING = "other crossing"  # in the budget
+MOST_PLACES = 6
+STRAIGHT_NM = 3.0  # two places are one, to the equations, if the lines curve less than this between them
+AS_GOOD, WORTH_A_LOOK = 4.0, 20.0  # in a start's misfit: if all agree at the first place, and if not
 LINE_ASPECT = 1.5  # the least length of a lone line, over its width
 ONE_LINE_DEG = 3.0  # lines that cut at less than this are one line
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """The fit's answer, not yet cross-checked."""
-
-    problem: Problem  # with every measurement, used or not
-    settled: Settled
-    budget: dict[str, Covariance]
-    blunders: tuple[Measurement, ...] = ()
-    other_crossings: tuple[Direction, ...] = ()
-    line_only: bool = False
-    latitude_only: bool = False
-    hopeless: bool = False  # the measurements disagree too much for any ellipse
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def zenith(self) -> Direction:
-        return self.settled.zenith
-
-    @property
-    def covariance(self) -> Covariance:
-        return sum(self.budget.values(), np.zeros((2, 2)))
-
-    def zenith_at(self, when: datetime) -> Direction:
-        return sailed(self.problem.track, self.zenith, self.problem.time, when)
-
-    def uses(self, measurement: Measurement) -> bool:
-        return not any(measurement is each for each in self.blunders)
-
-    def widened(self, source: str, covariance: Covariance, *warnings: str) -> "Estimate":
-        budget = self.budget | {source: self.budget.get(source, 0) + covariance}
-        return replace(self, budget=budget, warnings=self.warnings + warnings)
+def log_chance_of_dr(apart_nm: float, spread_nm2: float = 0.0) -> float:
+    """The log of the density, but for a constant, of a DR so far from a position that has this variance each way."""
+    chances, variances = np.array(DR_ERRORS_NM).T[0], np.array(DR_ERRORS_NM).T[1] ** 2 + spread_nm2
+    return float(log_sum(np.log(chances / variances) - np.square(apart_nm) / (2 * variances)))
 
 
-def _without_blunders(problem: Problem, start: Direction) -> tuple[Problem, tuple[Measurement, ...]]:
-    """Those kept must stay a majority, and keep a check in hand for each that goes."""
-    blunders: list[Measurement] = []
-    while len(blunders) + 2 < len(problem.measurements):
-        if (found := screen.blunder(problem, start, freedom_to_keep=len(blunders) + 1)) is None:
-            break
-        blunders.append(found)
-        problem = problem.without(found)
-    return problem, tuple(blunders)
+def _weigh(dr: Direction | None, equations: Equations) -> tuple[Story, Sequence[Story]]:
+    """The lead is chosen with a liking for stories that stay near, since far ones have a start of their own."""
+    stories = stories_of(equations)
+    if dr is not None:
+        to_dr_nm = offset_nm(equations.supposed.zenith, dr)
+        spreads_nm2 = [np.trace(each.covariances[0]) / 2 for each in stories]
+        stories = [
+            each.times(log_chance_of_dr(float(np.linalg.norm(to_dr_nm - each.step_nm)), spread_nm2))
+            for each, spread_nm2 in zip(stories, spreads_nm2, strict=True)
+        ]
+    staying = [each.times(-2 * np.sum(each.step_nm**2) / HOPELESS_NM**2) for each in stories]
+    return stories[staying.index(blend.central(staying))], stories
 
 
-def _distinct_places(problem: Problem, places: Sequence[Direction]) -> list[Settled]:
-    """Each place on which the fit settles, the best first. A point leaves only one."""
-    if any(each.points for each in problem.measurements):
-        return [settle(problem, places[0])]
+def _is_new(place: Direction, known: Sequence[Direction], problem: Problem) -> bool:
+    return all(distance_nm(place, other) ** 2 * geometry.curving_per_nm(problem) > STRAIGHT_NM for other in known)
+
+
+def _reaches_far(settled: Settled) -> bool:
+    """Whether some story rests on a wild measurement, or leads to where these equations do not hold."""
+    residuals_nm = np.abs(settled.equations.residual)
+    ends = [displaced(settled.equations.supposed.zenith, each.step_nm) for each in settled.stories]
+    return residuals_nm.max() > HOPELESS_NM or any(_is_new(end, [settled.zenith], settled.problem) for end in ends)
+
+
+def _each_place(problem: Problem, dr: Direction | None) -> list[Settled]:
+    if not (candidates := starts(problem)):
+        raise NoFixError(say.ONE_BEARING())
     tried: list[Direction] = []
     found: list[Settled] = []
-    for place in places:
-        if len(tried) < MOST_STARTS and all(distance_nm(place, other) > 3 * SAME_PLACE_NM for other in tried):
+    margin = WORTH_A_LOOK
+    for misfit, place in candidates:
+        if misfit > candidates[0][0] + margin or len(tried) == MOST_PLACES:
+            break
+        if _is_new(place, [*tried, *(each.zenith for each in found)], problem):
             tried.append(place)
-            new = settle(problem, place)
-            if new.converged and all(distance_nm(new.zenith, other.zenith) > SAME_PLACE_NM for other in found):
+            new = settle(problem, Supposition(place), partial(_weigh, dr))
+            if new.converged and _is_new(new.zenith, [each.zenith for each in found], problem):
                 found.append(new)
-    return sorted(found, key=lambda each: each.adjustment.chi_squared)
+                margin = WORTH_A_LOOK if _reaches_far(found[0]) else AS_GOOD
+    return found
 
 
-def _likely_places(found: Sequence[Settled], dr: Direction | None) -> list[Settled]:
-    """Those that neither the measurements nor the DR rule out, the likeliest first."""
-    if not found:
-        raise NoFixError("these lines of position do not cross. Check each sight, and add a body on another bearing.")
-    best = found[0].adjustment
-    lead = DISCORD_CHI_SQUARED * best.misfit_ratio
-    rivals = [each for each in found if each.adjustment.chi_squared < best.chi_squared + lead]
-    if best.chi_squared > HOPELESS_NM**2:
-        return rivals[:1]
-    if dr is None:
-        return rivals
-    rivals.sort(key=lambda each: distance_nm(each.zenith, dr))
-    away_nm = np.array([distance_nm(each.zenith, dr) for each in rivals])
-    scores = (away_nm / max(DR_SIGMA_NM, away_nm[0] / 2)) ** 2  # a DR that is far from all is trusted less
-    return [each for each, score in zip(rivals, scores, strict=True) if score < scores[0] + DISCORD_CHI_SQUARED]
+def _own_stories(settled: Settled, places: Sequence[Settled]) -> Iterator[Story]:
+    """A story that leads nearer to another of the places is better told there."""
+    for story in settled.stories:
+        end = displaced(settled.equations.supposed.zenith, story.step_nm)
+        if story is settled.lead or max(places, key=lambda each: each.zenith @ end) is settled:
+            yield story
 
 
-def _with_other_crossings(estimate: Estimate, others: Sequence[Direction], dr: Direction | None) -> Estimate:
-    if not others:
+def _seen_from(here: Settled, there: Settled, story: Story) -> Story:
+    gap_nm = offset_nm(here.equations.supposed.zenith, displaced(there.equations.supposed.zenith, story.step_nm))
+    return replace(story, steps_nm=story.steps_nm - story.step_nm + gap_nm)
+
+
+def _contenders(places: Sequence[Settled]) -> list[tuple[Settled, list[Story]]]:
+    """The places that have weight, each with its stories, the likeliest first.
+
+    No ellipse is of use that reaches to another ocean. So far places that need a blunder count only if together they
+    would take the truth outside a 95% ellipse. A plain second crossing counts on far less.
+    """
+    told = [list(_own_stories(each, places)) for each in places]
+    totals = np.array([log_sum(np.array([story.log_weight for story in stories])) for stories in told])
+    weights, first = np.exp(totals - log_sum(totals)), places[int(np.argmax(totals))]
+    remote = np.array([_spoils(each.lead) and distance_nm(each.zenith, first.zenith) > HOPELESS_NM for each in places])
+    kept = (weights > blend.MISLEADING) & (~remote | (weights[remote].sum() > blend.OUTSIDE))
+    return [(places[n], told[n]) for n in np.argsort(-weights, kind="stable") if kept[n]]
+
+
+def _spoils(story: Story | None) -> bool:
+    return story is not None and any(each.spoils for each in story.mishaps)
+
+
+def _holding_all(estimate: Estimate) -> Estimate:
+    """The leading story gives the budget. What the ellipse needs besides is put down to the seas, or to the rivals."""
+    centre_nm = estimate.settled.adjustment.step_nm + estimate.shift_nm
+    if len(estimate.lead.log_weights) > 1:
+        in_any_sea = blend.holding([estimate.lead], centre_nm)
+        estimate = estimate.widened(Cause.STREAM.value, blend.excess(in_any_sea, estimate.covariance))
+    if len(estimate.stories) == 1:
         return estimate
-    places = " and at ".join(position_text(*position_deg(each)) for each in (estimate.zenith, *others))
-    if dr is None or max(distance_nm(estimate.zenith, other) for other in others) > HOPELESS_NM:
-        cure = "Choose with --dr=LAT,LON" if dr is None else "The DR cannot choose. Check it and the time"
-        raise NoFixError(f"the lines cross at {places}. {cure}, or add a body on another bearing.")
-    return replace(estimate, other_crossings=tuple(others)).widened(
-        "other crossing",
-        screen.reaching(offset_nm(estimate.zenith, other) for other in others),
-        f"the lines cross at {places}, and the DR cannot choose. The ellipse holds both",
-    )
+    source = CROSSING if estimate.other_crossings else (Cause.BLUNDER if estimate.chances else Cause.SCATTER).value
+    return estimate.widened(source, blend.excess(blend.holding(estimate.stories, centre_nm), estimate.covariance))
 
 
-def _allowing_for_discord(problem: Problem, settled: Settled) -> Estimate:
-    estimate = Estimate(problem, settled, settled.adjustment.budget)
-    if settled.adjustment.chance > SCATTER_CHANCE:
-        return estimate
-    if common := screen.common_error(settled):
-        return _with_common_error(estimate, *common)
-    extra, adjustment = screen.disagreement(settled), settled.adjustment
-    # A cocked hat can be covered. Many measurements that all disagree do not average out.
-    wild = len(settled.rows) > 3 and adjustment.misfit_ratio > WILD_SIGMAS**2
-    wide = adjustment.chance < DISCORD_CHANCE and ellipse_95(extra).semi_major_nm > HOPELESS_NM
-    warning = "the measurements disagree, and none can be singled out, so the ellipse is widened. Take more"
-    return replace(estimate, hopeless=wild or wide).widened("disagreement", extra, warning)
-
-
-def _with_common_error(plain: Estimate, free: Settled, error_arcmin: float) -> Estimate:
-    """Three sights fit any common error, so the ellipse must also hold each fix that one blunder would give."""
-    warning = (
-        f"all altitudes seem {abs(error_arcmin):.1f}′ too {'high' if error_arcmin > 0 else 'low'}, and this is "
-        "allowed for. Check the index correction and the height of eye"
-    )
-    if others := screen.places_if_one_is_wrong(plain.settled, free.zenith):
-        warning += ". One bad sight would look the same, so the ellipse is widened"
-    estimate = Estimate(plain.problem, free, free.adjustment.budget)
-    return estimate.widened("disagreement", screen.reaching(others), warning)
+def _blended(problem: Problem, places: Sequence[Settled]) -> Estimate:
+    if not places:
+        raise NoFixError(say.NO_CROSSING())
+    (best, own), *others = _contenders(places)
+    lead, rivals = best.lead or own[0], tuple(place for place, _ in others)
+    stories = [*own, *(_seen_from(best, place, story) for place, theirs in others for story in theirs)]
+    crossings = tuple(each.zenith for each in rivals if not _spoils(each.lead) and not _spoils(lead))
+    shift_nm = blend.shift_nm(stories, lead, best.adjustment.covariance)
+    return _holding_all(Estimate(problem, best, lead, stories, shift_nm, best.adjustment.budget, rivals, crossings))
 
 
 def _along_the_line(problem: Problem, dr: Direction, sigma_nm: float) -> Estimate:
     """The point of a lone line that is nearest the DR. Along the line, the DR is all that is known."""
-    east, north = problem.rows(dr, {})[0].design[0]
+    east, north = problem.measurements[0].compare(problem.reckoning(dr).carried(dr)[0], {}).design[0]
     along = np.array([north, -east]) @ local_axes(dr)[:2] / np.hypot(east, north)
-    abeam = Measurement("DR", problem.time, (Line(along, 0.0),), {"DR": np.array([[sigma_nm]])}, celestial=False)
-    kept, blunders = _without_blunders(whole := problem.of([*problem.measurements, abeam]), settle(whole, dr).zenith)
-    return replace(_allowing_for_discord(problem, settle(kept, dr)), blunders=blunders, line_only=True)
+    errors = {"DR": np.array([[sigma_nm]])}
+    abeam = Measurement("DR", problem.time, (Line(along, 0.0),), errors, celestial=False, blunder_odds=0)
+    whole = problem.of([*problem.measurements, abeam])
+    start = settle(whole, Supposition(dr)).zenith
+    return replace(_blended(problem, [settle(whole, Supposition(start), partial(_weigh, dr))]), line_only=True)
 
 
 def _lone_line(problem: Problem, dr: Direction) -> Estimate:
@@ -166,21 +171,47 @@ def _latitude(problem: Problem, dr: Direction | None) -> Estimate:
     return replace(_along_the_line(problem, place, sigma_nm), latitude_only=True)
 
 
-def _crossed(problem: Problem, dr: Direction | None) -> Estimate:
-    if not (places := starts(problem)):
-        raise NoFixError("one bearing gives a line, not a fix. Give --dr=LAT,LON to get the line, or add another body.")
-    kept, blunders = _without_blunders(problem, places[0])
-    best, *others = _likely_places(_distinct_places(kept, places), dr)
-    estimate = replace(_allowing_for_discord(problem, best), blunders=blunders)
-    return estimate if estimate.hopeless else _with_other_crossings(estimate, [each.zenith for each in others], dr)
+def _crossed(problem: Problem, dr: Direction | None, near: Estimate | None) -> Estimate:
+    fresh = near is None or near.line_only
+    estimate = _blended(problem, _resettled(near, problem, dr) if near and not fresh else _each_place(problem, dr))
+    if any(dr is None or distance_nm(estimate.zenith, each) > HOPELESS_NM for each in estimate.other_crossings):
+        places = (position_text(*position_deg(each)) for each in (estimate.zenith, *estimate.other_crossings))
+        raise NoFixError((say.TWO_CROSSINGS if dr is None else say.DR_CANNOT_CHOOSE)(places=" and at ".join(places)))
+    return estimate
 
 
-def fit(problem: Problem, dr: Direction | None = None) -> Estimate:
-    """`dr` holds at the problem's time. It only chooses among places, and never pulls a fix."""
+def _resettled(near: Estimate, problem: Problem, dr: Direction | None) -> list[Settled]:
+    again = [
+        replace(each.answer, zenith=each.zenith_at(problem.time, problem.track))
+        for each in (near.settled, *near.rivals)
+    ]
+    return [settle(problem, each, partial(_weigh, dr)) for each in again]
+
+
+def _with_curvature(estimate: Estimate) -> Estimate:
+    if estimate.latitude_only:
+        return estimate
+    own = {name: part for name, part in estimate.budget.items() if name not in (Cause.BLUNDER.value, CROSSING)}
+    return estimate.widened("curvature", geometry.bow(estimate.used or estimate.blunders, estimate.zenith, own))
+
+
+def fit(problem: Problem, dr: Direction | None = None, near: Estimate | None = None) -> Estimate:
+    """`dr` holds at the problem's time. It only chooses among stories, and never pulls a fix.
+
+    `near` is the answer to much the same problem, which spares the search for places to start from.
+    """
     if all(not each.points and np.array_equal(each.lines[0].centre, POLE) for each in problem.measurements):
-        return _latitude(problem, dr)
-    if dr is not None and geometry.widest_cut_deg(problem, dr) < ONE_LINE_DEG:
+        estimate = _latitude(problem, dr)
+    elif dr is not None and geometry.widest_cut_deg(problem, dr) < ONE_LINE_DEG:
         estimate = _lone_line(problem, dr)
     else:
-        estimate = _crossed(problem, dr)
-    return estimate.widened("curvature", geometry.bow(estimate.settled, estimate.budget))
+        estimate = _crossed(problem, dr, near)
+    return _with_curvature(replace(estimate, dr=dr))
+
+
+def carried(estimate: Estimate, track: Track, time: datetime) -> Estimate:
+    """The same measurements' answer for another time, along a track that reaches to it."""
+    problem = replace(estimate.settled.problem, track=track, time=time)
+    dr = None if estimate.dr is None else sailed(track, estimate.dr, estimate.problem.time, time)
+    moved = _blended(problem.of(estimate.problem.measurements), _resettled(estimate, problem, dr))
+    return _with_curvature(replace(moved, dr=dr, line_only=estimate.line_only, latitude_only=estimate.latitude_only))

@@ -8,10 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from astronav.core.frames import NM_PER_RAD, POLE, cross_matrix, local_axes, offset_nm, rotation
+from astronav.core.frames import NM_PER_RAD, POLE, carrying, cross_matrix, local_axes, offset_nm, rotation
 from astronav.core.records import Errors, SharedErrors, SharedKey
 from ephemeris.vectors import Array, Direction, Rotation, to_angles
 
+WRONG_HOUR = 0.01  # the chance of a slip in a zone, or in summer time
 Draws = Mapping[SharedKey, Array]  # what shared errors turned out to be, in σ
 Key = TypeVar("Key")
 
@@ -47,16 +48,9 @@ class Point:
         per_turn = NM_PER_RAD * to_rows @ cross_matrix(corrected)
         return Comparison(
             residual=per_turn @ self._turn_rad(draws) - level @ offset_nm(corrected, supposed),
-            design=to_rows @ _carrying(supposed, corrected) @ local_axes(supposed)[:2].T,
+            design=to_rows @ carrying(supposed, corrected) @ local_axes(supposed)[:2].T,
             shared={key: per_turn @ turn for key, turn in self.turns.items()},
         )
-
-
-def _carrying(start: Direction, end: Direction) -> Rotation:
-    """The turn along the great circle between two places."""
-    axis = np.cross(start, end)
-    sine = max(float(np.linalg.norm(axis)), 1e-15)
-    return rotation(axis / sine * np.arctan2(sine, start @ end))
 
 
 @dataclass(frozen=True)
@@ -86,8 +80,14 @@ class Measurement:
     errors: Errors
     shared: SharedErrors = field(default_factory=dict)
     time_errors_s: Mapping[SharedKey, float] = field(default_factory=dict)
-    celestial: bool = True  # it rests on the plumb line, and may be a blunder; a known position is neither
-    fallible: bool = False  # a known position that may be a blunder all the same
+    celestial: bool = True  # it rests on the plumb line
+    blunder_odds: float = 1.0  # how prone it is to blunders, against a sight. Zero for what must be believed
+    wrong_hour_chance: float = WRONG_HOUR
+    relative: bool = False  # one of a GPS's past positions, which show how the boat moved but not where she is
+
+    @property
+    def row_count(self) -> int:
+        return sum(locus.rows for locus in self.loci)
 
     @property
     def points(self) -> list[Point]:
@@ -99,6 +99,8 @@ class Measurement:
 
     def compare(self, supposed: Direction, draws: Draws) -> Comparison:
         parts = [locus.compare(supposed, draws) for locus in self.loci]
+        if len(parts) == 1:
+            return Comparison(parts[0].residual, parts[0].design, self.shared | parts[0].shared)
         counts = [locus.rows for locus in self.loci]
         return Comparison(
             residual=np.concatenate([part.residual for part in parts]),

@@ -1,6 +1,7 @@
 """Altitudes to lines of position (Bowditch, "Sight Reduction")."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -62,6 +63,7 @@ def _apparent_rad(sight: Sight, sextant: Sextant) -> float:
     return indexed_rad - (dip_short_rad(height_m, sextant.shore_nm) if sextant.shore_nm else dip_rad(height_m))
 
 
+@lru_cache(maxsize=256)  # a station fits the same sights again at each new entry
 def correct(sight: Sight) -> Corrected:
     apparent_rad, instant = _apparent_rad(sight, sight.sextant), Instant(sight.time)
     if apparent_rad > np.radians(90.3):

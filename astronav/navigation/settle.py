@@ -1,109 +1,90 @@
 """From a starting place to the nearest one that fits: the intercept method, repeated, for points and lines alike."""
 
-from bisect import bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
 
 import numpy as np
 
 from astronav.core.frames import NM_PER_RAD, displaced
 from astronav.core.track import Track
-from astronav.navigation.adjust import Adjustment, Rows, adjust
-from astronav.navigation.measurement import Draws, Measurement
-from astronav.navigation.reckoning import Reckoning, reckon
-from ephemeris.instant import EARTH_RATE_RAD_S
-from ephemeris.vectors import Array, Direction, separation_rad
+from astronav.navigation.adjust import Adjustment, adjust
+from astronav.navigation.geometry import curving_per_nm
+from astronav.navigation.problem import Equations, Problem, Supposition, equations_of
+from astronav.navigation.reckoning import sailed
+from astronav.navigation.stories import Story
+from ephemeris.vectors import Direction, separation_rad
 
-DEFLECTION_NM = 0.1  # the plumb line against the chart's normal: 6″, typical of the open ocean
 SETTLED_NM = 0.002
+SETTLED_SHARE = 0.005  # of the position's own error
 LONGEST_STEP_NM = 600.0
-MOST_ROUNDS = 30
-WEATHER = ("dip", "refraction")  # errors that measurements share only while the air stays as it is
-WEATHER_LASTS_S = 3 * 3600.0
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Where was the boat at `time`?"""
-
-    measurements: tuple[Measurement, ...]
-    track: Track
-    time: datetime
-
-    def of(self, measurements: Sequence[Measurement]) -> "Problem":
-        return replace(self, measurements=tuple(measurements))
-
-    def without(self, measurement: Measurement) -> "Problem":
-        return self.of([each for each in self.measurements if each is not measurement])
-
-    def reckoning(self, near: Direction) -> Reckoning:
-        return reckon(self.track, near, self.time, [each.time for each in self.measurements])
-
-    def rows(self, zenith: Direction, draws: Draws) -> list[Rows]:
-        reckoning = self.reckoning(zenith)
-        places, slopes, errors = reckoning.carried(zenith), reckoning.slopes(zenith), reckoning.errors()
-        blocks = [
-            _rows(each, places[n], slopes[n], {name: columns[n] for name, columns in errors.items()}, draws)
-            for n, each in enumerate(self.measurements)
-        ]
-        return [_in_spell(rows, spell) for rows, spell in zip(blocks, _spells(self.measurements), strict=True)]
-
-
-def _spells(measurements: Sequence[Measurement]) -> list[int]:
-    """Which spell of weather each is in. A pause of some hours begins a new one."""
-    times_s = [each.time.timestamp() for each in measurements]
-    starts_s = [later for earlier, later in pairwise(sorted(times_s)) if later - earlier > WEATHER_LASTS_S]
-    return [bisect_right(starts_s, time_s) for time_s in times_s]
-
-
-def _in_spell(rows: Rows, spell: int) -> Rows:
-    """Otherwise the dip that was learnt at dusk would be taken as known at dawn."""
-    if not spell:
-        return rows
-    shared = {(name, which + f" {spell}" * (name in WEATHER)): part for (name, which), part in rows.shared.items()}
-    return replace(rows, shared=shared)
-
-
-def _rows(measurement: Measurement, then: Direction, slope: Array, drift_nm: dict[str, Array], draws: Draws) -> Rows:
-    """Errors of the track, the clock and the plumb line move the observer, whatever was measured."""
-    seen = measurement.compare(then, draws)
-    east_nm_per_s = np.array([[np.hypot(*then[:2]) * EARTH_RATE_RAD_S * NM_PER_RAD], [0.0]])
-    moves_nm = {(name, "track"): columns for name, columns in drift_nm.items() if columns.any()}
-    moves_nm |= {key: east_nm_per_s * sigma_s for key, sigma_s in measurement.time_errors_s.items()}
-    if measurement.celestial:
-        moves_nm["deflection of the vertical", ""] = DEFLECTION_NM * np.eye(2)
-    shared = seen.shared | {key: seen.design @ columns for key, columns in moves_nm.items()}
-    return Rows(residual=seen.residual, design=seen.design @ slope, errors=measurement.errors, shared=shared)
+MOST_ROUNDS = 20
+Weigh = Callable[[Equations], tuple[Story, Sequence[Story]]]
 
 
 @dataclass(frozen=True)
 class Settled:
-    problem: Problem
-    zenith: Direction
-    rows: list[Rows]
-    adjustment: Adjustment
+    equations: Equations
+    adjustment: Adjustment  # under the leading story, if they were weighed
+    answer: Supposition
+    lead: Story | None = None
+    stories: Sequence[Story] = ()
+
+    @property
+    def problem(self) -> Problem:
+        return self.equations.problem
+
+    @property
+    def zenith(self) -> Direction:
+        return self.answer.zenith
 
     @property
     def converged(self) -> bool:
-        return bool(np.linalg.norm(self.adjustment.step_nm) < 1)
+        return bool(np.linalg.norm(self.adjustment.step_nm) ** 2 * curving_per_nm(self.problem) < 1)
+
+    def zenith_at(self, when: datetime, track: Track | None = None) -> Direction:
+        """Along its own track or a longer one, and with the drift that the measurements have shown."""
+        if (known := self.answer.places.get(when)) is not None:
+            return known
+        reckoned = sailed(track or self.problem.track, self.zenith, self.problem.time, when)
+        return displaced(reckoned, self.adjustment.learnt.offset_nm(when.timestamp()))
 
 
-def _bias_moved_nm(problem: Problem, before: Draws, after: Draws) -> float:
-    points = [point for each in problem.measurements for point in each.points if point.turns]
-    moves_rad = [float(separation_rad(point.corrected(before), point.corrected(after))) for point in points]
-    return NM_PER_RAD * max(moves_rad, default=0.0)
+def _answer(equations: Equations, adjustment: Adjustment) -> Supposition:
+    problem, length_nm = equations.problem, max(float(np.linalg.norm(adjustment.step_nm)), 1e-12)
+    zenith = displaced(equations.supposed.zenith, adjustment.step_nm * min(1, LONGEST_STEP_NM / length_nm))
+    if length_nm > LONGEST_STEP_NM:  # nothing else that was found from so far off can be believed
+        return Supposition(zenith)
+    reckoned = zip(problem.measurements, problem.reckoning(zenith).carried(zenith), strict=True)
+    places = {each.time: displaced(at, adjustment.learnt.offset_nm(each.time.timestamp())) for each, at in reckoned}
+    return Supposition(zenith, places, adjustment.draws)
 
 
-def settle(problem: Problem, zenith: Direction) -> Settled:
-    draws: Draws = {}
+def _moved_nm(equations: Equations, answer: Supposition) -> float:
+    """The farthest that any place or point is from where the equations took it to be."""
+    measurements, before = equations.problem.measurements, equations.supposed
+    pairs = [(before.zenith, answer.zenith)]
+    pairs += [(at, answer.places.get(each.time, at)) for each, at in zip(measurements, equations.places, strict=True)]
+    points = [point for each in measurements for point in each.points if point.turns]
+    pairs += [(point.corrected(before.draws), point.corrected(answer.draws)) for point in points]
+    return float(NM_PER_RAD * separation_rad(*np.array(pairs).swapaxes(0, 1)).max())
+
+
+def _step(equations: Equations, weigh: Weigh | None) -> Settled:
+    if weigh is None:
+        return Settled(equations, plain := adjust(equations), _answer(equations, plain))
+    lead, stories = weigh(equations)
+    adjustment = adjust(equations, lead.sea_weights, lead.mishaps)
+    return Settled(equations, adjustment, _answer(equations, adjustment), lead, stories)
+
+
+def settle(problem: Problem, supposed: Supposition, weigh: Weigh | None = None) -> Settled:
+    """Until the curve of the lines over the last step is too little to matter. Without `weigh`, nothing goes wrong."""
     for _ in range(MOST_ROUNDS):
-        rows = problem.rows(zenith, draws)
-        adjustment = adjust(rows)
-        length_nm = max(float(np.linalg.norm(adjustment.step_nm)), 1e-12)
-        zenith = displaced(zenith, adjustment.step_nm * min(1, LONGEST_STEP_NM / length_nm))
-        if max(length_nm, _bias_moved_nm(problem, draws, adjustment.draws)) < SETTLED_NM:
+        settled = _step(equations_of(problem, supposed), weigh)
+        sigma_nm = np.sqrt(max(np.linalg.eigvalsh(settled.adjustment.covariance)[0], 0))
+        missed_nm = _moved_nm(settled.equations, settled.answer) ** 2 * curving_per_nm(problem)
+        if missed_nm < max(SETTLED_NM / 10, SETTLED_SHARE * sigma_nm):
             break
-        draws = adjustment.draws
-    return Settled(problem, zenith, rows, adjustment)
+        supposed = settled.answer
+    return settled

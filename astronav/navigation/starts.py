@@ -1,57 +1,78 @@
 """Places from which to start the fit, so that no starting position is needed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
 
+from astronav.core.frames import NM_PER_RAD, carrying
 from astronav.navigation.measurement import Line
+from astronav.navigation.problem import Problem
 from astronav.navigation.reckoning import sailed
-from astronav.navigation.settle import Problem, settle
-from ephemeris.vectors import Direction, unit
+from ephemeris.instant import HOUR_S
+from ephemeris.vectors import Array, Direction, separation_rad, unit
 
 MOST_TO_PAIR = 6
 MOST_POINTS = 12
-NEAR_NM = 3.0
-SUITS_NM = 30.0  # the fit is as good as linear over such a distance
+NEAR_NM, ASTRAY_KN = 3.0, 1.5  # a measurement this near, and so much more for each hour, is no news
+SUITS_TIMES = 10.0  # within so many times that, the fit is as good as linear
 Item = TypeVar("Item")
 
 
 def crossings(first: Line, second: Line) -> list[Direction]:
     """Where two circles of equal altitude meet; where they come closest, if they do not."""
-    centres = np.array([first.centre, second.centre])
-    normal = np.cross(*centres)
-    if np.linalg.norm(normal) < 1e-6:
+    cosine, sines = float(first.centre @ second.centre), np.sin([first.altitude_rad, second.altitude_rad])
+    if 1 - cosine**2 < 1e-12:
         return []
-    in_plane = np.linalg.pinv(centres) @ np.sin([first.altitude_rad, second.altitude_rad])
-    aside = unit(normal) * np.sqrt(max(1 - in_plane @ in_plane, 1e-6))
+    in_plane = (sines - cosine * sines[::-1]) / (1 - cosine**2) @ np.array([first.centre, second.centre])
+    aside = unit(np.cross(first.centre, second.centre)) * np.sqrt(max(1 - in_plane @ in_plane, 1e-6))
     return [unit(in_plane + aside), unit(in_plane - aside)]
 
 
 def _spread(items: Sequence[Item], most: int) -> list[Item]:
-    return [items[n] for n in np.unique(np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int))]
+    return [items[n] for n in np.unique(np.linspace(len(items) - 1, 0, min(most, len(items))).round().astype(int))]
 
 
-def misses_nm(problem: Problem, zenith: Direction) -> list[float]:
-    """How far each measurement is from this position. Of a photo's verticals, the last and best counts."""
-    pairs = zip(problem.measurements, problem.reckoning(zenith).carried(zenith), strict=True)
-    return [float(np.linalg.norm(each.loci[-1].compare(then, {}).residual)) for each, then in pairs]
+def _misses(problem: Problem, zenith: Direction) -> Array:
+    """How far each measurement is from this position, against what is near. A point is a circle of altitude 90°."""
+    counted = [n for n, each in enumerate(problem.measurements) if not each.relative]
+    loci = [problem.measurements[n].loci[-1] for n in counted]
+    circles = [each if isinstance(each, Line) else Line(each.zenith, np.pi / 2) for each in loci]
+    places = problem.reckoning(zenith).carried(zenith)[counted]
+    altitudes_rad = np.pi / 2 - separation_rad(np.array([each.centre for each in circles]), places)
+    times_s = np.array([problem.measurements[n].time.timestamp() for n in counted])
+    near_nm = NEAR_NM + ASTRAY_KN * (times_s.max() - times_s) / HOUR_S
+    return np.asarray(NM_PER_RAD * np.abs(altitudes_rad - [each.altitude_rad for each in circles]) / near_nm)
 
 
-def _running(pair: Problem, crossing: Direction) -> Direction:
-    """Where two lines cross once the boat's run between them is allowed for."""
-    return settle(pair, crossing).zenith if pair.reckoning(crossing).velocity_kn.any() else crossing
+def _running_fixes(problem: Problem, pair: tuple[int, int]) -> Iterator[Direction]:
+    """Where two lines cross, once each is advanced by the boat's run."""
+    lines = [problem.measurements[number].lines[-1] for number in pair]
+    for place in crossings(*lines):
+        for _ in range(2 if problem.reckoning(place).velocity_kn.any() else 0):
+            then = problem.reckoning(place).carried(place)[list(pair)]
+            advanced = [
+                Line(carrying(at, place) @ each.centre, each.altitude_rad) for each, at in zip(lines, then, strict=True)
+            ]
+            place = max(crossings(*advanced), key=place.dot, default=place)
+        yield place
 
 
-def starts(problem: Problem) -> list[Direction]:
-    """Each point, and where pairs of lines cross, unless a point suits all the rest; the best supported first."""
-    with_points = _spread([each for each in problem.measurements if each.points], MOST_POINTS)
-    places = [sailed(problem.track, each.points[-1].zenith, each.time, problem.time) for each in with_points]
-    for place in reversed(places):
-        if max(misses_nm(problem, place)) < SUITS_NM:
-            return [place]
-    for pair in combinations(_spread([each for each in problem.measurements if each.lines], MOST_TO_PAIR), 2):
-        places += [_running(problem.of(pair), place) for place in crossings(*(each.lines[-1] for each in pair))]
-    # Logarithmic, so that one wild measurement does not hide the place where the others agree.
-    return sorted(places, key=lambda place: float(np.log1p(np.array(misses_nm(problem, place)) / NEAR_NM).sum()))
+def starts(problem: Problem) -> list[tuple[float, Direction]]:
+    """Each point, and where pairs of lines cross, unless a point suits all the rest. The best supported comes first.
+
+    Each has its misfit. That is logarithmic, so that one wild measurement does not hide where the others agree.
+    """
+    ordered = [n for taken in problem.rounds for n in sorted(taken, key=lambda n: problem.measurements[n].time)]
+    places = []
+    for each in reversed(
+        _spread([problem.measurements[n] for n in ordered if problem.measurements[n].points], MOST_POINTS)
+    ):
+        places.append(sailed(problem.track, each.points[-1].zenith, each.time, problem.time))
+        if _misses(problem, places[-1]).max() < SUITS_TIMES:
+            return [(0.0, places[-1])]
+    with_lines = [n for n in ordered if problem.measurements[n].lines]
+    for pair in combinations(sorted({*_spread(with_lines, MOST_TO_PAIR - 2), *with_lines[-3:]}), 2):
+        places += _running_fixes(problem, pair)
+    return sorted(((float(np.log1p(_misses(problem, each)).sum()), each) for each in places), key=lambda pair: pair[0])

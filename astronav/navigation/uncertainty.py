@@ -3,6 +3,8 @@
 import numpy as np
 
 from astronav.core.errors import NoFixError
+from astronav.core.kinds import fit as say
+from astronav.core.notices import Notice, phrase
 from astronav.core.results import SIGMAS_FOR_95, BudgetLine, Ellipse
 from ephemeris.vectors import Array, Covariance
 
@@ -10,14 +12,15 @@ WIDEST_NM = 2000.0
 NEGLIGIBLE_NM = 0.0005
 
 ADVICE = {
-    "tilt": "Steady the camera, or include the sea horizon and give --height-of-eye.",
-    "hand movement": "Lay the phone still and give --steady, or include the sea horizon and give --height-of-eye.",
-    "tilt bias": "Take four photos while turning round on the spot, or run astronav calibrate at a known place.",
+    "tilt": "Steady the camera, or include the sea horizon and give {height}.",
+    "hand movement": "Lay the phone still and [[give --steady|tick that it lay still]], "
+    "or include the sea horizon and give {height}.",
+    "tilt bias": "Take four photos while turning round on the spot, or {calibrate} at a known place.",
     "unknown roll": "Give roll_deg in the IMU file.",
     "waves": "Log the IMU, with its gyro, from a minute before the photo until a minute after.",
     "log timing": "Shoot at the end of a roll, when the deck turns least, or include the sea horizon.",
     "crop": "Use the original, uncropped photo.",
-    "framing": "Do not crop the photo. If it is not cropped, run astronav calibrate at a known place.",
+    "framing": "Do not crop the photo. If it is not cropped, {calibrate} at a known place.",
     "orientation": "Aim lower than 65°, where gravity shows which way up the phone is, and do not edit the photo.",
     "horizon": "Use a longer lens, with stars down to the horizon and the horizon right across the picture.",
     "dip": "Add a photo of the opposite horizon: abnormal dip then cancels.",
@@ -25,12 +28,14 @@ ADVICE = {
     "Earth rotation": "Update the Earth-rotation table: pip install --upgrade astropy-iers-data.",
     "stars": "Get more stars, spread over the whole picture: expose for longer.",
     "disc": "Take the Sun or Moon clear of cloud and rigging, and darken the picture to shrink its glare.",
-    "lens": "Run astronav calibrate on a star photo and give --calibration, or take the body when it is lower.",
+    "lens": "[[Run astronav calibrate on a star photo and give --calibration|Calibrate the camera]], "
+    "or take the body when it is lower.",
     "focus": "Lock the focus on infinity, or take the body when it is lower.",
     "trails": "Shorten the exposure or brace the camera, so that the stars do not trail.",
     "refraction": "Aim higher, and give the temperature and pressure.",
     "deflection of the vertical": "Nothing: what remains is the lie of the local plumb line.",
-    "run": "Give the boat's run for the whole time: --course and --speed, or --track, or --speed 0 if at rest.",
+    "run": "[[Give the boat's run for the whole time: --course and --speed, or --track, or --speed 0 if at rest|"
+    "Log her course and speed whenever they change]].",
     "current": "Take a new sight or photo: an unknown current grows with the hours since the last.",
     **dict.fromkeys(("compass", "log", "leeway"), "Take a new sight or photo: reckoning grows less sure by the mile."),
     "known position": "Start from a position that is better known.",
@@ -40,10 +45,16 @@ ADVICE = {
     "other crossing": "Add a body on another bearing, to choose between the crossings.",
     "curvature": "Add a body on another bearing.",
     "disagreement": "Find out why the measurements disagree, or take more.",
+    "scatter": "Take more sights or photos: these scatter more than they should.",
+    "drifting": "Take a new sight or photo, and give her course and speed: she is not at rest.",
     "DR": "Cross this line with a sight of a body on another bearing.",
     "sextant": "Take more sights, spread round the horizon.",
     "common error": "Take bodies on opposite bearings, and check the index correction and height of eye.",
 }
+
+
+def advice_for(source: str) -> Notice:
+    return phrase(ADVICE[source])(height=phrase(say.HEIGHT_OF_EYE)(), calibrate=phrase(say.CALIBRATE)())
 
 
 def ellipse_95(covariance_nm2: Covariance) -> Ellipse:
@@ -62,10 +73,14 @@ def budget_lines(budget: dict[str, Array]) -> tuple[BudgetLine, ...]:
 
 
 def summarise(budget: dict[str, Array], latitude_only: bool = False) -> tuple[Ellipse, tuple[BudgetLine, ...]]:
-    """Refuses an ellipse so large that it no longer describes a round Earth. A parallel may go right round."""
+    """Refuses an ellipse so large that it no longer describes a round Earth.
+
+    A parallel may go right round, and a dispute may reach as far as it must.
+    """
     ellipse = ellipse_95(np.sum(list(budget.values()), axis=0))
     north_only = {name: part * np.array([[0, 0], [0, 1]]) for name, part in budget.items()}
     lines = budget_lines(north_only if latitude_only else budget)
-    if (ellipse.semi_minor_nm if latitude_only else ellipse.semi_major_nm) > WIDEST_NM:
-        raise NoFixError(f"the position is unsure by over {WIDEST_NM:.0f} nm. {ADVICE[lines[0].source]}")
+    own = ellipse_95(np.sum([part for name, part in budget.items() if name != "disagreement"], axis=0))
+    if (own.semi_minor_nm if latitude_only else own.semi_major_nm) > WIDEST_NM:
+        raise NoFixError(say.TOO_UNSURE(limit_nm=WIDEST_NM, advice=advice_for(lines[0].source)))
     return ellipse, lines

@@ -81,7 +81,9 @@ def to_dict(result: Fix | Solution) -> dict[str, Any]:
         return _picked(result, *names) | _star_field(result.star_field)
     names = "time", "latitude_deg", "longitude_deg", "ellipse_95", "warnings", "advice", "budget", "set_aside"
     more = "checks", "line_only", "latitude_only", "other_crossings", "track", "carried", "sights"
-    return _picked(result, *names, *more) | {"photos": [_photo(photo) for photo in result.photos]}
+    return _picked(result, *names, *more, "current", "instruments", "from_reckoning") | {
+        "photos": [_photo(photo) for photo in result.photos]
+    }
 
 
 def json_text(document: Any) -> str:

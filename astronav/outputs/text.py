@@ -151,6 +151,23 @@ def check_facts(fix: Fix) -> list[tuple[str, str]]:
     return [(subject, "; ".join(said)) for subject, said in texts.items()]
 
 
+def run_facts(fix: Fix) -> list[tuple[str, str]]:
+    """What the fixes have shown of the run."""
+    facts = []
+    if moved := fix.from_reckoning:
+        where = (
+            f"{say.miles_text(moved.distance_nm)} nm from the reckoning, bearing {say.course_text(moved.bearing_deg)}T"
+        )
+        facts.append(("Last fix", where))
+    if current := fix.current:
+        going = f"{say.course_text(current.set_deg)}T at {current.drift_kn:.1f} kn"
+        facts.append(("Set, drift", f"{going}, give or take {current.within_kn:.1f}"))
+    if errors := fix.instruments:
+        log = f"{abs(errors.log_error_percent):.0f}% {'high' if errors.log_error_percent > 0 else 'low'}"
+        facts.append(("Of that", f"compass error {say.east_west_text(errors.compass_error_deg)}, log reads {log}"))
+    return facts
+
+
 def fix_lines(fix: Fix) -> list[str]:
     lines = [
         f"{headline(fix)}   ({decimal_text(fix)})",
@@ -160,6 +177,7 @@ def fix_lines(fix: Fix) -> list[str]:
             "Error from", ", ".join(f"{line.source} {line.share:.0%}" for line in fix.budget if line.share >= 0.01)
         ),
         labelled("To improve", fix.advice),
+        *(labelled(label, text) for label, text in run_facts(fix)),
         *(labelled(f"{subject}:", text) for subject, text in check_facts(fix)),
     ]
     for photo in fix.photos:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timezone
 from pathlib import Path
 from typing import TypeAlias
@@ -12,7 +13,8 @@ import numpy as np
 from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.frames import zenith_at
-from astronav.core.track import ALWAYS, Leg
+from astronav.core.track import ALWAYS, Allowances, Leg
+from astronav.inputs.allowances import parse_deviation, parse_leeway, parse_set, stream_allowance
 from astronav.inputs.angles import parse_position
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource
@@ -49,6 +51,21 @@ def run(course_deg: Amount, speed_kn: Amount) -> Leg | None:
     with naming("--course"):
         degrees, magnetic = parse_course(str(course_deg or 0))
     return Leg.stated(ALWAYS, degrees, knots, magnetic)
+
+
+def allowances(set_deg: Amount, drift_kn: Amount, leeway: Amount, deviation: Amount) -> Allowances:
+    with naming("set"):
+        toward_deg = None if set_deg is None else parse_set(str(set_deg))
+    given = stream_allowance(toward_deg, amount("drift_kn", drift_kn))
+    with naming("leeway"):
+        given = given if leeway is None else replace(given, leeway_deg=parse_leeway(_signed(leeway)))
+    with naming("deviation"):
+        return given if deviation is None else replace(given, deviation=parse_deviation(_signed(deviation)))
+
+
+def _signed(value: str | float) -> str:
+    """A number from a program has its sign, where one that was typed may have lost it."""
+    return value if isinstance(value, str) else f"{value:+}"
 
 
 def offset(utc_offset: str | None) -> timezone | None:

@@ -12,7 +12,7 @@ from astronav.core.records import Calibration, Circumstances, Photo, Vertical
 from astronav.core.results import SetAside
 from astronav.core.track import ALWAYS, Leg, Track
 from astronav.navigation.checks.cross_check import cross_check, warnings_of
-from astronav.navigation.fit import Estimate
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.thresholds import SCATTER_CHANCE
 from astronav.pipeline.describe import evidence_warnings
 from astronav.pipeline.evidence import KnownPosition
@@ -88,8 +88,8 @@ def _checked(calibration: Calibration, from_phone: bool) -> tuple[Calibration, l
 
 def _learnt(prior: Calibration, taken: Circumstances, estimate: Estimate) -> tuple[Calibration, list[str]]:
     fit, factor = estimate.settled.adjustment, turns_in_sensor(taken, _tilt(taken))[CALIBRATED]
-    scattered = fit.chance < SCATTER_CHANCE
-    widening = fit.chi_squared / max(fit.freedom - 2, 1) if scattered else 1.0
+    widening = fit.chi_squared / max(fit.freedom - 2, 1) if fit.chance < SCATTER_CHANCE else 1.0
+    scattered = widening > 1 or any(not each.spoils for each in estimate.lead.mishaps)
     learnt = replace(
         prior,
         imu_to_camera_rad=rotation_vector_rad(
@@ -121,6 +121,6 @@ def calibrate(request: Request, zenith: Direction) -> tuple[Calibration, list[st
     evidence, estimate = estimate_from([*photos, KnownPosition(prior.made, zenith, 0.0)], track, prior.made, None)
     learnt, warnings = _learnt(prior, photos[0].taken, estimate)
     # A wrong clock would become part of the calibration, and spoil every later fix.
-    checks = cross_check(replace(estimate, hopeless=False), [each.clues for each in evidence if each.clues], None)
+    checks = cross_check(estimate, [each.clues for each in evidence if each.clues], None, may_dispute=True)
     set_aside += [entry for each in evidence for entry in each.entries(estimate, None) if isinstance(entry, SetAside)]
     return learnt, [*(each.warning for each in set_aside), *warnings_of(checks), *evidence_warnings(photos), *warnings]

@@ -8,14 +8,16 @@ from typing import Protocol
 
 import numpy as np
 
+from astronav.core.kinds.fit import POSITION_DISAGREES
 from astronav.core.results import PhotoResult, SetAside, SightResult
 from astronav.navigation.checks.clues import Clues
-from astronav.navigation.fit import Estimate
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Measurement, Point
 from ephemeris.vectors import Direction
 
 Entry = PhotoResult | SightResult | SetAside
 KNOWN_SIGMA_NM = 0.02  # a GPS position, or a mark close aboard
+PAST_OFFSET_NM = 300.0
 
 
 class Evidence(Protocol):
@@ -65,14 +67,24 @@ class KnownPosition:
     zenith: Direction
     sigma_nm: float = KNOWN_SIGMA_NM
     name: str = "the known position"
-    fallible: bool = False  # typed in a hurry, or from a GPS that may be spoofed
+    blunder_odds: float = 0.0  # against a sight's: it may be typed in a hurry, or from a GPS that is spoofed
+    relative: bool = False  # one of a GPS's past positions, which may all be out alike
     warnings: tuple[str, ...] = ()
     clues: None = None
 
     @cached_property
     def measurement(self) -> Measurement:
         errors = {"known position": self.sigma_nm * np.eye(2)}
-        return Measurement(self.name, self.time, (Point(self.zenith),), errors, celestial=False, fallible=self.fallible)
+        return Measurement(
+            name=self.name,
+            time=self.time,
+            loci=(Point(self.zenith),),
+            errors=errors,
+            shared={("known position", "past"): PAST_OFFSET_NM * np.eye(2)} if self.relative else {},
+            celestial=False,
+            blunder_odds=self.blunder_odds,
+            relative=self.relative,
+        )
 
     def refined(self, estimate: Estimate) -> "KnownPosition":
         return self
@@ -80,4 +92,4 @@ class KnownPosition:
     def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:
         if estimate.uses(self.measurement):
             return ()
-        return [SetAside(self.name, "it disagrees with the rest. Check its figures, N or S, E or W, and its time.")]
+        return [SetAside(self.name, POSITION_DISAGREES())]

@@ -6,10 +6,12 @@ from datetime import datetime, timedelta
 
 from astronav.core.results import Fix
 from astronav.core.track import Track
+from astronav.inputs.instruments.log import dated_near
 from astronav.navigation.checks.cross_check import cross_check
-from astronav.navigation.fit import Estimate, fit
+from astronav.navigation.estimate import Estimate
+from astronav.navigation.fit import fit
+from astronav.navigation.problem import Problem
 from astronav.navigation.reckoning import sailed
-from astronav.navigation.settle import Problem
 from astronav.pipeline.describe import describe
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.gather import gather_photos
@@ -32,6 +34,7 @@ def make_fix(request: Request) -> Fix:
     track = choose_track(request, legs)
     photos = gather_photos(request, track, sights.evidence)
     gathered, dr = photos + sights, request.dr
+    track = dated_near(track, max(each.time for each in gathered.evidence))
     if dr is None and gathered.dr:
         then, there = gathered.dr
         dr = sailed(track, there, then, request.time or max(each.time for each in gathered.evidence))
@@ -40,15 +43,13 @@ def make_fix(request: Request) -> Fix:
 
 def fix_from(gathered: Gathered, track: Track, time: datetime | None = None, dr: Direction | None = None) -> Fix:
     """The position at `time`, or else at the last evidence. `dr` holds then."""
-    return fix_and_estimate(gathered, track, time, dr)[0]
-
-
-def fix_and_estimate(
-    gathered: Gathered, track: Track, time: datetime | None, dr: Direction | None
-) -> tuple[Fix, Estimate]:
     evidence, estimate = estimate_from(gathered.evidence, track, time or _last_time_under_way(gathered, track), dr)
-    checks = cross_check(estimate, [each.clues for each in evidence if each.clues], dr)
-    return describe(replace(gathered, evidence=tuple(evidence)), estimate, checks, dr), estimate
+    return checked_fix(replace(gathered, evidence=tuple(evidence)), estimate)
+
+
+def checked_fix(gathered: Gathered, estimate: Estimate, may_dispute: bool = False) -> Fix:
+    clues = [each.clues for each in gathered.evidence if each.clues]
+    return describe(gathered, estimate, cross_check(estimate, clues, estimate.dr, may_dispute))
 
 
 def _last_time_under_way(gathered: Gathered, track: Track) -> datetime | None:
@@ -70,7 +71,7 @@ def estimate_from(
     first_time = time or max(each.time for each in evidence)
     first = fit(Problem(tuple(each.measurement for each in evidence), track, first_time), dr)
     refined = [each.refined(first) for each in evidence]
-    last_time = time or max(each.time for each in evidence if first.uses(each.measurement))
+    last_time = time or max((each.time for each in evidence if first.uses(each.measurement)), default=first_time)
     if last_time == first_time and all(new is old for new, old in zip(refined, evidence, strict=True)):
         return refined, first
-    return refined, fit(Problem(tuple(each.measurement for each in refined), track, last_time), dr)
+    return refined, fit(Problem(tuple(each.measurement for each in refined), track, last_time), dr, near=first)

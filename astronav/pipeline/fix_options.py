@@ -31,6 +31,10 @@ class FixOptions:
     zone_description: str | None = None
     watch_error: str | None = None
     sigma_arcmin: Amount = None
+    set_deg: Amount = None
+    drift_kn: Amount = None
+    leeway: Amount = None
+    deviation: Amount = None
 
 
 def _check_together(given: FixOptions, photo_count: int) -> None:
@@ -81,6 +85,7 @@ def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
         run=parse.run(given.course_deg, given.speed_kn),
         track=parse.path(given.track),
         track_offset=zone,
+        allowances=parse.allowances(given.set_deg, given.drift_kn, given.leeway, given.deviation),
         time=None if given.no_clock else when,
         dr=None if given.dr is None else parse.zenith("--dr", given.dr),
     )

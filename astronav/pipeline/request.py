@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timezone
 from pathlib import Path
 
-from astronav.core.track import Leg
+from astronav.core.track import Allowances, Leg
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource
 from astronav.inputs.sights_csv import Settings
@@ -38,5 +38,6 @@ class Request:
     run: Leg | None = None  # one course and speed for all time
     track: Path | None = None
     track_offset: timezone | None = None  # for its times that have no zone
+    allowances: Allowances = field(default_factory=Allowances)
     time: datetime | None = None  # when the position should hold
     dr: Direction | None = None

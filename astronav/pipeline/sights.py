@@ -10,13 +10,13 @@ import numpy as np
 from astronav.core.files import naming
 from astronav.core.kinds import sights as kinds
 from astronav.core.notices import Notice
-from astronav.core.records import CLOCK_SIGMA_S, Sight
+from astronav.core.records import Sight
 from astronav.core.results import SetAside, SightResult
 from astronav.core.track import Track
 from astronav.inputs.times import NO_SECONDS
 from astronav.navigation.checks.clues import Clues
-from astronav.navigation.fit import Estimate
-from astronav.navigation.measurement import Line, Measurement
+from astronav.navigation.estimate import Estimate
+from astronav.navigation.measurement import WRONG_HOUR, Line, Measurement
 from astronav.navigation.reckoning import sailed
 from astronav.navigation.reduction import COMMON, COMMON_SIGMA_ARCMIN, Corrected, correct, reduce, rough_line
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
@@ -32,6 +32,7 @@ STEADY_SHARE = 0.25  # of a sight's variance, which a run does not average out: 
 REFRACTION_SHARE = 0.05
 FASTEST_ARCMIN_PER_S = 0.25
 LOW_DEG = 5.0
+MARKED_WRONG_HOUR = WRONG_HOUR / 500
 WORKING_ARCMIN = 1.0  # printed tables round each correction, and the Moon's line is rough until there is a fix
 
 
@@ -73,12 +74,13 @@ class SightRun:
                 ("refraction", "sights"): np.array([[REFRACTION_SHARE * self.middle.refraction_arcmin]]),
             },
             time_errors_s={
-                ("clock", "watch"): CLOCK_SIGMA_S,
+                **{("clock", which): sigma_s for which, sigma_s in sight.clock_errors_s},
                 ("Earth rotation", ""): self.middle.instant.rotation.sigma_s,
                 ("time written", ""): sight.time_rounding_s / 2,
                 ("time written", self.name): sight.time_rounding_s / np.sqrt(12),
                 ("time written", "twice"): max(each.sight.time_doubt_s for each in self.sights) / 2,
             },
+            wrong_hour_chance=MARKED_WRONG_HOUR if sight.marked else WRONG_HOUR,
         )
 
     @property

@@ -8,18 +8,24 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from astronav.core.errors import AstronavError, NoFixError
+from astronav.core.kinds import station as say
+from astronav.core.kinds.fit import STRAY_IN_RUN
+from astronav.core.notices import code_of
 from astronav.core.records import Sight
 from astronav.core.results import Fix
 from astronav.core.track import Leg, Track
+from astronav.navigation.problem import PAUSE_S
 from astronav.pipeline.evidence import KnownPosition
-from astronav.pipeline.passage.agree import Piece, Standing, standing_of
 from astronav.pipeline.passage.carry import carried_to
-from astronav.pipeline.passage.choose import PAUSE_S, Round, choose
+from astronav.pipeline.passage.choose import Round, choose
 from astronav.pipeline.passage.legs import FRESH_S, Stated, passage_track
+from astronav.pipeline.passage.standing import Logged, Standing, standing_of
 from astronav.pipeline.request import Request
 from astronav.pipeline.sights import runs_of
 from astronav.station.instruments.clock import Clock, moment
+from astronav.station.instruments.gps import REACH_S
 from astronav.station.instruments.recorder import Recorder
+from astronav.station.logbook import forms
 from astronav.station.logbook.database import Logbook
 from astronav.station.logbook.fixes import Fixes
 from astronav.station.logbook.index import Index, Item
@@ -30,8 +36,7 @@ log = logging.getLogger(__name__)
 FUTURE_S = 600.0  # evidence dated further ahead of the station's clock has a wrong time, or that clock has
 MOST_KEPT = 8
 ASKED_LATELY_S = 10.0
-NOTHING_YET = "there is no position yet. Send a photo, take a sight, or give a known position."
-REWORKING = "the logbook's photos are being worked up again, as after an upgrade. The position will follow."
+PAST_SIGMA_NM = 0.08  # a GPS position, against legs that are summed by the half minute
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +47,15 @@ class Plot:
     standing: Standing | None = None
     refusal: str = ""  # why there is none
     file_legs: tuple[Leg, ...] = ()
+    gps_past: tuple[KnownPosition, ...] = ()
     set_aside: dict[int, str] = field(default_factory=dict)  # by entry
 
 
 def _reasons(standing: Standing) -> dict[int, str]:
     strays = {each.line: abs(each.residual_nm) for each in standing.fix.sights if not each.used}
-    in_runs = {number for piece in standing.used if len(piece.numbers) > 1 for number in piece.numbers}
-    reasons = {number: f"it is {strays[number]:.1f}′ from the rest of its run." for number in in_runs & set(strays)}
-    return reasons | {number: reason for piece, reason in standing.set_aside.items() for number in piece.numbers}
+    in_runs = {number for each in standing.used if len(each.numbers) > 1 for number in each.numbers}
+    reasons: dict[int, str] = {number: STRAY_IN_RUN(arcmin=strays[number]) for number in in_runs & set(strays)}
+    return reasons | {number: reason for each, reason in standing.set_aside.items() for number in each.numbers}
 
 
 def _key(index: Index, rounds: tuple[Round, ...]) -> object:
@@ -57,7 +63,9 @@ def _key(index: Index, rounds: tuple[Round, ...]) -> object:
     chosen = [each for taken in rounds for each in taken]
     start_s, end_s = min(each.time_s for each in chosen), max(each.time_s for each in chosen)
     contents = tuple((index.items[each.number].entry.content, index.items[each.number].outcome) for each in chosen)
-    return rounds, contents, index.stated_between(start_s, end_s), sum(each < end_s for each in index.rewrites_s)
+    start_s -= REACH_S  # for a GPS's past
+    run = index.stated_between(start_s, end_s), index.allowed_between(start_s, end_s)
+    return rounds, contents, run, sum(each < end_s for each in index.rewrites_s)
 
 
 class Navigator:
@@ -71,51 +79,73 @@ class Navigator:
         self._last_asked: tuple[float | None, float] = None, -math.inf  # for what time, and when
         self.index, self.fixes, self.revision = Index(), Fixes(logbook), 0
 
-    def _track(self, index: Index, plot: Plot, time_s: float) -> Track:
-        times_s = [time_s, *(each.time_s for taken in plot.rounds for each in taken)]
-        start_s, end_s = min(times_s) - FRESH_S, max(times_s)
+    def _track(self, index: Index, plot: Plot, *also_s: float) -> Track:
+        """It covers the plot's evidence and these other times."""
+        evidence_s = [each.time_s for taken in plot.rounds for each in taken]
+        evidence_s += [each.time.timestamp() for each in plot.gps_past]
+        start_s, end_s = min(*also_s, *evidence_s, math.inf) - FRESH_S, max(*also_s, *evidence_s, -math.inf)
         stated = [*index.stated_between(start_s, end_s), *map(Stated, plot.file_legs)]
-        return passage_track(stated, self._recorder.legs(start_s, end_s), [taken[-1].time_s for taken in plot.rounds])
+        breaks_s = [*(taken[-1].time_s for taken in plot.rounds), *(each.time.timestamp() for each in plot.gps_past)]
+        heard = self._recorder.legs(start_s, end_s, [*breaks_s, *(taken[0].time_s for taken in plot.rounds)])
+        return passage_track(stated, heard, breaks_s, index.allowed_between(start_s, end_s))
 
-    def _pieces(self, items: Sequence[Item]) -> Iterator[Piece]:
+    def gps_past(self, since_s: float, until_s: float) -> tuple[KnownPosition, ...]:
+        past = self._recorder.gps.past(since_s, until_s)
+        return tuple(
+            KnownPosition(moment(each.time_s), each.zenith, PAST_SIGMA_NM, "GPS", relative=True) for each in past
+        )
+
+    def _past_of(self, items: Sequence[Item]) -> tuple[KnownPosition, ...]:
+        """The GPS's record, up to the latest entry that was taken from it."""
+        for item in reversed(items):
+            if item.time_s is not None and (since := forms.gps_since(item.entry)):
+                return self.gps_past(since.timestamp(), item.time_s)
+        return ()
+
+    def _logged(self, items: Sequence[Item]) -> Iterator[Logged]:
         for run in runs_of([each.meaning for each in items if isinstance(each.meaning, Sight)]):
-            yield Piece(tuple(each.sight.line for each in run.sights), run)
+            yield Logged(tuple(each.sight.line for each in run.sights), run)
+        known = [(each.entry.number, each.meaning) for each in items if isinstance(each.meaning, KnownPosition)]
+        for at, (number, position) in enumerate(known):  # in a dispute, the one that stood first is kept
+            yield Logged((number,), position if at else replace(position, blunder_odds=position.blunder_odds / 2))
         for item in items:
-            if isinstance(item.meaning, KnownPosition):
-                yield Piece((item.entry.number,), item.meaning)
-            elif isinstance(item.meaning, Request) and (worked := self._solver.worked(item.entry)):
+            if isinstance(item.meaning, Request) and (worked := self._solver.worked(item.entry)):
                 gathered, dr = worked.gathered, item.meaning.dr
-                yield from (Piece((item.entry.number,), each, gathered.warnings, dr) for each in gathered.evidence)
+                yield from (Logged((item.entry.number,), each, gathered.warnings, dr) for each in gathered.evidence)
 
     def _fit(self, index: Index, rounds: tuple[Round, ...]) -> Plot:
-        items = [[index.items[each.number] for each in taken] for taken in rounds]
-        photos = [each.entry for taken in items for each in taken if each.entry.kind == "photo"]
+        items = [
+            index.items[each.number] for taken in sorted(rounds, key=lambda taken: taken[0].time_s) for each in taken
+        ]
+        photos = [each.entry for each in items if each.entry.kind == "photo"]
         worked = [self._solver.worked(each) for each in photos]
         if lost := [entry for entry, kept in zip(photos, worked, strict=True) if not (kept and kept.gathered.evidence)]:
             for entry in lost:
                 self._solver.work_again(entry, as_before=True)
-            return Plot(rounds, refusal=REWORKING)
-        plot = Plot(rounds, file_legs=tuple(leg for each in worked if each for leg in each.legs))
+            return Plot(rounds, refusal=say.REWORKING())
+        plot = Plot(
+            rounds, file_legs=tuple(leg for each in worked if each for leg in each.legs), gps_past=self._past_of(items)
+        )
         try:
-            pieces = [found for taken in items if (found := list(self._pieces(taken)))]
-            standing = standing_of(pieces, self._track(index, plot, rounds[0][0].time_s))
+            logged = [*(Logged((), each) for each in plot.gps_past), *self._logged(items)]
+            standing = standing_of(sorted(logged, key=lambda each: each.evidence.time), self._track(index, plot))
         except AstronavError as error:
-            return replace(plot, refusal=str(error))
+            return replace(plot, refusal=error.notice)
         except Exception as error:  # the logbook must stay open, so that the entry at fault can be struck out
             log.exception("The fit failed.")
-            return replace(plot, refusal=f"{unforeseen(error)} Strike out the latest entries.")
+            return replace(plot, refusal=unforeseen(error, " Strike out the latest entries.").notice)
         return replace(plot, standing=standing, set_aside=_reasons(standing))
 
     def plot(self, time_s: float, index: Index | None = None) -> Plot:
         index, latest_s = index or self.index, max(time_s, self._clock.now_s()) + FUTURE_S
         past = [each for each in index.candidates if each.time_s <= latest_s]
         if not (rounds := choose(past or index.candidates, time_s)):
-            return Plot(refusal=NOTHING_YET)
+            return Plot(refusal=say.NOTHING_YET())
         key = _key(index, rounds)
         if (plot := self._plots.get(key)) is None:
             with self._fitting:
                 plot = self._plots.get(key) or self._fit(index, rounds)
-                if plot.refusal != REWORKING:
+                if code_of(plot.refusal) != say.REWORKING.code:
                     self._plots = dict([*self._plots.items(), (key, plot)][-MOST_KEPT:])
         return plot
 
@@ -130,7 +160,8 @@ class Navigator:
             plot = self.plot(self.now_s(), index)
             asked_s, when_s = self._last_asked
             if self.now_s() - when_s < ASKED_LATELY_S:
-                for time_s in (self.now_s(), self.now_s() + 1) if asked_s is None else (asked_s,):
+                seconds_s = [self.now_s(), self.now_s() + 1][: 2 if index is self.index else 1]
+                for time_s in seconds_s if asked_s is None else (asked_s,):
                     with suppress(AstronavError):
                         self._carried(index, self.plot(time_s, index), time_s)
             changed, self.index = index is not self.index, index
@@ -161,6 +192,9 @@ class Navigator:
         with suppress(AstronavError):
             return self._carried(index, self.plot(time_s, others), time_s)
         return None
+
+    def track_between(self, start_s: float, end_s: float) -> Track:
+        return self._track(self.index, Plot(), start_s, end_s)
 
     def track_at(self, time_s: float) -> Track:
         """Of the hours before, and of the round that may follow."""

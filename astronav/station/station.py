@@ -12,18 +12,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from astronav.core.errors import AstronavError, InputError
-from astronav.core.notation import iso_text
 from astronav.outputs.nmea_link import NmeaLink
 from astronav.pipeline import arguments as parse
-from astronav.pipeline.passage.carry import gap_to
 from astronav.pipeline.passage.choose import rounds_of
 from astronav.pipeline.request import Request
-from astronav.station.instruments.clock import Clock, moment
+from astronav.station.gps_watch import GpsWatch
+from astronav.station.instruments.clock import Clock
 from astronav.station.instruments.listen import Source
 from astronav.station.instruments.live import Instruments
 from astronav.station.instruments.recorder import Recorder
 from astronav.station.instruments.stream import Stream, why_not_to_steer
-from astronav.station.logbook.database import Entry, Logbook
+from astronav.station.logbook.database import Entry, Logbook, NotStoredError
 from astronav.station.logbook.desk import Desk, Upload
 from astronav.station.logbook.originals import Originals
 from astronav.station.navigator import FUTURE_S, Navigator
@@ -44,6 +43,7 @@ class Station:
         self.instruments = Instruments(self.recorder, self.clock)
         self.navigator = Navigator(self.logbook, self.solver, self.recorder, self.clock)
         self.namer = Namer(self.logbook, self.solver, self.navigator)
+        self.gps_watch = GpsWatch(self.recorder, self.navigator, self.desk, self.clock)
         self.stopping, self.demo = threading.Event(), ""  # what the demonstration is now showing
         self._threads: list[threading.Thread] = []
 
@@ -55,7 +55,7 @@ class Station:
         self.in_background(self._solve)
         self.navigator.refresh()
         self.in_background(self._each_second, self.navigator.refresh)
-        self.in_background(self._each_second, self.instruments.sample)
+        self.in_background(self._each_second, self.read_instruments)
         if (source := self.source) is not None:
             self.in_background(lambda: self.instruments.hear(source.lines(self.stopping)))
         if self.stream is not None:
@@ -68,6 +68,8 @@ class Station:
         for thread in self._threads:
             thread.join(timeout=5)
         self.recorder.file()
+        with suppress(NotStoredError):
+            self.recorder.gps.file(everything=True)
         if self.stream is not None:
             self.stream.link.close()
         self.logbook.close()
@@ -110,6 +112,10 @@ class Station:
             self.navigator.refresh()
         self.solver.busy_with = None
 
+    def read_instruments(self) -> None:
+        self.instruments.sample()
+        self.gps_watch.check()
+
     def send_position(self) -> None:
         now_s = self.navigator.now_s()
         fix, rounds = self.navigator.dr(now_s), self.navigator.plot(now_s).rounds
@@ -132,16 +138,6 @@ class Station:
     def set_clock(self, true_s: float) -> None:
         self.recorder.shift(self.clock.set(true_s))
         self.navigator.refresh()
-
-    def adopt_gps(self) -> Entry:
-        """Outside the ellipse it cannot be blended with what went before, so it is a fresh departure."""
-        if (gps := self.instruments.gps) is None:
-            raise InputError("no GPS position has been heard in the last few seconds.")
-        fix = self.navigator.dr(gps.heard_s)
-        outside = fix is not None and not gap_to(fix, gps.latitude_deg, gps.longitude_deg)[2]
-        place = f"{gps.latitude_deg:.6f},{gps.longitude_deg:.6f}"
-        form = {"position": place, "time": iso_text(moment(gps.heard_s)), "source": "GPS"}
-        return self.changed(self.desk.log("position", form, departure=outside))
 
     def calibrate(self, place: str) -> Sequence[str]:
         """From the latest round of photos, taken at rest at a known place. Returns the warnings."""

@@ -116,7 +116,7 @@ def test_a_recorder_that_is_a_little_out_does_no_harm(reckoned, fast_s):
     sailed = passage(step_s=20)
     fix = reckoned(log(lines, sailed))
     assert miles(fix, sailed[-1].place) < 0.02
-    assert fix.ellipse_95.semi_major_nm < 2.5
+    assert fix.ellipse_95.semi_major_nm < 6  # as from a sound log, with an unknown current
 
 
 @pytest.mark.parametrize("dead", [(), ("GPRMC,,V,,,,,,,,,,N",), (ZDA,)], ids=["silent", "empty", "frozen"])
@@ -201,7 +201,7 @@ def test_a_sound_instrument_takes_a_dead_one_s_place(reckoned, lines, code):
     fix = reckoned(log(lines))
     assert set(codes(fix)) == {code}
     assert miles(fix, END.place) < 0.15
-    assert fix.ellipse_95.semi_major_nm < 2.5
+    assert fix.ellipse_95.semi_major_nm < 6  # as from a sound log, with an unknown current
 
 
 def test_a_lone_heading_that_is_always_zero_is_named(reckoned):
@@ -239,7 +239,7 @@ def test_a_boat_that_slows_and_lies_still_is_believed(reckoned):
     fix = reckoned(log(lambda at: at.lines(ZDA, HDT, VHW, **({"heading": 150} if at.knots == 0 else {})), sailed))
     assert codes(fix) == ["log-reads-zero"]
     assert miles(fix, sailed[-1].place) < 0.02
-    assert fix.ellipse_95.semi_major_nm < 3
+    assert fix.ellipse_95.semi_major_nm < 3 * 3  # three hours of an unknown current
 
 
 def test_so_is_one_that_stopped_while_the_instruments_were_off(reckoned):

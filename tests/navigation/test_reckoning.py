@@ -9,6 +9,7 @@ from helpers import NIGHT, miles
 import astronav
 from astronav.core.frames import position_deg, zenith_at
 from astronav.core.track import ALWAYS, Leg, Track
+from astronav.navigation.drift import drift_sigma_nm
 from astronav.navigation.reckoning import reckon, sailed
 
 
@@ -53,9 +54,10 @@ def test_a_magnetic_course_takes_the_models_variation():
 
 def test_a_current_sets_steadily_for_hours_and_wanders_over_weeks():
     times = [after(hours) for hours in (0, 1, 2, 1000, 4000)]
-    errors = reckon(steady(0, 0.001), zenith_at(0, 0), NIGHT, times).errors()["current"]
-    sigmas_nm = np.linalg.norm(errors[:, 0], axis=1)
-    assert sigmas_nm[:3] == pytest.approx([0, 0.3, 0.6], abs=0.01)
+    sigmas_nm = [drift_sigma_nm(reckon(steady(0, 0.001), zenith_at(0, 0), NIGHT, [time])) for time in times]
+    assert sigmas_nm[0] == 0
+    assert 0.77 < np.sqrt(2) * sigmas_nm[1] < 1.6  # four real ships drifted at 0.77 to 1.06 knots, rms
+    assert sigmas_nm[2] / sigmas_nm[1] == pytest.approx(2, rel=0.05)
     assert sigmas_nm[4] / sigmas_nm[3] == pytest.approx(2, rel=0.02)
 
 
@@ -69,7 +71,7 @@ def test_reckon_carries_a_position_with_a_growing_ellipse_and_every_output(cli, 
     assert [each["longitude_deg"] for each in late["track"]] == pytest.approx([10, 10, 11])
     assert "reckon" in (tmp_path / "a.gpx").read_text(encoding="utf-8")
     assert "6000.0000,N,01100.0000,E" in (tmp_path / "a.nmea").read_text()
-    assert 'id="track"' in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert 'class="track" d="M' in (tmp_path / "a.html").read_text(encoding="utf-8")
     at_anchor = astronav.reckon((59.8, 10), track, time=after(50))
     assert at_anchor.ellipse_95.semi_major_nm == pytest.approx(late["ellipse_95"]["semi_major_nm"])
 
@@ -94,3 +96,12 @@ def test_reckon_keeps_the_doubt_of_its_start_and_will_not_go_before_it(cli, tmp_
 def test_a_bad_track_is_named_with_its_cause(cli, tmp_path, text, phrase):
     (tmp_path / "a.csv").write_text(text)
     assert cli("reckon", "--from=0,0", "--track", tmp_path / "a.csv").refused(2, "a.csv", phrase)
+
+
+def test_set_drift_leeway_and_deviation_are_flags_too(cli, tmp_path):
+    track = legs_file(tmp_path, (0, 80, 6), (1, 80, 6))
+    told = "--set", "N", "--drift", 2, "--leeway", "4S", "--deviation", "000=2W,080=6E,180=0"
+    result = cli("reckon", "--from=0,0", "--track", track, "--json", *told).json
+    assert miles(result, (2 / 60, 6 / 60)) < 0.001
+    assert "000°T at 2.0 kn" in cli("reckon", "--from=0,0", "--track", track, *told).out
+    assert cli("reckon", "--from=0,0", "--track", track, "--set", 40).refused(2, "both its set and its drift")

@@ -10,7 +10,8 @@ from helpers import NIGHT, PLACE
 from astronav.core.frames import zenith_at
 from astronav.core.track import ALWAYS, Leg, Track
 from astronav.navigation.measurement import Measurement, Point
-from astronav.navigation.settle import Problem, settle
+from astronav.navigation.problem import Problem, Supposition
+from astronav.navigation.settle import settle
 from ephemeris.instant import Instant
 
 
@@ -19,7 +20,7 @@ def test_abnormal_dip_is_one_draw_within_a_twilight_and_another_by_the_next(hour
     here, dip = zenith_at(*PLACE), {("dip", ""): np.eye(2)}
     times = NIGHT, NIGHT + timedelta(hours=hours)
     both = tuple(Measurement("photo", time, (Point(here),), {}, dip) for time in times)
-    settled = settle(Problem(both, Track((Leg.stated(ALWAYS, 0, 0),)), NIGHT), here)
+    settled = settle(Problem(both, Track((Leg.stated(ALWAYS, 0, 0),)), NIGHT), Supposition(here))
     assert settled.adjustment.budget["dip"] == pytest.approx(variance * np.eye(2), abs=1e-3)
 
 

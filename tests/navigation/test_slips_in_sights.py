@@ -45,7 +45,8 @@ def test_a_run_of_one_body_is_one_line_and_a_stray_in_it_is_left_out(fix_of):
 
 def test_a_blunder_shot_three_times_is_still_one_blunder(fix_of):
     three = fix_of(["Sirius"] * 3 + [("Arcturus", 25)] * 3 + ["Capella"] * 3)
-    assert 10 < miles(three) < three.ellipse_95.semi_major_nm
+    assert ellipses_away(three) < 1
+    assert three.ellipse_95.semi_minor_nm > 25  # any of the three may be the one
     five = fix_of(["Sirius", "Capella", "Polaris", "Regulus", *[("Arcturus", 25)] * 5])
     assert miles(five) < 0.1
     assert len(five.set_aside) == 5
@@ -113,3 +114,24 @@ def test_slips_at_random_never_give_a_confident_wrong_position(fix_of, seed):
         return
     cause = "hour|the DR" if kind == "mistime" else f"nothing checks.*{wrong_name}|from the DR"
     assert ellipses_away(fix) < 2 or any(re.search(cause, each) for each in fix.warnings)
+
+
+def test_a_poor_moon_sight_does_not_refuse_good_stars_where_the_dr_rules_out_a_wrong_hour(fix_of):
+    for error_arcmin in (-30, 30):
+        fix = fix_of([*STARS[:5], ("Moon", error_arcmin)], dr=(36.2, -41.7))
+        assert miles(fix) < 0.3
+        assert [each.body for each in fix.sights if not each.used] == ["Moon"]
+
+
+def test_a_dr_near_one_crossing_chooses_it(fix_of):
+    """The crossings lie 128 nm apart, north and south of the Sun."""
+    noon, under = datetime(2025, 5, 10, 15, 31, 20, tzinfo=UTC), (18.87, -54.5)
+    fix = fix_of(["Sun"] * 3, start=noon, place=under, step_min=3, dr=(19.02, -54.5))
+    assert (miles(fix, under) < 1, fix.other_crossings) == (True, ())
+
+
+def test_an_honest_two_minutes_of_scatter_is_seldom_warned_of(fix_of):
+    rng = np.random.default_rng(1)
+    fixes = [fix_of(list(zip(STARS[:5], rng.normal(0, 2, 5), strict=True))) for _ in range(40)]
+    assert sum(bool(fix.warnings) for fix in fixes) <= 4
+    assert np.median([ellipses_away(fix) for fix in fixes]) < 1

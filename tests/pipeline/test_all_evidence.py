@@ -51,7 +51,7 @@ def test_a_photo_two_sun_sights_and_a_tacking_track_make_one_fix(cli, passage, m
     monkeypatch.chdir(passage)
     words = "--sights", "sun.csv", "--track", "boat.nmea", "--height-of-eye", 0, "--report", "fix.html", "--json"
     alone, joined = astronav.fix("night.png"), cli("fix", "night.png", *words).json
-    assert miles(joined) < joined["ellipse_95"]["semi_minor_nm"] < alone.ellipse_95.semi_minor_nm / 3
+    assert miles(joined) < joined["ellipse_95"]["semi_minor_nm"] < alone.ellipse_95.semi_minor_nm / 2
     assert miles(joined) < 3 < 10 < miles(alone)
     assert [len(joined[key]) for key in ("photos", "sights", "carried", "set_aside")] == [1, 2, 1, 0]
     page = (passage / "fix.html").read_text(encoding="utf-8")

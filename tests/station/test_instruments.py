@@ -63,7 +63,7 @@ def test_when_instruments_fall_silent_the_ellipse_grows_until_a_run_is_stated(op
     assert boat.alarms()["silent"]["urgent"]
     boat.post("runs", time=boat.at(0.2), course_deg=180, speed_kn=6)
     assert miles(boat.position(), (PLACE[0] - 0.16, PLACE[1])) < 0.05
-    assert boat.position()["ellipse_95"]["semi_major_nm"] < 3
+    assert boat.position()["ellipse_95"]["semi_major_nm"] < 3 * 2  # two hours of an unknown current
 
 
 def test_a_fouled_log_is_noticed_and_can_be_overruled(boat):

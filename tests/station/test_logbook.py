@@ -126,7 +126,10 @@ def test_a_logbook_of_version_1_opens_and_gives_its_position(open_station, versi
         ("position", "used"),
         ("note", "logged"),
     ]
-    assert miles(boat.position(2), (PLACE[0] + 0.2, PLACE[1])) < 0.3
+    assert miles(boat.position(1), (PLACE[0] + 0.1, PLACE[1])) < 0.3
+    assert miles(boat.position(2), (PLACE[0] + 0.2, PLACE[1])) < boat.position(2)["ellipse_95"]["semi_minor_nm"] / 4
+    assert boat.station.logbook.read("PRAGMA user_version")[0][0] == 2
+    assert len(open_station(version_1, hours=2).get("entries")) == 6
     assert boat.get("state")["settings"]["height_of_eye_m"] == "2.5"
 
 
@@ -145,7 +148,7 @@ def test_entries_that_make_no_sense_are_refused_one_by_one(open_station, version
 
 
 @pytest.mark.parametrize(
-    ("statement", "phrase"), [("user_version = 2", "Upgrade"), ("application_id = 7", "not a log")]
+    ("statement", "phrase"), [("user_version = 3", "Upgrade"), ("application_id = 7", "not a log")]
 )
 def test_a_newer_logbook_or_another_database_is_left_alone(open_station, version_1, statement, phrase):
     change(version_1, f"PRAGMA {statement}")

@@ -8,8 +8,6 @@ from astronav.navigation.measurement import Measurement
 from ephemeris.instant import HOUR_S, Instant
 from ephemeris.vectors import Array, Direction, Rays
 
-NUMBER_WORDS = {1: "one", 2: "two", 3: "three"}
-
 
 @dataclass(frozen=True)
 class Lights:
@@ -26,7 +24,7 @@ class Lights:
     point_sigma_rad: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Clues:
     measurement: Measurement
     instant: Instant
@@ -44,25 +42,6 @@ def confirmed(subject: str, text: str) -> Check:
 
 def doubtful(subject: str, text: str) -> Check:
     return Check(subject, "doubtful", text)
-
-
-def span_text(seconds: float) -> str:
-    """In the unit that people would use."""
-    size_s = abs(float(seconds))
-    for unit_s, name in ((24 * HOUR_S, "day"), (HOUR_S, "hour")):
-        if size_s > 0.99 * unit_s:
-            count = round(size_s / unit_s, 1)
-            return (
-                f"{NUMBER_WORDS.get(int(count)) if count in NUMBER_WORDS else f'{count:g}'} {name}{'s' * (count != 1)}"
-            )
-    return f"{size_s / 60:.0f} min" if size_s > 90 else f"{max(size_s, 1):.0f} s"
-
-
-def slip_text(shift_s: float) -> str:
-    """`shift_s` is what must be added to the time given."""
-    if abs(shift_s) > 23 * HOUR_S:
-        return f"the date is {span_text(shift_s)} too {'early' if shift_s > 0 else 'late'}"
-    return f"the clock is {span_text(shift_s)} {'slow' if shift_s > 0 else 'fast'}"
 
 
 def whole_hours_s(shift_s: float, slack_s: float) -> float | None:

@@ -4,24 +4,29 @@ Hard evidence against the time raises NoFixError. Soft evidence is a doubtful ch
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from astronav.core.errors import NoFixError
+from astronav.core.kinds import checks as say
+from astronav.core.kinds.fit import HOPELESS
+from astronav.core.notation import span_text
+from astronav.core.notices import code_of, joined
 from astronav.core.records import MOON_CLOCK, NO_CLOCK
 from astronav.core.results import Check
 from astronav.navigation import geometry
 from astronav.navigation.checks import places, sextant
-from astronav.navigation.checks.clues import Clues, confirmed, span_text
+from astronav.navigation.checks.clues import Clues, confirmed
 from astronav.navigation.checks.daylight import check_daylight
 from astronav.navigation.checks.moon import check_moon
 from astronav.navigation.checks.moving_bodies import check_moving_bodies
 from astronav.navigation.checks.planets import check_planets
 from astronav.navigation.checks.stamps import check_stamps
-from astronav.navigation.fit import Estimate
+from astronav.navigation.estimate import Estimate
+from astronav.navigation.findings import is_disputed, is_senseless, is_too_wide
 from astronav.navigation.thresholds import SCATTER_CHANCE
 from astronav.navigation.uncertainty import ellipse_95
 from ephemeris.vectors import Direction
 
-LONE_LINE = "a blunder there would not show. Add another bearing"
 SUBJECTS = ("clock", "date", "position")
 STATUSES = ("doubtful", "confirmed", "unchecked")
 
@@ -54,29 +59,51 @@ def _of_each_other(estimate: Estimate) -> Iterator[Check]:
     if estimate.line_only:
         return
     settled = estimate.settled
-    if lone := geometry.unchecked(settled, estimate.covariance):
-        names = " or ".join(each.name for each in lone)
-        yield Check("position", "unchecked", f"nothing checks {names}: {LONE_LINE}")
-    elif settled.adjustment.freedom > 0 and settled.adjustment.chance > SCATTER_CHANCE:
-        count = sum(len(each.loci) for each in settled.problem.measurements)
+    if lone := geometry.unchecked(settled.equations, settled.adjustment, estimate.covariance):
+        yield Check("position", "unchecked", say.UNCHECKED_LINE(names=joined(" or ", (each.name for each in lone))))
+    elif sum(each.row_count for each in estimate.used) > 2 and _agree(estimate):
+        count = sum(len(each.loci) for each in estimate.used)
         yield confirmed("position", f"{count} measurements agree, though a wrong clock would move all alike")
 
 
-def _require_agreement(estimate: Estimate) -> None:
-    if estimate.hopeless:
-        raise NoFixError(
-            f"{', '.join(each.name for each in estimate.settled.problem.measurements)}: these disagree too much for a "
-            "fix, and none can be singled out. Check each one's time, body, altitude or tilt, and the run."
-        )
+def _agree(estimate: Estimate) -> bool:
+    """Whether those that are used need no mishap to explain them."""
+    unexplained = [each for each in estimate.lead.mishaps if each.serious and each not in estimate.spoilt.values()]
+    return estimate.settled.adjustment.chance > SCATTER_CHANCE and not unexplained and not is_disputed(estimate)
 
 
-def cross_check(estimate: Estimate, clues: Sequence[Clues], dr: Direction | None) -> tuple[Check, ...]:
-    """Witnesses of the time come first: they can name the cause of a disagreement."""
+def _require_agreement(estimate: Estimate, may_dispute: bool) -> None:
+    if is_senseless(estimate) or (is_too_wide(estimate) and not may_dispute):
+        names = joined(", ", (each.name for each in estimate.problem.measurements if not each.relative))
+        raise NoFixError(HOPELESS().about(names))
+
+
+def _heard(clues: Clues, witnesses: Iterator[Check]) -> list[Check]:
+    """A refusal gains the name of the measurement that caused it."""
+    try:
+        return list(witnesses)
+    except NoFixError as error:
+        error.accused = (clues.measurement.name,)
+        raise
+
+
+@lru_cache(maxsize=32)  # a station asks the same photos again at each new entry
+def _heard_of_the_time(clues: Clues) -> tuple[Check, ...]:
+    return tuple(_heard(clues, _of_the_time(clues)))
+
+
+def cross_check(
+    estimate: Estimate, clues: Sequence[Clues], dr: Direction | None, may_dispute: bool = False
+) -> tuple[Check, ...]:
+    """Witnesses of the time come first: they can name the cause of a disagreement.
+
+    With `may_dispute`, the ellipse may reach any distance to a rival story. Otherwise a far one is a refusal.
+    """
     used = [each for each in clues if estimate.uses(each.measurement)]
-    checks = [check for each in used for check in _of_the_time(each)]
+    checks = [check for each in used for check in (_heard_of_the_time(each) if each.taken else ())]
     checks += check_moving_bodies(estimate, clues)
-    _require_agreement(estimate)
-    checks += [check for each in used for check in _of_the_place(estimate, each)]
+    _require_agreement(estimate, may_dispute)
+    checks += [check for each in used for check in _heard(each, _of_the_place(estimate, each))]
     checks += [*places.check_dr(estimate, dr), *_of_each_other(estimate)]
     unheard = [subject for subject in SUBJECTS if all(check.subject != subject for check in checks)]
     checks += [Check(subject, "unchecked", "nothing here can check it") for subject in unheard if clues]
@@ -85,4 +112,6 @@ def cross_check(estimate: Estimate, clues: Sequence[Clues], dr: Direction | None
 
 def warnings_of(checks: Sequence[Check]) -> list[str]:
     """Every doubt, and every line that nothing checks."""
-    return [check.text for check in checks if check.status == "doubtful" or check.text.endswith(LONE_LINE)]
+    return [
+        check.text for check in checks if check.status == "doubtful" or code_of(check.text) == say.UNCHECKED_LINE.code
+    ]

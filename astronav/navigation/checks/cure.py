@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
+from astronav.core.kinds import checks as say
 from astronav.core.notation import offset_text
 from astronav.navigation.checks.clues import Clues
 from ephemeris.instant import DAY_S, FIRST_TIME, HOUR_S, LAST_TIME
@@ -12,12 +13,12 @@ WIDEST_OFFSET = timedelta(hours=14)
 def cure_text(clues: Clues, shift_s: float) -> str:
     taken, shift = clues.taken, timedelta(seconds=shift_s)
     if taken is None:
-        return "check the date, the zone and summer time in the sights' times"
+        return say.CHECK_THE_SIGHTS()
     zone = taken.zone_used
     if zone is not None and shift_s % (HOUR_S / 2) == 0 and abs(zone - shift) <= WIDEST_OFFSET:
-        return f"try --utc-offset {offset_text(zone - shift)}"
+        return say.TRY_OFFSET(offset=offset_text(zone - shift))
     where = " (or mend its IMU file)" if taken.time_source == "IMU file" else ""
-    return f"check it, and try --time {(taken.time + shift).astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}{where}"
+    return say.TRY_TIME(time=f"{(taken.time + shift).astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}", where=where)
 
 
 def covered(when: datetime, shifts_s: list[float]) -> list[float]:

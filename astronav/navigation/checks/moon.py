@@ -7,8 +7,10 @@ import numpy as np
 
 from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD
+from astronav.core.kinds import checks as say
+from astronav.core.notation import slip_text, span_text
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import Clues, Lights, confirmed, slip_text, span_text, whole_hours_s
+from astronav.navigation.checks.clues import Clues, Lights, confirmed, whole_hours_s
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
 from astronav.navigation.thresholds import DISCORD_CHI_SQUARED
 from ephemeris.instant import DAY_S, HOUR_S, Instant
@@ -91,10 +93,8 @@ def _wrong_date_s(clues: Clues, lights: Lights) -> float | None:
 
 
 def _refusal(clues: Clues, shift_s: float) -> NoFixError:
-    return NoFixError(
-        f"{clues.measurement.name}: the Moon is not where it should be among the stars. "
-        f"It fits if {slip_text(shift_s)}: {cure_text(clues, shift_s)}."
-    )
+    notice = say.MOON_ELSEWHERE(slip=slip_text(shift_s), cure=cure_text(clues, shift_s))
+    return NoFixError(notice.about(clues.measurement.name))
 
 
 def check_moon(clues: Clues) -> Iterator[Check]:

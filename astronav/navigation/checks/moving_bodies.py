@@ -2,48 +2,52 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
-from astronav.core.errors import WrongTimeError
+from astronav.core.errors import NoFixError
+from astronav.core.frames import POLE, distance_nm, rotation
+from astronav.core.kinds import checks as say
+from astronav.core.notation import slip_text, span_text
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import Clues, confirmed, doubtful, slip_text, span_text
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
-from astronav.navigation.fit import Estimate
-from astronav.navigation.measurement import Measurement
+from astronav.navigation.estimate import Estimate
+from astronav.navigation.findings import is_senseless
+from astronav.navigation.fit import log_chance_of_dr
+from astronav.navigation.measurement import Line, Measurement, Point
+from astronav.navigation.problem import Supposition
 from astronav.navigation.settle import Settled, settle
-from astronav.navigation.thresholds import DISCORD_CHANCE, DISCORD_CHI_SQUARED, SCATTER_CHANCE
-from ephemeris.instant import DAY_S, HOUR_S
+from astronav.navigation.stories import log_sum, stories_of
+from astronav.navigation.thresholds import CONTRADICTION_CHANCE, DISCORD_CHI_SQUARED
+from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, HOUR_S
 from ephemeris.places import path_km
-from ephemeris.vectors import unit
+from ephemeris.vectors import Rotation, unit
 
-ZONE_SLIPS_S = [sign * hours * HOUR_S for hours in range(1, 15) for sign in (-1, 1)]
+ZONE_CHANCE, DATE_CHANCE = 0.01, 0.002  # of an hour either way, and of each wrong date
+LEAST_ODDS = 0.05
+ONE_SITTING = timedelta(hours=20)  # over longer, one slip would not be in every time
 
 
-def _as_if_later(clues: Clues, shift_s: float) -> Measurement:
-    """In the stars' frame: the Earth is left as it was, and the body moved on."""
+def _as_if_later(measurement: Measurement, clues: Clues | None, shift_s: float) -> Measurement:
+    """In the stars' frame, a body has moved on among them, and a known position has turned with the Earth."""
+    if clues is None:
+        return replace(measurement, loci=tuple(_turned(locus, shift_s) for locus in measurement.loci))
     if clues.moving_body is None:
-        return clues.measurement
+        return measurement
     centre = clues.instant.date_to_earth @ unit(path_km(clues.instant, clues.moving_body, np.array([shift_s]))[0])
-    return replace(clues.measurement, loci=tuple(replace(line, centre=centre) for line in clues.measurement.lines))
+    return replace(measurement, loci=tuple(replace(line, centre=centre) for line in measurement.lines))
 
 
-def _fit_if(estimate: Estimate, clues: Sequence[Clues], shift_s: float) -> Settled:
-    shifted = {id(each.measurement): _as_if_later(each, shift_s) if shift_s else each.measurement for each in clues}
-    measurements = [shifted[id(each)] for each in estimate.problem.measurements if id(each) in shifted]
-    return settle(estimate.problem.of(measurements), estimate.zenith)
+def _turn(shift_s: float) -> Rotation:
+    return rotation(POLE * EARTH_RATE_RAD_S * shift_s)
 
 
-def _added_misfit(settled: Settled, clues: Sequence[Clues], shift_s: float) -> float:
-    """The χ² that this slip would bring: what no position could absorb of the changes in the intercepts."""
-    of_measurement, changes_nm = {id(each.measurement): each for each in clues}, []
-    places = settled.problem.reckoning(settled.zenith).carried(settled.zenith)
-    for each, rows, then in zip(settled.problem.measurements, settled.rows, places, strict=True):
-        change_nm = np.zeros(len(rows.residual))
-        if (its := of_measurement[id(each)]).moving_body:
-            change_nm = _as_if_later(its, shift_s).compare(then, {}).residual - rows.residual
-        changes_nm.append(change_nm)
-    return float(np.sum((settled.adjustment.surplus @ np.concatenate(changes_nm)) ** 2))
+def _turned(locus: Point | Line, shift_s: float) -> Point | Line:
+    if isinstance(locus, Point):
+        return replace(locus, zenith=_turn(shift_s) @ locus.zenith)
+    return replace(locus, centre=_turn(shift_s) @ locus.centre)
 
 
 def _bodies_text(clues: Sequence[Clues]) -> str:
@@ -51,43 +55,79 @@ def _bodies_text(clues: Sequence[Clues]) -> str:
     return " and ".join(f"the {body}" if body in ("Sun", "Moon") else body for body in bodies)
 
 
-def _confirmations(settled: Settled, clues: Sequence[Clues]) -> Iterator[Check]:
-    def rise(shift_s: float) -> float:
-        return _added_misfit(settled, clues, covered(settled.problem.time, [shift_s, -shift_s])[0])
+def _added_misfit(settled: Settled, moving: Sequence[Clues], shift_s: float) -> float:
+    """The χ² that this slip would bring: what no position could absorb of the changes in the intercepts."""
+    equations, of_measurement = settled.equations, {id(each.measurement): each for each in moving}
+    changes_nm = np.zeros(len(equations.residual))
+    for each, rows, then in zip(settled.problem.measurements, equations.rows, equations.places, strict=True):
+        if its := of_measurement.get(id(each)):
+            changes_nm[rows] = (
+                _as_if_later(each, its, shift_s).compare(then, {}).residual - each.compare(then, {}).residual
+            )
+    return float(np.sum((settled.adjustment.surplus @ changes_nm) ** 2))
 
-    if (hourly := rise(HOUR_S)) > DISCORD_CHI_SQUARED:
-        moon = [each for each in clues if each.moving_body == "Moon"] or clues
-        yield confirmed("clock", f"confirmed by {_bodies_text(moon)} to ±{span_text(2 * HOUR_S / np.sqrt(hourly))}")
-    if rise(DAY_S) > DISCORD_CHI_SQUARED:
-        yield confirmed("date", f"confirmed by {_bodies_text(clues)} against the other lines")
+
+def _confirmations(settled: Settled, moving: Sequence[Clues]) -> Iterator[Check]:
+    def rise(bodies: Sequence[Clues], shift_s: float) -> float:
+        return _added_misfit(settled, bodies, covered(settled.problem.time, [shift_s, -shift_s])[0])
+
+    moon = [each for each in moving if each.moving_body == "Moon"]
+    if moon and (hourly := rise(moon, HOUR_S)) > DISCORD_CHI_SQUARED:
+        yield confirmed("clock", f"confirmed by the Moon to ±{span_text(2 * HOUR_S / np.sqrt(hourly))}")
+    if rise(moving, DAY_S) > DISCORD_CHI_SQUARED:
+        yield confirmed("date", f"confirmed by {_bodies_text(moving)} against the other lines")
 
 
-def _slip_that_fits(estimate: Estimate, clues: Sequence[Clues]) -> float | None:
-    """Only the Moon moves enough in an hour to tell one zone from the next."""
-    when, has_moon = estimate.problem.time, any(each.moving_body == "Moon" for each in clues)
-    hours_s = ZONE_SLIPS_S if has_moon else [-DAY_S / 2, DAY_S / 2]
-    fits = {
-        shift_s: _fit_if(estimate, clues, shift_s).adjustment
-        for shift_s in [*covered(when, hours_s), *date_slips_s(when)]
+def _slips(estimate: Estimate, moving: Sequence[Clues]) -> dict[float, float]:
+    """The seconds to add, and the chance of each. Only the Moon moves enough to tell one hour from the next."""
+    when, has_moon = estimate.problem.time, any(each.moving_body == "Moon" for each in moving)
+    hours = [sign * count for count in range(1, 15) for sign in (-1, 1) if has_moon or count == 12]
+    chances = {HOUR_S * each: ZONE_CHANCE / min(each**2, 16) for each in hours}
+    return {each: chances[each] for each in covered(when, list(chances))} | dict.fromkeys(
+        date_slips_s(when), DATE_CHANCE
+    )
+
+
+def _log_weight_if(estimate: Estimate, clues: Sequence[Clues], shift_s: float) -> float:
+    """Of the story that this slip, and nothing else, went wrong. It compares with those of the estimate."""
+    of_measurement = {id(each.measurement): each for each in clues}
+    shifted = [_as_if_later(each, of_measurement.get(id(each)), shift_s) for each in estimate.problem.measurements]
+    settled = settle(estimate.problem.of(shifted), Supposition(estimate.zenith))
+    if settled.adjustment.chance < CONTRADICTION_CHANCE:
+        return -np.inf
+    by_dr = 0.0 if estimate.dr is None else log_chance_of_dr(distance_nm(settled.zenith, _turn(shift_s) @ estimate.dr))
+    return stories_of(settled.equations)[0].log_weight + by_dr
+
+
+def _likely_slip(estimate: Estimate, clues: Sequence[Clues], moving: Sequence[Clues]) -> float | None:
+    """One that explains the disagreement about as well as any mishap does. No ellipse could hold both."""
+    weights = {
+        shift_s: np.log(chance) + _log_weight_if(estimate, clues, shift_s)
+        for shift_s, chance in _slips(estimate, moving).items()
     }
-    best_s = min(fits, key=lambda shift_s: fits[shift_s].chi_squared)
-    return best_s if fits[best_s].chance > SCATTER_CHANCE else None
+    best_s, as_given = (
+        max(weights, key=weights.__getitem__),
+        log_sum(np.array([each.log_weight for each in estimate.stories])),
+    )
+    return best_s if weights[best_s] > as_given + np.log(LEAST_ODDS) else None
 
 
 def check_moving_bodies(estimate: Estimate, clues: Sequence[Clues]) -> Iterator[Check]:
     """A body that was set aside as a blunder is heard too: it may be the only one that is right about the time."""
-    heard = [each for each in clues if each.moving_body or estimate.uses(each.measurement)]
-    moving = [each for each in heard if each.moving_body]
-    rows = sum(locus.rows for each in heard for locus in each.measurement.loci)
-    if not moving or rows < 3 or len({each.moving_body for each in heard}) < 2 or estimate.line_only:
+    moving, times = [each for each in clues if each.moving_body], [each.measurement.time for each in clues]
+    rows = sum(each.measurement.row_count for each in clues)
+    if not moving or rows < 3 or len({each.moving_body for each in clues}) < 2 or estimate.line_only:
         return
-    as_given = _fit_if(estimate, heard, 0.0)
-    if as_given.adjustment.chance > DISCORD_CHANCE:
-        yield from _confirmations(as_given, heard)
-    elif (shift_s := _slip_that_fits(estimate, heard)) is not None:
-        raise WrongTimeError(
-            f"the lines of {_bodies_text(moving)} disagree with the others, but all fit if {slip_text(shift_s)}: "
-            f"{cure_text(moving[0], shift_s)}. If the time is right, one of those lines is a blunder: leave it out."
+    if estimate.trouble < 0.5 and not is_senseless(estimate):
+        yield from _confirmations(estimate.settled, moving)
+    elif max(times) - min(times) < ONE_SITTING and (shift_s := _likely_slip(estimate, clues, moving)) is not None:
+        facts = {"bodies": _bodies_text(moving), "slip": slip_text(shift_s), "cure": cure_text(moving[0], shift_s)}
+        error = NoFixError(say.BODIES_OUT_OF_TIME(**facts))
+        rounds = [[estimate.problem.measurements[n] for n in taken] for taken in estimate.problem.rounds]
+        last = next(
+            taken for taken in reversed(rounds) if any(one is each.measurement for one in taken for each in moving)
         )
-    elif moons := [each for each in moving if each.moving_body == "Moon" and not estimate.uses(each.measurement)]:
-        yield doubtful("clock", f"{_bodies_text(moons)} disagrees with the rest: a blunder, or else the clock is out")
+        error.accused = tuple(each.name for each in last if each.celestial)
+        raise error
+    elif any(each.moving_body == "Moon" and not estimate.uses(each.measurement) for each in moving):
+        yield doubtful("clock", say.MOON_DISAGREES())

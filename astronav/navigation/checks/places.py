@@ -6,11 +6,11 @@ import numpy as np
 
 from astronav.core.frames import azimuth_altitude_deg, distance_nm, local_axes, offset_nm, position_deg, zenith_at
 from astronav.core.kinds import sights as kinds
-from astronav.core.notation import miles_text, offset_text
+from astronav.core.notation import miles_text, offset_text, slip_text
 from astronav.core.results import SIGMAS_FOR_95, Check
 from astronav.navigation import compass
-from astronav.navigation.checks.clues import Clues, confirmed, doubtful, slip_text
-from astronav.navigation.fit import Estimate
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.thresholds import DISCORD_CHI_SQUARED, DR_SIGMA_NM
 from ephemeris.instant import EARTH_RATE_RAD_S, HOUR_S
 from ephemeris.vectors import Covariance, Direction, wrap_rad

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from astronav.core.errors import NoFixError
+from astronav.core.kinds import checks as say
+from astronav.core.notation import slip_text
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import Clues, confirmed, slip_text
+from astronav.navigation.checks.clues import Clues, confirmed
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
 from astronav.navigation.thresholds import CLEAR_LEAD, DISCORD_CHI_SQUARED
 from ephemeris.instant import DAY_S
@@ -29,10 +31,9 @@ def check_planets(clues: Clues) -> Iterator[Check]:
     moved = ((sigmas**2 < CLEAR_LEAD) & (sigmas[:, :1] > ELSEWHERE_SIGMAS)) & (misfits < misfits[0] - CLEAR_LEAD)
     if moved.any():
         planet, shift = np.unravel_index(np.argmin(np.where(moved, misfits, np.inf)), moved.shape)
-        raise NoFixError(
-            f"{clues.measurement.name}: {BRIGHT_PLANETS[planet]} is not where it should be among the stars. "
-            f"It fits if {slip_text(shifts_s[shift])}: {cure_text(clues, shifts_s[shift])}."
-        )
+        slip, cure = slip_text(shifts_s[shift]), cure_text(clues, shifts_s[shift])
+        notice = say.PLANET_ELSEWHERE(planet=BRIGHT_PLANETS[planet], slip=slip, cure=cure)
+        raise NoFixError(notice.about(clues.measurement.name))
     if seen.any():
         names = " and ".join(np.array(BRIGHT_PLANETS)[seen])
         alike_s = np.abs(shifts_s[(sigmas[seen] < ELSEWHERE_SIGMAS).all(axis=0)]).max()

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from astronav.core.errors import NoFixError
-from astronav.core.notation import offset_text
+from astronav.core.notation import offset_text, slip_text, span_text
 from astronav.core.records import CLOCK_SIGMA_S, Circumstances, Metadata
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import Clues, confirmed, doubtful, slip_text, span_text, whole_hours_s
+from astronav.navigation.checks.clues import Clues, confirmed, doubtful, whole_hours_s
 from astronav.navigation.checks.cure import cure_text
 from ephemeris.instant import HOUR_S
 

@@ -1,32 +1,33 @@
-"""The evidence that matters at a given time. It is bounded, so that a month's logbook costs no more than a day's."""
+"""The evidence nearest to a given time. It is bounded, so that a month's logbook costs no more than a day's."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from astronav.navigation.problem import PAUSE_S, spells
 from astronav.pipeline.sights import LONGEST_RUN
-from ephemeris.instant import HOUR_S
+from ephemeris.instant import DAY_S, HOUR_S
 
-PAUSE_S = 0.5 * HOUR_S  # a longer one ends a round
 SLACK_S = 60.0  # a departure holds at once, though the phone that timed it is a little ahead
-USUAL_REACH_S = 48 * HOUR_S
-LONGEST_REACH_S = 14 * 24 * HOUR_S
-LEAST_ROUNDS = 3  # so that new evidence is checked against the reckoning, even after days of cloud
-MOST = {"photo": 8, "sight": 8, "position": 2}  # a run of sights of one body counts once
+REACH_S = 14 * DAY_S
+MOST = {"photo": 10, "sight": 14, "position": 4}  # a run of sights of one body counts once
+ONE_ROUND_SHARE = 0.75  # of that room, so that a round that is all wrong cannot push out what would show it
 MOST_IN_RUNS = 60
-SPOILS_KN = 0.8  # about how fast reckoning widens a 95% ellipse
+SPOILS_KN = 2.0  # about how fast reckoning widens a 95% ellipse
 
 
 @dataclass(frozen=True)
 class Candidate:
     """What the choice needs to know of a photo, a sight or a known position."""
 
-    number: int  # in the order of logging
+    number: int  # its entry's
     time_s: float
     kind: str
     body: str = ""
     within_nm: float = math.inf  # its own 95% ellipse; a line has none
     departure: bool = False  # the navigator starts afresh from it
+    content: str = ""  # settles a tie in time, so that the order of logging never matters
 
 
 Round = tuple[Candidate, ...]
@@ -34,12 +35,11 @@ Round = tuple[Candidate, ...]
 
 def rounds_of(candidates: Sequence[Candidate]) -> list[Round]:
     """In order of time."""
-    rounds: list[list[Candidate]] = []
-    for each in sorted(candidates, key=lambda each: each.time_s):
-        if not rounds or each.time_s - rounds[-1][-1].time_s > PAUSE_S:
-            rounds.append([])
-        rounds[-1].append(each)
-    return [tuple(each) for each in rounds]
+    rounds: dict[int, list[Candidate]] = {}
+    ordered = sorted(candidates, key=lambda each: (each.time_s, each.content))
+    for each, number in zip(ordered, spells([each.time_s for each in ordered], PAUSE_S), strict=True):
+        rounds.setdefault(number, []).append(each)
+    return [tuple(each) for each in rounds.values()]
 
 
 def _between_departures(candidates: Sequence[Candidate], time_s: float) -> list[Candidate]:
@@ -49,48 +49,30 @@ def _between_departures(candidates: Sequence[Candidate], time_s: float) -> list[
     return [each for each in candidates if start_s <= each.time_s < end_s] or list(candidates)
 
 
-def _in_reach(nearest_first: Sequence[Candidate]) -> Iterator[tuple[Candidate, int]]:
-    """Each with how many pauses lie between it and the nearest."""
-    pauses, first_s = 0, nearest_first[0].time_s
-    earliest_s = latest_s = first_s
-    for each in nearest_first:
-        apart_s = abs(each.time_s - first_s)
-        if apart_s > LONGEST_REACH_S:
+def _continues_a_run(sight: Candidate, chosen: Sequence[Candidate]) -> bool:
+    longest_s = LONGEST_RUN.total_seconds()
+    return any(each.body == sight.body and abs(each.time_s - sight.time_s) < longest_s for each in chosen)
+
+
+def _nearest_few(nearest_first: Sequence[Candidate]) -> list[Candidate]:
+    chosen, taken = list[Candidate](), Counter[object]()
+    for each, its_round in zip(nearest_first, spells([each.time_s for each in nearest_first], PAUSE_S), strict=True):
+        if taken[each.kind] == MOST[each.kind]:
             continue
-        pauses += not earliest_s - PAUSE_S <= each.time_s <= latest_s + PAUSE_S
-        if apart_s > USUAL_REACH_S and pauses >= LEAST_ROUNDS:
-            return
-        earliest_s, latest_s = min(earliest_s, each.time_s), max(latest_s, each.time_s)
-        yield each, pauses
-
-
-def _nearest_few(candidates: Sequence[Candidate]) -> list[Candidate]:
-    chosen, room = list[Candidate](), dict(MOST)
-    for each in candidates:
-        in_a_run = each.body and any(
-            other.body == each.body and abs(other.time_s - each.time_s) < LONGEST_RUN.total_seconds()
-            for other in chosen
-        )
-        if in_a_run and room["sight"] and len(chosen) < MOST_IN_RUNS:
+        if each.body and len(chosen) < MOST_IN_RUNS and _continues_a_run(each, chosen):
             chosen.append(each)
-        elif room[each.kind]:
-            room[each.kind] -= 1
+        elif taken[each.kind, its_round] < ONE_ROUND_SHARE * MOST[each.kind]:
+            taken.update([each.kind, (each.kind, its_round)])
             chosen.append(each)
     return chosen
 
 
-def _best_point(candidates: Sequence[Candidate], time_s: float) -> list[Candidate]:
-    points = [each for each in candidates if math.isfinite(each.within_nm)]
-    return sorted(points, key=lambda each: each.within_nm + SPOILS_KN * abs(each.time_s - time_s) / HOUR_S)[:1]
-
-
 def choose(candidates: Sequence[Candidate], time_s: float) -> tuple[Round, ...]:
-    """The rounds to fit, the nearest in time first. Many poor photos do not push a good one out."""
+    """The rounds to fit, the nearest in time first. Many poor photos do not push the best fix out."""
     if not candidates:
         return ()
-    reached = list(
-        _in_reach(sorted(_between_departures(candidates, time_s), key=lambda each: abs(each.time_s - time_s)))
-    )
-    near, other_rounds = [each for each, _ in reached], [each for each, pauses in reached if pauses]
-    chosen = dict.fromkeys([*_nearest_few(near), *_best_point(near, time_s), *_best_point(other_rounds, time_s)])
+    near = sorted(_between_departures(candidates, time_s), key=lambda each: (abs(each.time_s - time_s), each.content))
+    near = [each for each in near if abs(each.time_s - near[0].time_s) <= REACH_S]
+    best = min(near, key=lambda each: each.within_nm + SPOILS_KN * abs(each.time_s - time_s) / HOUR_S)
+    chosen = dict.fromkeys([*_nearest_few(near), best])
     return tuple(sorted(rounds_of(list(chosen)), key=lambda taken: min(abs(each.time_s - time_s) for each in taken)))

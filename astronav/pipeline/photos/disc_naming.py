@@ -10,8 +10,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from astronav.core.notation import slip_text
 from astronav.core.results import SetAside
-from astronav.navigation.checks.clues import slip_text
 from astronav.navigation.checks.cure import covered, cure_text
 from astronav.navigation.checks.places import check_heading
 from astronav.navigation.reduction import correct, reduce

@@ -13,7 +13,7 @@ from astronav.core.results import DiscFound, PhotoResult, SetAside
 from astronav.navigation.checks.clues import Clues
 from astronav.navigation.checks.moon import PHASE_SHARE, PHASE_SHARE_SIGMA, light_offset_rad
 from astronav.navigation.compass import check_compass
-from astronav.navigation.fit import Estimate
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Line, Measurement
 from astronav.navigation.reduction import Corrected, correct, reduce, rough_line
 from astronav.pipeline.evidence import Entry

@@ -12,7 +12,7 @@ from astronav.core.lens import Lens
 from astronav.core.records import Circumstances, Vertical
 from astronav.core.results import Planet, SetAside, Star, StarField
 from astronav.navigation.checks.clues import Clues, Lights
-from astronav.navigation.fit import Estimate
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Line, Measurement
 from astronav.navigation.method import Working, locate
 from astronav.pipeline.evidence import Entry

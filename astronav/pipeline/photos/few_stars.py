@@ -12,9 +12,11 @@ from astronav.core.records import Circumstances
 from astronav.core.results import SetAside
 from astronav.core.track import Track
 from astronav.navigation.compass import variation_deg
+from astronav.navigation.drift import drift_sigma_nm
+from astronav.navigation.findings import is_senseless, is_too_wide
 from astronav.navigation.fit import fit
+from astronav.navigation.problem import Problem
 from astronav.navigation.reckoning import reckon, sailed
-from astronav.navigation.settle import Problem
 from astronav.navigation.thresholds import DR_SIGMA_NM
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.few_star_photo import (
@@ -77,13 +79,12 @@ def _witness(glimpse: Glimpse, track: Track, time: datetime, near: Rays) -> Witn
     namings = namings_of(view, bodies, near)
     likely = [*near, *namings.zenith[np.argsort(-namings.log_odds)[:1]], np.array([1.0, 0.0, 0.0])][0]
     reckoning = reckon(track, likely, time, [glimpse.time])
-    drift_nm = np.linalg.norm(np.hstack([columns[0] for columns in reckoning.errors().values()]), 2)
     return Witness(
         view=view,
         bodies=bodies,
         namings=namings,
         run_rad=offset_nm(likely, reckoning.carried(likely)[0]) / NM_PER_RAD,
-        run_sigma_rad=float(drift_nm / NM_PER_RAD),
+        run_sigma_rad=drift_sigma_nm(reckoning) / NM_PER_RAD,
     )
 
 
@@ -94,7 +95,7 @@ def _beliefs(known: Sequence[Evidence], track: Track, time: datetime, dr: Direct
         estimate = fit(Problem(tuple(each.measurement for each in known), track, time), dr) if known else None
     except NoFixError:  # they give no position on their own, but may with these photos
         estimate = None
-    if estimate and not estimate.hopeless:
+    if estimate and not (is_senseless(estimate) or is_too_wide(estimate)):
         covariance_rad2 = estimate.covariance / NM_PER_RAD**2
         beliefs.append(Belief(ESTABLISHED_CHANCE, estimate.zenith, covariance_rad2, not estimate.line_only))
         left -= ESTABLISHED_CHANCE

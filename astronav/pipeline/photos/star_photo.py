@@ -13,10 +13,11 @@ from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, V
 from astronav.core.results import SetAside
 from astronav.core.track import Track
 from astronav.navigation.checks.clues import Clues
-from astronav.navigation.fit import Estimate
+from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Measurement, Point, side_by_side, stacked
 from astronav.navigation.method import Working, locate
-from astronav.navigation.settle import SETTLED_NM, Problem, settle
+from astronav.navigation.problem import Problem, Supposition
+from astronav.navigation.settle import SETTLED_NM, settle
 from astronav.navigation.thresholds import CONTRADICTION_CHANCE
 from astronav.pipeline.evidence import Entry
 from astronav.pipeline.photos.circumstances import time_errors_s
@@ -29,7 +30,7 @@ from astronav.pipeline.solve import star_field
 from astronav.vertical.bias import corrected_up, turns_in_camera
 from astronav.vision.horizon.finder import Horizon, fit_horizon
 from ephemeris.instant import Instant
-from ephemeris.vectors import Array, Direction
+from ephemeris.vectors import Array, Direction, unit
 
 REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
 REFRACT_AGAIN_NM = 2.0
@@ -129,7 +130,16 @@ class StarPhoto:
         zenith = self._zenith(estimate) @ self.sky.instant.date_to_earth
         if not REFRACT_AGAIN_NM < distance_nm(zenith, self.sky.zenith) < SAME_BOAT_NM:
             return self
-        return StarPhoto.about(self.sky.found.plate.sky_to_camera @ zenith, self.taken, self.sky, self.horizon)
+        # To the nearest mile or so, which a station that fits this photo again and again will often ask for.
+        rounded = tuple(np.round(zenith * NM_PER_RAD / REFRACT_AGAIN_NM))
+        if rounded not in self._refracted_at:
+            up = self.sky.found.plate.sky_to_camera @ unit(np.array(rounded))
+            self._refracted_at[rounded] = StarPhoto.about(up, self.taken, self.sky, self.horizon)
+        return self._refracted_at[rounded]
+
+    @cached_property
+    def _refracted_at(self) -> dict[tuple[float, ...], "StarPhoto"]:
+        return {}
 
     def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:
         if not estimate.uses(self.measurement):
@@ -145,7 +155,7 @@ class StarPhoto:
 
     def contradicts_itself(self) -> bool:
         problem = Problem((self.measurement,), Track(), self.time)
-        fit = settle(problem, self.workings[-1].zenith).adjustment
+        fit = settle(problem, Supposition(self.workings[-1].zenith)).adjustment
         # Parallels leave the longitude free, which the count of unknowns does not know.
         return replace(fit, freedom=max(fit.freedom, 1)).chance < CONTRADICTION_CHANCE
 

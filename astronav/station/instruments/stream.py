@@ -27,11 +27,13 @@ class Stream:
 
     def __init__(self, link: NmeaLink) -> None:
         self.link, self.stopped = link, "there is no position"
+        self.has_sent = False
 
     def send(self, fix: Fix | None, objection: str) -> None:
         try:
             if fix is not None and not objection:
                 self.link.send(sentences(fix))
+                self.has_sent = True
             self.stopped = objection
         except AstronavError as error:
             self.stopped = str(error).rstrip(".")

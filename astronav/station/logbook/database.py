@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from astronav.core.errors import AstronavError, InputError
+from astronav.core.kinds.station import NOT_STORED
 from astronav.outputs.atomic import make_folder
 
-VERSION = 1
 APPLICATION_ID = int.from_bytes(b"ANAV")
 DATABASE, LOCK = "logbook.sqlite", "station.lock"
 SCHEMA = f"""
@@ -36,9 +36,20 @@ CREATE TABLE fixes (
 );
 CREATE TABLE outcomes (entry INTEGER PRIMARY KEY, outcome TEXT NOT NULL);
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 1;
 COMMIT;
 """
+# A new logbook is made as version 1 and brought up like an old one, so the two cannot differ.
+MIGRATIONS = (
+    """
+    CREATE TABLE gps (time_s REAL NOT NULL, latitude_deg REAL NOT NULL, longitude_deg REAL NOT NULL);
+    CREATE INDEX gps_by_time ON gps (time_s);
+    ALTER TABLE instruments ADD COLUMN doubt_nm REAL NOT NULL DEFAULT 0;
+    ALTER TABLE fixes ADD COLUMN moved_nm REAL;
+    ALTER TABLE fixes ADD COLUMN moved_deg REAL;
+    """,
+)
+VERSION = 1 + len(MIGRATIONS)
 Fields = Mapping[str, str]
 
 
@@ -46,7 +57,7 @@ class NotStoredError(AstronavError):
     """The disk is full, or has failed."""
 
     def __init__(self, cause: object) -> None:
-        super().__init__(f"this was NOT stored ({cause}). Free some space on the station's disk, and send it again.")
+        super().__init__(NOT_STORED(cause=str(cause)))
 
 
 def digest(*parts: object) -> str:
@@ -59,7 +70,7 @@ class Entry:
 
     number: int = 0
     identity: str  # the same thing sent twice has the same one
-    kind: str  # "photo", "sight", "position", "run" or "note"
+    kind: str  # one of `forms.FIELDS`
     added_s: float  # Unix time, by the station's clock
     name: str = ""  # a photo's, on the phone
     note: str = ""
@@ -117,6 +128,8 @@ def _opened(path: Path) -> sqlite3.Connection:
         database.close()
         newer = f"it is of version {version}, and this astronav reads up to {VERSION}. Upgrade astronav."
         raise InputError(f"{path}: {newer if kind == APPLICATION_ID else 'not a logbook. Name another folder.'}")
+    for reached, changes in enumerate(MIGRATIONS[version - 1 :], version + 1):
+        database.executescript(f"BEGIN; {changes} PRAGMA user_version = {reached}; COMMIT;")
     return database
 
 

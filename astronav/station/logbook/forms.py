@@ -22,18 +22,20 @@ from astronav.inputs.values import parse_number, shown, suggestion
 from astronav.pipeline import arguments as parse
 from astronav.pipeline.evidence import KNOWN_SIGMA_NM, KnownPosition
 from astronav.pipeline.fix_options import FixOptions, fix_request
-from astronav.pipeline.passage.legs import Stated
+from astronav.pipeline.passage.legs import Allowed, Stated
 from astronav.pipeline.request import Request
 from astronav.station.logbook.database import Entry, Fields
 
 FILES = ("photo", "imu", "calibration", "sights", "track")  # only ever uploads: no field names a path
 SWITCHES = {each.name for each in fields_of(FixOptions) if each.type is bool}
 SEXTANT = tuple(each.name for each in fields_of(Sextant))
+ALLOWANCES = ("set_deg", "drift_kn", "leeway", "deviation")
 FIELDS: dict[str, tuple[str, ...]] = {
     "photo": (*(each.name for each in fields_of(FixOptions) if each.name not in FILES), "camera_error"),
     "sight": ("time", "body", "limb", "altitude", "watch_error", *SEXTANT),
-    "position": ("time", "position", "within_nm", "source"),
-    "run": ("time", "course_deg", "speed_kn", "overrule"),
+    "position": ("time", "position", "within_nm", "source", "gps_since", "automatic"),
+    "run": ("time", "course_deg", "speed_kn", "overrule", "state"),
+    "allowance": ("time", *ALLOWANCES),
     "note": ("time",),
 }
 AIR = ("height_of_eye_m", "temperature_c", "pressure_hpa")
@@ -45,6 +47,7 @@ SETTINGS: dict[str, Callable[[str], float]] = {
     "steer_within_nm": partial(parse_quantity, "within_nm"),
 }
 LONGEST_TEXT = 2000
+TYPED_ODDS, GPS_ODDS = 0.5, 0.05  # of a blunder in a known position, against one in a sight
 
 
 def check_names(form: Fields, allowed: Collection[str]) -> None:
@@ -104,6 +107,7 @@ def sight_of(entry: Entry) -> Sight:
         altitude_deg=altitude_deg,
         limb=limb,
         line=entry.number,
+        marked=True,
         sextant=sextant,
         time_rounding_s=rounding_s(fields["time"]),
     )
@@ -116,8 +120,14 @@ def position_of(entry: Entry) -> KnownPosition:
         zenith=parse.zenith("position", needed(entry.fields, "position")),
         sigma_nm=KNOWN_SIGMA_NM if within_nm is None else within_nm / SIGMAS_FOR_95,
         name=f"the known position of {time:%H:%M} (entry {entry.number})",
-        fallible=True,
+        blunder_odds=GPS_ODDS if gps_since(entry) else TYPED_ODDS,
     )
+
+
+def gps_since(entry: Entry) -> datetime | None:
+    """For a position from the GPS: from when its record may be learnt from."""
+    with naming("gps_since"):
+        return parse_time(entry.fields["gps_since"]) if "gps_since" in entry.fields else None
 
 
 def run_of(entry: Entry) -> Leg | None:
@@ -125,10 +135,28 @@ def run_of(entry: Entry) -> Leg | None:
     return parse.run(entry.fields.get("course_deg"), entry.fields.get("speed_kn"))
 
 
+def _without_way(entry: Entry, start_s: float) -> Stated:
+    """A log reads the tide at anchor, so that overrules it."""
+    state = entry.fields["state"].lower()
+    if state not in ("anchored", "drifting"):
+        raise InputError(f"state: {shown(state)} should be anchored or drifting.")
+    if parse.amount("speed_kn", entry.fields.get("speed_kn")):
+        raise InputError(f"she cannot be {state} and have a speed. Give one or the other.")
+    return Stated(Leg(start_s, afloat=state == "drifting"), state == "anchored" or switch(entry.fields, "overrule"))
+
+
 def stated_of(entry: Entry) -> Stated:
+    start_s = time_of(entry.fields).timestamp()
+    if "state" in entry.fields:
+        return _without_way(entry, start_s)
     if (leg := run_of(entry)) is None:
-        raise InputError("the course and the speed are missing. Give both, or a speed of 0 if at rest.")
-    return Stated(replace(leg, start_s=time_of(entry.fields).timestamp()), switch(entry.fields, "overrule"))
+        raise InputError("the course and the speed are missing. Give both, or say that she is anchored or drifting.")
+    return Stated(replace(leg, start_s=start_s), switch(entry.fields, "overrule"))
+
+
+def allowed_of(entry: Entry) -> Allowed:
+    """What is left out is none."""
+    return Allowed(time_of(entry.fields).timestamp(), parse.allowances(*map(entry.fields.get, ALLOWANCES)))
 
 
 def request_of(entry: Entry) -> Request:
@@ -152,6 +180,7 @@ READERS: dict[str, Callable[[Entry], object]] = {
     "sight": sight_of,
     "position": position_of,
     "run": stated_of,
+    "allowance": allowed_of,
     "note": lambda entry: time_of(entry.fields),
 }
 

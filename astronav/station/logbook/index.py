@@ -10,7 +10,7 @@ from astronav.core.records import Sight
 from astronav.core.results import SIGMAS_FOR_95
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.choose import Candidate
-from astronav.pipeline.passage.legs import FRESH_S, Stated
+from astronav.pipeline.passage.legs import FRESH_S, Allowed, Stated
 from astronav.pipeline.request import Request
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Entry
@@ -42,6 +42,7 @@ def _as_evidence(item: Item, time_s: float, body: str = "", within_nm: float | N
         body=body,
         within_nm=math.inf if within_nm is None else within_nm,
         departure=item.entry.departure,
+        content=item.entry.content,
     )
     return replace(item, time_s=time_s, candidate=candidate)
 
@@ -53,7 +54,7 @@ def _photo(item: Item, request: Request) -> Item:
     if outcome.time_s is None:
         return item
     if request.run is not None:
-        item = replace(item, stated=Stated(replace(request.run, start_s=outcome.time_s)))
+        item = replace(item, stated=Stated(replace(request.allowances.applied(request.run), start_s=outcome.time_s)))
     return item if outcome.refusal else _as_evidence(item, outcome.time_s, within_nm=outcome.within_nm)
 
 
@@ -71,6 +72,8 @@ def _item(entry: Entry, outcome: Outcome | None) -> Item:
             return _as_evidence(item, known.time.timestamp(), within_nm=SIGMAS_FOR_95 * known.sigma_nm)
         case Stated() as stated:
             return replace(item, time_s=stated.leg.start_s, stated=stated)
+        case Allowed() as allowed:
+            return replace(item, time_s=allowed.start_s)
         case datetime() as time:
             return replace(item, time_s=time.timestamp())
     return item
@@ -82,6 +85,7 @@ class Index:
     candidates: tuple[Candidate, ...] = ()
     stated: tuple[Stated, ...] = ()  # in order of time
     rewrites_s: tuple[float, ...] = ()  # the recorder's
+    allowed: tuple[Allowed, ...] = ()  # in order of time
 
     def updated(
         self, entries: dict[int, Entry], outcomes: dict[int, Outcome], rewrites_s: tuple[float, ...]
@@ -97,12 +101,19 @@ class Index:
         if not changed:
             return self
         live = [each for each in items.values() if not each.entry.struck]
-        return Index(items, _candidates(live), _stated(live), rewrites_s)
+        live.sort(key=lambda each: (each.time_s or 0, each.entry.content))
+        allowed = tuple(each.meaning for each in live if isinstance(each.meaning, Allowed))
+        return Index(items, _candidates(live), _stated(live), rewrites_s, allowed)
 
     def stated_between(self, start_s: float, end_s: float) -> tuple[Stated, ...]:
         """With the one that held at the start."""
         first, last = (bisect_right(self.stated, at_s, key=lambda each: each.leg.start_s) for at_s in (start_s, end_s))
         return self.stated[max(first - 1, 0) : last]
+
+    def allowed_between(self, start_s: float, end_s: float) -> tuple[Allowed, ...]:
+        """With the one that held at the start."""
+        first, last = (bisect_right(self.allowed, at_s, key=lambda each: each.start_s) for at_s in (start_s, end_s))
+        return self.allowed[max(first - 1, 0) : last]
 
 
 def _candidates(items: list[Item]) -> tuple[Candidate, ...]:

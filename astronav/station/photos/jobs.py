@@ -19,7 +19,7 @@ from astronav.outputs.calibration import calibration_text
 from astronav.outputs.report import report_html
 from astronav.pipeline.calibrate import calibrate
 from astronav.pipeline.evidence import Evidence, Gathered
-from astronav.pipeline.fix import fix_from
+from astronav.pipeline.fix import checked_fix, estimate_from
 from astronav.pipeline.photos.circumstances import circumstances_of
 from astronav.pipeline.photos.gather import examine_photos, gather_examined, refusal
 from astronav.pipeline.photos.imu_files import imu_files
@@ -100,7 +100,9 @@ def _judged(worked: Worked, photo: Gathered, track: Track, dr: Direction | None)
     gathered, outcome = photo + worked.sights, replace(worked.outcome, refusal="", within_nm=None)
     if dr is None and outcome.timed and not any(each.measurement.points for each in gathered.evidence):
         return replace(worked, outcome=replace(outcome, result="A line of position"), gathered=gathered, alone=None)
-    alone = fix_from(gathered, track, None, dr)
+    evidence, estimate = estimate_from(gathered.evidence, track, None, dr)
+    gathered = replace(gathered, evidence=tuple(evidence))  # refined here, so that the navigator seldom needs to
+    alone = checked_fix(gathered, estimate)
     outcome = replace(
         outcome,
         time_s=max(each.time for each in gathered.evidence).timestamp(),

@@ -8,8 +8,8 @@ from astronav.core.errors import AstronavError
 from astronav.core.frames import zenith_at
 from astronav.core.results import SIGMAS_FOR_95
 from astronav.core.track import Track
+from astronav.navigation.problem import PAUSE_S
 from astronav.pipeline.evidence import KnownPosition
-from astronav.pipeline.passage.choose import PAUSE_S
 from astronav.pipeline.request import Request
 from astronav.station.instruments.clock import moment
 from astronav.station.logbook import forms

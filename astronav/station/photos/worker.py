@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from astronav.core.errors import AstronavError, NoFixError
+from astronav.core.kinds import station as say
 
 LONGEST_JOB_S = 600.0
 Given = ParamSpec("Given")
@@ -40,7 +41,7 @@ class Worker:
     def call(self, job: Callable[Given, Answer], *given: Given.args, **named: Given.kwargs) -> Answer:
         with self._turn:
             if self.closed:
-                raise NoFixError("the station is stopping.")
+                raise NoFixError(say.STOPPING())
             answer: Answer | AstronavError = _ask(self._started(), (job, given, named))
         if isinstance(answer, AstronavError):
             raise answer
@@ -67,15 +68,13 @@ def _ask(process: subprocess.Popen[bytes], job: object) -> Any:
     except (OSError, EOFError, pickle.UnpicklingError):
         process.kill()
         process.wait()
-        raise NoFixError(
-            "the solver stopped on this, perhaps for lack of memory. Try again, or send a smaller photo."
-        ) from None
+        raise NoFixError(say.SOLVER_STOPPED()) from None
     finally:
         watchdog.cancel()
 
 
-def unforeseen(error: Exception) -> NoFixError:
-    return NoFixError(f"astronav failed unexpectedly ({type(error).__name__}: {str(error)[:160]}).")
+def unforeseen(error: Exception, cure: str = "") -> NoFixError:
+    return NoFixError(say.UNFORESEEN(fault=f"{type(error).__name__}: {str(error)[:160]}", cure=cure))
 
 
 def serve() -> None:

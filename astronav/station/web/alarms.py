@@ -4,20 +4,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
-from astronav.core.notation import miles_text
-from astronav.core.notices import page_words
+from astronav.core.kinds.fit import DISAGREE, SURPRISE
+from astronav.core.kinds.station import GPS_OUTSIDE
+from astronav.core.notation import course_text, miles_text
+from astronav.core.notices import code_of, page_words
 from astronav.core.results import Fix
+from astronav.inputs.allowances import question_speed
+from astronav.navigation.findings import WARNINGS, is_disputed
+from astronav.navigation.problem import PAUSE_S
 from astronav.pipeline.passage.carry import gap_to
-from astronav.pipeline.passage.legs import FRESH_S
+from astronav.pipeline.passage.legs import FRESH_S, Stated
+from astronav.pipeline.passage.standing import Logged, Standing
 from astronav.station.logbook.database import Fields
 from astronav.station.navigator import FUTURE_S
 from astronav.station.web.listing import Listing, title
-from astronav.station.web.wording import age_text, run_text, sentence
+from astronav.station.web.wording import age_text, allowances_text, sentence, stated_text
 
 REMIND_S = FRESH_S - 2 * 3600.0
 STUCK_S = 1800.0
 NEWS_LASTS_S = 6 * 3600.0
 LATEST_ENTRIES = 12
+UNDER_WAY_KN = 3.0  # more than most anchorages' tide
 
 
 @dataclass(frozen=True)
@@ -38,38 +45,62 @@ class Alarm:
 
 
 def _gps(listing: Listing, fix: Fix | None) -> Iterator[Alarm]:
-    if fix is not None and (gps := listing.station.instruments.gps):
-        distance_nm, bearing_deg, inside = gap_to(fix, gps.latitude_deg, gps.longitude_deg)
-        if not inside:
-            where = f"{miles_text(distance_nm)} nm away, bearing {round(bearing_deg) % 360:03d}°T"
-            text = f"The GPS is outside our ellipse: {where}. Either it or our position is wrong."
-            yield Alarm("gps", text, actions=(Action("Adopt the GPS position", "gps"),))
+    state, adopt = listing.station.gps_watch.state, (Action("Adopt the GPS position", "gps"),)
+    gps = listing.station.instruments.gps
+    if state.trouble is not None and (gps or listing.now_s - state.began_s < NEWS_LASTS_S):
+        yield Alarm(state.trouble.code, sentence(state.trouble), actions=adopt * state.may_adopt)
+    elif fix is not None and gps and (gap := gap_to(fix, gps.latitude_deg, gps.longitude_deg)).ellipses > 1:
+        outside = GPS_OUTSIDE(miles=miles_text(gap.distance_nm), bearing=course_text(gap.bearing_deg))
+        yield Alarm("gps", sentence(outside), actions=adopt)
+
+
+def _dissenters(standing: Standing | None) -> list[Logged]:
+    """What was set aside and needs judging: it may yet be right, or it is the whole of the last round."""
+    if standing is None:
+        return []
+    if is_disputed(standing.estimate):
+        return list(standing.set_aside)
+    later = [each for each in standing.set_aside if each.evidence.time > standing.last_time]
+    whole_round = later and (later[-1].evidence.time - standing.last_time).total_seconds() > PAUSE_S
+    return [each for each in later if whole_round or each.evidence.measurement.points]
 
 
 def _dissent(listing: Listing) -> Iterator[Alarm]:
     standing = listing.plot.standing
-    if standing is None or not standing.dissenters:
+    if standing is None or not (dissenters := _dissenters(standing)):
         return
-    piece = min(standing.dissenters, key=lambda each: each.evidence.time)
-    number = piece.numbers[0]
+    latest = max(dissenters, key=lambda each: each.evidence.time)
+    number = latest.numbers[0]
     name = title(listing.station.navigator.index.items[number])
-    outcome = "It is left out." if standing.dispute is None else "It may be right, so the ellipse reaches to it."
+    outcome = (
+        "It may be right, so the ellipse reaches towards it." if is_disputed(standing.estimate) else "It is left out."
+    )
     actions = [Action("Strike it out", f"entries/{number}", {"struck": "1"})]
-    if piece.evidence.time >= standing.last_time and piece.evidence.measurement.points:
+    if latest.evidence.time >= standing.last_time and latest.evidence.measurement.points:
         actions.append(Action("Trust it: start afresh", f"entries/{number}", {"departure": "1"}))
-    text = f"Entry {number}, {name}: {standing.set_aside[piece]} {outcome}"
+    text = f"Entry {number}, {name}: {page_words(standing.set_aside[latest])} {outcome}"
     yield Alarm(f"dissent {number}", sentence(text), actions=tuple(actions))
+
+
+def _surprises(listing: Listing) -> Iterator[Alarm]:
+    """A surprise is urgent until the next fix. What was learnt from it then stays as a notice."""
+    if (standing := listing.plot.standing) is None:
+        return
+    for each in standing.fix.warnings:
+        if (code := code_of(each)) == SURPRISE.code:
+            yield Alarm(f"{code} {standing.last_time.timestamp() // PAUSE_S:.0f}", sentence(each))
+        elif code in (kind.code for kind in (*WARNINGS.values(), DISAGREE)):
+            yield Alarm(code, sentence(each), urgent=code == DISAGREE.code or standing.fix.from_reckoning is None)
 
 
 def _entries(listing: Listing) -> Iterator[Alarm]:
     """Of those lately logged, the last that did not count."""
-    standing = listing.plot.standing
-    told = {number for each in standing.dissenters for number in each.numbers} if standing else set()
+    told = {number for each in _dissenters(listing.plot.standing) for number in each.numbers}
     for entry in islice(reversed(listing.station.logbook.entries.values()), LATEST_ENTRIES):
         state, reason = listing.verdict(entry)
         if reason and state != "refused" and entry.number not in told and listing.now_s - entry.added_s < NEWS_LASTS_S:
             strike = Action("Strike it out", f"entries/{entry.number}", {"struck": "1"})
-            text = f"Entry {entry.number}, {listing.row(entry)['title']}, is not used: {reason}"
+            text = f"Entry {entry.number}, {listing.row(entry)['title']}, is not used: {page_words(reason)}"
             yield Alarm(f"entry {entry.number}", sentence(text), urgent=False, actions=(strike,))
             return
 
@@ -101,19 +132,53 @@ def _run(listing: Listing, fix: Fix | None) -> Iterator[Alarm]:
     elif fix is not None and stated is None:
         yield Alarm("no run", "No course and speed is logged, so the ellipse grows by 7 nm an hour.", urgent=False)
     if stated is not None and age_s > REMIND_S:
-        leg = stated.leg
-        run = run_text(leg.course_deg, leg.speed_kn, leg.magnetic) if leg.speed_kn else "at rest"
-        fields = {"course_deg": f"{leg.course_deg}{'M' * leg.magnetic}", "speed_kn": str(leg.speed_kn)}
-        again = Action("Yes, still so", "runs", fields | {"overrule": str(stated.overrules)})
-        yield Alarm("stale", f"Still {run}? That was logged {age_text(age_s)} ago.", urgent=False, actions=(again,))
+        again, text = Action("Yes, still so", "runs", _fields_of(stated)), f"Still {stated_text(stated)}?"
+        yield Alarm("stale", f"{text} That was logged {age_text(age_s)} ago.", urgent=False, actions=(again,))
+
+
+def _fields_of(stated: Stated) -> Fields:
+    leg = stated.leg
+    if not leg.speed_kn and (leg.afloat or stated.overrules):
+        return {"state": "drifting" if leg.afloat else "anchored", "overrule": str(stated.overrules)}
+    fields = {"course_deg": f"{leg.course_deg}{'M' * leg.magnetic}", "speed_kn": str(leg.speed_kn)}
+    return fields | {"overrule": str(stated.overrules)}
+
+
+def _what_was_told(listing: Listing) -> Iterator[Alarm]:
+    """An absurd speed, an anchor that seems to have been weighed, and a current that may have turned."""
+    index, now_s, reading = listing.station.navigator.index, listing.now_s, listing.station.instruments.reading
+    for stated in index.stated_between(now_s + 60, now_s + 60):
+        yield from (Alarm(each.code, sentence(each)) for each in question_speed(stated.leg.speed_kn))
+        if stated.overrules and not stated.leg.afloat and reading and reading[1] > UNDER_WAY_KN:
+            weighed = Action("She is under way", "runs", {"state": "drifting"})
+            yield Alarm(
+                "anchor", f"She is logged as at rest, but the log reads {reading[1]:.1f} kn.", actions=(weighed,)
+            )
+    for allowed in index.allowed_between(now_s + 60, now_s + 60):
+        yield from (Alarm(each.code, sentence(each)) for each in question_speed(allowed.allowances.drift_kn, "drift"))
+        if allowed.allowances.drift_kn and now_s - allowed.start_s > REMIND_S:
+            fields = next(each.entry.fields for each in index.items.values() if each.meaning is allowed)
+            kept = {name: text for name, text in fields.items() if name in ("leeway", "deviation")}
+            again = Action("Yes, still so", "allowances", {name: fields[name] for name in fields if name != "time"})
+            text = (
+                f"Still {allowances_text(allowed.allowances)}? That was logged {age_text(now_s - allowed.start_s)} ago."
+            )
+            yield Alarm("stale current", text, urgent=False, actions=(again, Action("No current", "allowances", kept)))
 
 
 def _stream(listing: Listing, fix: Fix | None) -> Iterator[Alarm]:
-    if fix is not None and (stream := listing.station.stream) and stream.stopped:
+    if (stream := listing.station.stream) and stream.stopped and (fix is not None or stream.has_sent):
         yield Alarm("stream", sentence(f"The plotter gets no position: {stream.stopped}"))
 
 
 def alarms(listing: Listing, fix: Fix | None) -> list[Alarm]:
     """The urgent ones first."""
-    found = [*_gps(listing, fix), *_dissent(listing), *_clock(listing), *_stream(listing, fix)]
+    found = [
+        *_gps(listing, fix),
+        *_dissent(listing),
+        *_surprises(listing),
+        *_what_was_told(listing),
+        *_clock(listing),
+        *_stream(listing, fix),
+    ]
     return sorted([*found, *_entries(listing), *_run(listing, fix)], key=lambda each: not each.urgent)

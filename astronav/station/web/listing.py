@@ -6,15 +6,17 @@ from typing import Any
 
 from astronav.core import notation as say
 from astronav.core.frames import position_deg
+from astronav.core.kinds.station import DATED_AHEAD, DATED_EARLY, UNTIMED
+from astronav.core.notices import page_words
 from astronav.core.records import Sight
 from astronav.pipeline.evidence import KnownPosition
-from astronav.pipeline.passage.legs import Stated
+from astronav.pipeline.passage.legs import Allowed, Stated
 from astronav.station.instruments.clock import moment
 from astronav.station.logbook.database import Entry
 from astronav.station.logbook.index import Item
 from astronav.station.navigator import FUTURE_S, Plot
 from astronav.station.station import Station
-from astronav.station.web.wording import age_text, for_page, run_text, sentence
+from astronav.station.web.wording import age_text, allowances_text, for_page, sentence, stated_text
 
 LATE_S = 24 * 3600.0
 
@@ -26,9 +28,10 @@ def title(item: Item) -> str:
             return f"{sight.body}{limb} {say.altitude_text(sight.altitude_deg)}"
         case KnownPosition() as known:
             return f"{item.entry.fields.get('source', 'Position')} {say.position_text(*position_deg(known.zenith))}"
-        case Stated(leg, overrules):
-            run = run_text(leg.course_deg, leg.speed_kn, leg.magnetic) if leg.speed_kn else "At rest"
-            return run + ", overruling the instruments" * overrules
+        case Stated(leg, overrules) as stated:
+            return sentence(stated_text(stated) + ", overruling the instruments" * (overrules and leg.typed))[:-1]
+        case Allowed(_, allowances):
+            return sentence(allowances_text(allowances))[:-1]
     return item.entry.name or item.entry.kind.capitalize()
 
 
@@ -51,12 +54,12 @@ class Listing:
     def _not_chosen(self, item: Item, time_s: float) -> tuple[str, str]:
         if time_s > self.now_s + FUTURE_S:
             ahead = age_text(time_s - self.now_s)
-            return "set aside", f"it is dated {ahead} ahead of the station's clock. One of the two is wrong"
+            return "set aside", DATED_AHEAD(age=ahead)
         if item.outcome and not item.outcome.timed:
-            return "set aside", "with no clock, it cannot be carried along the track"
+            return "set aside", UNTIMED()
         if time_s < item.entry.added_s - LATE_S:
             late = age_text(item.entry.added_s - time_s)
-            return "older", f"it is dated {late} before it was sent, too early to count. Check its date"
+            return "older", DATED_EARLY(age=late)
         return "older", ""
 
     def verdict(self, entry: Entry) -> tuple[str, str]:
@@ -75,6 +78,11 @@ class Listing:
         if any(each.number == number for taken in self.plot.rounds for each in taken):
             return "used" if self.plot.standing else "logged", ""
         return self._not_chosen(item, item.candidate.time_s)
+
+    def _from_reckoning(self, entry: Entry) -> dict[str, float] | None:
+        """For the last entry of each round that gave a fix."""
+        moved = None if entry.struck else self.station.navigator.fixes.moved.get(entry.number)
+        return moved and {"distance_nm": moved[0], "bearing_deg": moved[1]}
 
     def _result(self, item: Item) -> str:
         """A line is given against the fix, which is what shows a poor sight."""
@@ -98,7 +106,8 @@ class Listing:
             "note": entry.note,
             "state": state,
             "result": self._result(item),
-            "reason": sentence(reason.removeprefix(f"{entry.files.get('photo')}: ")),
+            "from_reckoning": self._from_reckoning(entry),
+            "reason": sentence(page_words(reason).removeprefix(f"{entry.files.get('photo')}: ")),
             "metadata_lost": for_page(item.outcome.stripped) if item.outcome else "",
             "struck": entry.struck,
             "departure": entry.departure,

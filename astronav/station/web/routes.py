@@ -8,7 +8,7 @@ from typing import Any
 from flask import Blueprint, Flask, Response, abort, current_app, request
 from werkzeug.exceptions import HTTPException
 
-from astronav.core.errors import InputError, NoFixError
+from astronav.core.errors import AstronavError, InputError, NoFixError
 from astronav.core.files import MEGABYTE, naming
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number
@@ -27,7 +27,7 @@ from astronav.station.web.wording import for_page, sentence
 log = logging.getLogger(__name__)
 UPLOAD_LIMIT_MB = 100
 STATUSES = {InputError: 400, NoFixError: 404, NotStoredError: 507}
-KINDS = {"sights": "sight", "runs": "run", "positions": "position", "notes": "note"}
+KINDS = {"sights": "sight", "runs": "run", "allowances": "allowance", "positions": "position", "notes": "note"}
 REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
 api = Blueprint("api", __name__, url_prefix="/api")
 
@@ -85,7 +85,7 @@ def post_entry(kinds: str) -> Response:
 
 @api.post("/gps")
 def adopt_gps() -> Response:
-    return _logged(_station().adopt_gps(), 201)
+    return _logged(_station().gps_watch.adopt(_station().instruments.gps), 201)
 
 
 @api.get("/entries")
@@ -205,7 +205,7 @@ def _refuse(error: Exception) -> Response:
     status = next((status for kind, status in STATUSES.items() if isinstance(error, kind)), 500)
     if status == 500:
         log.exception("A request failed.")
-    return _json({"error": sentence(str(unforeseen(error) if status == 500 else error))}, status)
+    return _json({"error": sentence((error if isinstance(error, AstronavError) else unforeseen(error)).notice)}, status)
 
 
 def make_app(station: Station, token: str | None) -> Flask:

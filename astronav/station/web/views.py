@@ -10,6 +10,7 @@ from astronav.core import notation as say
 from astronav.core.almanac_results import Entry
 from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.frames import zenith_at
+from astronav.core.notices import page_words
 from astronav.core.results import Carried, Ellipse, Fix, SightResult
 from astronav.inputs.bodies import BODIES
 from astronav.navigation.checks.cross_check import warnings_of
@@ -22,7 +23,7 @@ from astronav.station.logbook import forms
 from astronav.station.station import Station
 from astronav.station.web.alarms import alarms
 from astronav.station.web.listing import Listing
-from astronav.station.web.wording import age_text, for_page, run_text, sentence
+from astronav.station.web.wording import age_text, allowances_text, for_page, run_text, sentence, stated_text
 from ephemeris.catalogue import catalogue, row_of
 from ephemeris.instant import Instant
 from ephemeris.names import HIP_BY_NAME
@@ -50,6 +51,7 @@ def _position(fix: Fix, last_time: datetime) -> dict[str, Any]:
         "doubts": [sentence(each) for each in fix.warnings if each in doubts],
         "warnings": [sentence(each) for each in fix.warnings if each not in doubts],
         "advice": sentence(fix.advice),
+        "learnt": text.run_facts(fix),
     }
 
 
@@ -59,9 +61,16 @@ def _run(station: Station, now_s: float) -> str:
         return f"{run_text(*reading)}, by the instruments"
     if stated is None:
         return "not known"
-    leg = stated.leg
-    run = run_text(leg.course_deg, leg.speed_kn, leg.magnetic) if leg.speed_kn else "at rest"
-    return f"{run}, logged {age_text(now_s - leg.start_s)} ago"
+    return f"{stated_text(stated)}, logged {age_text(now_s - stated.leg.start_s)} ago"
+
+
+def _allowances(station: Station, now_s: float) -> dict[str, Any]:
+    """Those in force: in words, and as they were typed."""
+    index = station.navigator.index
+    for allowed in index.allowed_between(now_s + 60, now_s + 60):
+        fields = next(each.entry.fields for each in index.items.values() if each.meaning is allowed)
+        return {"text": allowances_text(allowed.allowances), "fields": fields}
+    return {"text": "", "fields": {}}
 
 
 def _gps(station: Station, fix: Fix | None) -> str:
@@ -70,7 +79,9 @@ def _gps(station: Station, fix: Fix | None) -> str:
     where = say.position_text(gps.latitude_deg, gps.longitude_deg)
     if fix is None:
         return where
-    return f"{where}, {say.miles_text(gap_to(fix, gps.latitude_deg, gps.longitude_deg)[0])} nm from our position"
+    return (
+        f"{where}, {say.miles_text(gap_to(fix, gps.latitude_deg, gps.longitude_deg).distance_nm)} nm from our position"
+    )
 
 
 def _plotter(station: Station) -> str:
@@ -91,7 +102,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         age = (
             f"the last fix is {age_text(listing.now_s - standing.last_time.timestamp())} old, and " if standing else ""
         )
-        refusal = sentence(f"{age}{error}")
+        refusal = sentence(f"{age}{page_words(error.notice)}")
     last = standing and standing.fix
     return {
         "revision": station.navigator.revision,
@@ -107,6 +118,8 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         "alarms": alarms(listing, fix),
         "run": _run(station, listing.now_s),
         "gps": _gps(station, fix),
+        "gps_learnt": text.run_facts(learnt) if (learnt := station.gps_watch.state.learnt) else [],
+        "allowances": _allowances(station, listing.now_s),
         "plotter": _plotter(station),
         "settings": {**settings, "calibration": for_page(settings.get("calibration", ""))},
         "entry_count": len(entries),

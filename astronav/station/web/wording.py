@@ -2,6 +2,10 @@
 
 import re
 
+from astronav.core.notation import course_text, east_west_text
+from astronav.core.notices import page_words
+from astronav.core.track import Allowances
+from astronav.pipeline.passage.legs import Stated
 from astronav.station.logbook.originals import MARK
 
 ON_THE_PAGE = {
@@ -31,6 +35,7 @@ ON_THE_PAGE = {
 
 
 def for_page(message: str) -> str:
+    message = page_words(message)
     for pattern, words in ON_THE_PAGE.items():
         message = re.sub(pattern, words, message)
     return message
@@ -52,3 +57,20 @@ def age_text(seconds: float) -> str:
 
 def run_text(course_deg: float, speed_kn: float, magnetic: bool) -> str:
     return f"{round(course_deg) % 360:03d}°{'TM'[magnetic]} at {speed_kn:.1f} kn"
+
+
+def stated_text(stated: Stated) -> str:
+    leg = stated.leg
+    if leg.speed_kn:
+        return run_text(leg.course_deg, leg.speed_kn, leg.magnetic)
+    return "drifting" if leg.afloat else "at rest" if leg.typed else "anchored"
+
+
+def allowances_text(allowances: Allowances) -> str:
+    leeway_deg, card = allowances.leeway_deg, allowances.deviation
+    parts = [
+        f"set {course_text(allowances.set_deg)}T, drift {allowances.drift_kn:.1f} kn" * bool(allowances.drift_kn),
+        f"leeway {abs(leeway_deg):g}° to {'starboard' if leeway_deg > 0 else 'port'}" * bool(leeway_deg),
+        "" if not card else "deviation by the card" if len(card) > 1 else f"deviation {east_west_text(card[0][1])}",
+    ]
+    return ", ".join(filter(None, parts)) or "no current, leeway or deviation"
