@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from astronav.core.errors import InputError
+from astronav.core.kinds.arguments import ZONES_DISAGREE
 from astronav.core.kinds.fit import CARRIED
 from astronav.core.notation import utc_text
 from astronav.core.results import SIGMAS_FOR_95, Fix, Solution
@@ -48,6 +49,8 @@ def fix(
     drift_kn: Amount = None,
     leeway: Amount = None,
     deviation: Amount = None,
+    camera_error: str | None = None,
+    clock_checked: Time = None,
 ) -> Fix:
     """The position from one photo or several (paths, or upright grey or RGB arrays), and any sextant sights.
 
@@ -86,12 +89,13 @@ def sights(
     drift_kn: Amount = None,
     leeway: Amount = None,
     deviation: Amount = None,
+    clock_checked: Time = None,
 ) -> Fix:
     """The position from a CSV file of sextant sights. Raises InputError or NoFixError."""
     offset = parse.offset(utc_offset)
     zone = parse.watch_zone(zone_description, offset)
     if offset not in (None, zone):
-        raise InputError("--utc-offset and --zone-description disagree; their signs are opposite. Keep one.")
+        raise InputError(ZONES_DISAGREE())
     flags = parse.sight_flags(
         zone,
         watch_error,
@@ -111,6 +115,7 @@ def sights(
         track_offset=zone,
         allowances=parse.allowances(set_deg, drift_kn, leeway, deviation),
         time=parse.moment(time, zone),
+        clock_checked=parse.clock_checked(clock_checked, zone),
         dr=None if dr is None else parse.zenith("--dr", dr),
     )
     return make_fix(request)

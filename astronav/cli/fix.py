@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sights", action=options.Once, type=Path, metavar="FILE.csv", help="sextant sights, to join in the same fix"
     )
+    parser.add_argument("--camera-error", metavar='"30 fast"', help="of the camera's own clock, as for --watch-error")
     options.add_air(parser, defaults=False)
     options.add_allowances(parser)
     sights.add_sextant(parser)
@@ -41,6 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
         no_clock=arguments.no_clock,
         calibration=arguments.calibration,
         horizon=arguments.horizon,
+        camera_error=arguments.camera_error,
         steady=arguments.steady,
         sights=arguments.sights,
         **sights.shared_keywords(arguments),

@@ -33,6 +33,11 @@ def add_sextant(parser: argparse.ArgumentParser) -> None:
         help="hours added to watch time to get UT. Its sign is opposite to an offset's: +4 is --utc-offset -04:00",
     )
     group.add_argument("--watch-error", metavar='"47 fast"', help="in seconds, or as 1:05, and fast or slow")
+    group.add_argument(
+        "--clock-checked",
+        metavar="WHEN",
+        help='when the watch or camera was last checked: a date, "today" or "10 days". Its doubt grows from then',
+    )
 
 
 def shared_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -48,6 +53,7 @@ def shared_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "utc_offset": arguments.utc_offset,
         "zone_description": arguments.zone_description,
         "watch_error": arguments.watch_error,
+        "clock_checked": arguments.clock_checked,
         "course_deg": arguments.course,
         "speed_kn": arguments.speed,
         "track": arguments.track,

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
+from astronav.core.clocks import CLOCK_SIGMA_S, ClockError
 from astronav.core.lens import Lens
 from ephemeris.atmosphere import Air, dip_rad
 from ephemeris.vectors import Array, Covariance, Direction, Picture, Pixels
 
 G = 9.80665  # m/s²
-CLOCK_SIGMA_S = 1.0
 UNKNOWN_BODY = "an unknown star"  # a sight's body, until it is named from the DR
 NO_CLOCK, MOON_CLOCK = "no clock", "the Moon"  # sources of a photo's time
 CALIBRATION_FORMAT, CALIBRATION_VERSION = "astronav calibration", 1
@@ -16,7 +16,6 @@ ANDROID_APP = "Android app comment"  # as a source of gravity
 # Sources of error by name. Each column of a matrix is the effect of one independent 1σ error.
 Errors = dict[str, Array]
 SharedKey = tuple[str, str]  # an error that measurements share: its name in the budget, and which draw of it
-ClockErrors = tuple[tuple[str, float], ...]  # 1σ of each clock that a time rests on. One name is one error
 SharedErrors = dict[SharedKey, Array]
 
 
@@ -66,6 +65,7 @@ class Metadata:
     heading: Heading | None = None
     gps_deg: tuple[float, float] | None = None  # for comparison only
     gps_time: datetime | None = None  # UTC, of the receiver's last fix, which may be older than the photo
+    gps_time_is_own: bool = False  # it came from satellites, and not from the phone's clock
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,8 @@ class Circumstances:
     time_source: str
     zone_used: timedelta | None = None  # the offset from UTC, if the time is the camera's own
     clock_sigma_s: float = CLOCK_SIGMA_S
+    clock_fast_s: float = 0.0  # what has been taken off the camera's own time
+    clock_name: str = "camera"  # photos by clocks of one name share one error
     moment_sigma_s: float = 0.0
     time_rounding_s: float = 0.0  # the step to which the time was written
     tilt: Vertical | None = None
@@ -191,7 +193,7 @@ class Sight:
     zone: timedelta | None = None  # the offset from UTC that the boat is said to keep
     bearing_deg: float | None = None  # rough, and from any north
     worked_deg: tuple[tuple[str, float], ...] = ()  # the navigator's own later stages, to compare
-    clock_errors_s: ClockErrors = (("watch", CLOCK_SIGMA_S),)
+    watch: ClockError = field(default_factory=ClockError)  # its error has been taken off the time
     marked: bool = False  # it was timed at the station, in UTC, so no zone can have slipped
 
     @property

@@ -99,6 +99,7 @@ def read_metadata(tags: Tags, gps: Tags, file: Container) -> Metadata:
         turns = int(height > width) if camera.quarter_turns is None else camera.quarter_turns
         down = app_down = _app_gravity(tags.get(Base.UserComment), turns)
     from_app = app_down is not None
+    is_phone = down is not None or text(tags.get(Base.Make)).lower().startswith(PHONE_MAKERS)
     return Metadata(
         camera=camera,
         focal_px=_focal_px(tags, width, height),
@@ -106,7 +107,7 @@ def read_metadata(tags: Tags, gps: Tags, file: Container) -> Metadata:
         time_sigma_s=exposure.sigma_s,
         exposure_s=exposure.duration_s,
         white_cd_m2=white_cd_m2(tags),
-        network_clock=down is not None or text(tags.get(Base.Make)).lower().startswith(PHONE_MAKERS),
+        network_clock=is_phone,
         device_down=down,
         gravity_source=ANDROID_APP if from_app else "iPhone gravity vector",
         turns_tagged=camera.quarter_turns is not None and (file.kind == "RAW" or from_app or orientation != 1),
@@ -115,4 +116,5 @@ def read_metadata(tags: Tags, gps: Tags, file: Container) -> Metadata:
         heading=_heading(gps),
         gps_deg=_gps_deg(gps),
         gps_time=None if from_app else _gps_time(gps),  # the app writes local time there
+        gps_time_is_own=not is_phone or text(gps.get(GPS.GPSProcessingMethod)).upper().strip("\0 ").endswith("GPS"),
     )

@@ -35,7 +35,8 @@ def _stamp(tags: Tags, tag: int) -> datetime | None:
     if not 1 < when.year < 9999:  # no room for arithmetic
         return None
     if (fraction := text(tags.get(Base.SubsecTimeOriginal))).isdecimal():
-        when += timedelta(seconds=float(f"0.{fraction}"))
+        padded = re.fullmatch(r"0\d{3}", fraction) and text(tags.get(Base.Make)).lower().startswith("samsung")
+        when += timedelta(seconds=float(f"0.{fraction[1:] if padded else fraction}"))  # Samsung's 0435 is 435 ms
     with suppress(InputError):
         when = when.replace(tzinfo=parse_offset(text(tags.get(Base.OffsetTimeOriginal))))
     return when

@@ -24,7 +24,7 @@ ADVICE = {
     "orientation": "Aim lower than 65°, where gravity shows which way up the phone is, and do not edit the photo.",
     "horizon": "Use a longer lens, with stars down to the horizon and the horizon right across the picture.",
     "dip": "Add a photo of the opposite horizon: abnormal dip then cancels.",
-    "clock": "Check the clock against a time signal, and give time_sigma_s in the IMU file.",
+    "clock": "[[Check the clock against a time signal, and give its error and --clock-checked|Tap to a time signal]].",
     "Earth rotation": "Update the Earth-rotation table: pip install --upgrade astropy-iers-data.",
     "stars": "Get more stars, spread over the whole picture: expose for longer.",
     "disc": "Take the Sun or Moon clear of cloud and rigging, and darken the picture to shrink its glare.",

@@ -1,10 +1,11 @@
 """The public functions' arguments, checked and turned into the parts of a request."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,6 +14,7 @@ import numpy as np
 from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.frames import zenith_at
+from astronav.core.kinds import arguments as say
 from astronav.core.track import ALWAYS, Allowances, Leg
 from astronav.inputs.allowances import parse_deviation, parse_leeway, parse_set, stream_allowance
 from astronav.inputs.angles import parse_position
@@ -31,6 +33,7 @@ Time: TypeAlias = datetime | str | None
 Position: TypeAlias = str | tuple[float, float]
 Amount: TypeAlias = float | str | None  # a number in the unit of its name, or text such as "9.8ft"
 TwoPoints: TypeAlias = Sequence[Sequence[float]] | None
+AGE_UNITS = {"h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1), "mo": timedelta(days=30)}
 
 
 def path(name: PathLike | None) -> Path | None:
@@ -38,7 +41,7 @@ def path(name: PathLike | None) -> Path | None:
 
 
 def amount(key: str, value: Amount) -> float | None:
-    with naming(key):
+    with naming(say.AMOUNT(key=key, words=say.AMOUNTS.get(key, key))):
         return None if value is None else parse_quantity(key, value)
 
 
@@ -47,8 +50,8 @@ def run(course_deg: Amount, speed_kn: Amount) -> Leg | None:
     if course_deg is None and knots is None:
         return None
     if knots is None or (course_deg is None and knots):
-        raise InputError("a running fix needs both --course and --speed. Give both, or --speed 0 if at rest.")
-    with naming("--course"):
+        raise InputError(say.HALF_A_RUN())
+    with naming(say.COURSE()):
         degrees, magnetic = parse_course(str(course_deg or 0))
     return Leg.stated(ALWAYS, degrees, knots, magnetic)
 
@@ -69,18 +72,37 @@ def _signed(value: str | float) -> str:
 
 
 def offset(utc_offset: str | None) -> timezone | None:
-    with naming("--utc-offset"):
+    with naming(say.UTC_OFFSET()):
         return None if utc_offset is None else parse_offset(utc_offset)
 
 
 def watch_zone(zone_description: str | float | None, utc_offset: timezone | None) -> timezone | None:
-    with naming("--zone-description"):
+    with naming(say.ZONE_DESCRIPTION()):
         return utc_offset if zone_description is None else parse_zone_description(str(zone_description))
 
 
 def moment(time: Time, zone: timezone | None) -> datetime | None:
-    with naming("--time"):
+    with naming(say.TIME()):
         return None if time is None else parse_time(time, zone)
+
+
+def clock_fast_s(flag: str, text: str | None) -> float | None:
+    with naming(flag):
+        return None if text is None else parse_watch_error(str(text))
+
+
+def clock_checked(when: Time, zone: timezone | None) -> datetime | timedelta | None:
+    """A time, a date, or how long before the photos and sights, as "10 days"."""
+    if age := re.fullmatch(r"\s*([\d.,]+)\s*(h|d|w|mo)[a-z]*(\s+(ago|before))?\s*", str(when).lower()):
+        return parse_number(age[1], 0, 1e4) * AGE_UNITS[age[2]]
+    if str(when).strip().lower() in ("now", "today"):
+        return timedelta(0)
+    with suppress(InputError):
+        return None if when is None else parse_time(f"{when} 12:00", UTC)
+    try:
+        return None if when is None else parse_time(when, zone or UTC)
+    except InputError:
+        raise InputError(say.BAD_CLOCK_CHECKED(text=shown(when))) from None
 
 
 def rough_date(time: Time) -> datetime | None:
@@ -98,7 +120,7 @@ def zenith(flag: str, place: Position) -> Direction:
 def two_points(points: TwoPoints) -> Pixels | None:
     if points is None:
         return None
-    with naming("--horizon"):
+    with naming(say.HORIZON()):
         if np.shape(np.array(points, dtype=object)) != (2, 2):
             raise InputError(f"{shown(points)} is not two pixels. Give ((x, y), (x, y)).")
         return np.array([[parse_number(part) for part in point] for point in points])
@@ -117,8 +139,7 @@ def sight_flags(
     """Only those that were given, so that a sights file's own columns can fill in the rest."""
     flags: dict[str, object] = {key: amount(key, value) for key, value in amounts.items()}
     if artificial_horizon and (flags["height_of_eye_m"] or flags["shore_nm"]):
-        raise InputError("an artificial horizon has no dip. Leave out --height-of-eye and --dip-short.")
-    with naming("--watch-error"):
-        flags["watch_error_s"] = None if watch_error is None else parse_watch_error(str(watch_error))
+        raise InputError(say.NO_DIP_IN_ARTIFICIAL())
+    flags["watch_error_s"] = clock_fast_s(say.WATCH_ERROR(), watch_error)
     flags |= {"offset": zone, "artificial_horizon": artificial_horizon}
     return {key: value for key, value in flags.items() if value is not None}

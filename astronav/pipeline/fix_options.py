@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from astronav.core.errors import InputError
+from astronav.core.kinds import arguments as say
 from astronav.inputs.times import rounding_s
 from astronav.pipeline import arguments as parse
 from astronav.pipeline.arguments import Amount, Imus, PathLike, Photos, Position, Time, TwoPoints
@@ -35,18 +36,17 @@ class FixOptions:
     drift_kn: Amount = None
     leeway: Amount = None
     deviation: Amount = None
+    camera_error: str | None = None
+    clock_checked: Time = None
 
 
 def _check_together(given: FixOptions, photo_count: int) -> None:
     if given.no_clock and given.sights is not None:
-        raise InputError("sights need a clock. Leave out --no-clock or --sights.")
+        raise InputError(say.SIGHTS_NEED_A_CLOCK())
     if given.horizon is not None and photo_count > 1:
-        raise InputError("--horizon gives points in one photo. Fix that photo on its own.")
+        raise InputError(say.HORIZON_OF_ONE())
     if given.sights is None and (given.watch_error or given.zone_description or given.index_correction_arcmin):
-        raise InputError(
-            "--watch-error, --zone-description and --index-correction apply only to --sights. "
-            "For a photo's time, give --utc-offset or --time."
-        )
+        raise InputError(say.ONLY_FOR_SIGHTS())
 
 
 def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
@@ -55,6 +55,7 @@ def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
     _check_together(given, len(sources))
     alone, zone = len(sources) == 1 and given.sights is None, parse.watch_zone(given.zone_description, offset)
     when = parse.rough_date(given.time) if given.no_clock and given.time else parse.moment(given.time, offset or zone)
+    checked = parse.clock_checked(given.clock_checked, offset or zone)
     return Request(
         photos=sources,
         imus=imus,
@@ -67,6 +68,8 @@ def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
             steady=given.steady,
             no_clock=given.no_clock,
             time_rounding_s=0.0 if given.no_clock else rounding_s(given.time),
+            camera_fast_s=parse.clock_fast_s(say.CAMERA_ERROR(), given.camera_error),
+            clock_checked=checked,
             horizon_px=parse.two_points(given.horizon),
         ),
         calibration=parse.path(given.calibration),
@@ -87,5 +90,6 @@ def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
         track_offset=zone,
         allowances=parse.allowances(given.set_deg, given.drift_kn, given.leeway, given.deviation),
         time=None if given.no_clock else when,
-        dr=None if given.dr is None else parse.zenith("--dr", given.dr),
+        clock_checked=checked,
+        dr=None if given.dr is None else parse.zenith(say.DR(), given.dr),
     )

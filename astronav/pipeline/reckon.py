@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from astronav.core.errors import InputError
+from astronav.core.kinds import arguments as say
 from astronav.core.notation import utc_text
 from astronav.core.results import Fix
 from astronav.core.track import Track
@@ -14,8 +15,8 @@ from ephemeris.vectors import Direction
 def reckon_from(start: Direction, sigma_nm: float, track: Track, time: datetime | None) -> Fix:
     """`start` holds at the track's start. The answer holds at `time`, or else at the track's end."""
     if track.span is None or (time is None and track.span[0] == track.span[1]):
-        raise InputError(f"{track.name}: it has only one time. Say with --time when the position should hold.")
+        raise InputError(say.ONE_TIME_ONLY().about(track.name))
     first, last = track.span
     if time is not None and time < first:
-        raise InputError(f"--time: {utc_text(time)} is before the track starts, at {utc_text(first)}. Check its zone.")
+        raise InputError(say.BEFORE_THE_TRACK(time=utc_text(time), first=utc_text(first)))
     return fix_from(Gathered((KnownPosition(first, start, sigma_nm),)), track, time or last)

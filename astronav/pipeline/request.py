@@ -1,9 +1,10 @@
 """What the user asks for, checked and in our units. No file has been opened yet."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
+from astronav.core.clocks import ClockError
 from astronav.core.track import Allowances, Leg
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource
@@ -23,7 +24,9 @@ class PhotoFlags:
     steady: bool = False
     no_clock: bool = False  # `time` is then only the rough date
     time_rounding_s: float = 0.0  # the step to which `time` was written
-    clock_fast_s: float = 0.0  # the known error of the camera's own clock
+    camera_fast_s: float | None = None  # the known error of the camera's own clock
+    clock_checked: datetime | timedelta | None = None
+    phone_clock: ClockError | None = None  # as a station measured it; it serves if the photo is a phone's
     horizon_px: Pixels | None = None  # two points near the sea horizon
 
 
@@ -40,4 +43,5 @@ class Request:
     track_offset: timezone | None = None  # for its times that have no zone
     allowances: Allowances = field(default_factory=Allowances)
     time: datetime | None = None  # when the position should hold
+    clock_checked: datetime | timedelta | None = None  # of the watch that timed the sights
     dr: Direction | None = None

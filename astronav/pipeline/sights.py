@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from astronav.core.clocks import ClockError
 from astronav.core.files import naming
 from astronav.core.kinds import sights as kinds
 from astronav.core.notices import Notice
@@ -74,7 +75,7 @@ class SightRun:
                 ("refraction", "sights"): np.array([[REFRACTION_SHARE * self.middle.refraction_arcmin]]),
             },
             time_errors_s={
-                **{("clock", which): sigma_s for which, sigma_s in sight.clock_errors_s},
+                ("clock", sight.watch.name or "watch"): sight.watch.sigma_at(sight.time),
                 ("Earth rotation", ""): self.middle.instant.rotation.sigma_s,
                 ("time written", ""): sight.time_rounding_s / 2,
                 ("time written", self.name): sight.time_rounding_s / np.sqrt(12),
@@ -195,7 +196,7 @@ def gather_sights(request: Request) -> tuple[Gathered, Track]:
     file = read_with_times_settled(request.sights, request)
     with naming(request.sights):
         settled = settle_sights(file, request)
-        runs = runs_of(settled.sights)
+        runs = runs_of([replace(each, watch=ClockError(checked=request.clock_checked)) for each in settled.sights])
     workings = [doubt for run in runs for each in run.sights for doubt in _workings_that_differ(each)]
     warnings = *file.warnings, *(each.about(request.sights) for each in (*settled.warnings, *workings[:1]))
     return Gathered(runs, settled.set_aside, warnings, file_dr(file)), file.track

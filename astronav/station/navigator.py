@@ -157,6 +157,8 @@ class Navigator:
         """Take in whatever has changed, and have ready what is likely to be asked next."""
         with self._fitting:
             index = self.index.updated(self._logbook.entries, self._solver.outcomes, self._recorder.rewrites_s)
+            if index.clock_checks != self.index.clock_checks:
+                self._clock.rate_by(index.clock_checks)
             plot = self.plot(self.now_s(), index)
             asked_s, when_s = self._last_asked
             if self.now_s() - when_s < ASKED_LATELY_S:

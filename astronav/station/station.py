@@ -29,6 +29,7 @@ from astronav.station.navigator import FUTURE_S, Navigator
 from astronav.station.photos import jobs
 from astronav.station.photos.namer import Namer
 from astronav.station.photos.solver import Solver
+from astronav.station.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +45,7 @@ class Station:
         self.navigator = Navigator(self.logbook, self.solver, self.recorder, self.clock)
         self.namer = Namer(self.logbook, self.solver, self.navigator)
         self.gps_watch = GpsWatch(self.recorder, self.navigator, self.desk, self.clock)
+        self.timekeeper = Timekeeper(self.clock, self.desk, self.recorder, self.navigator)
         self.stopping, self.demo = threading.Event(), ""  # what the demonstration is now showing
         self._threads: list[threading.Thread] = []
 
@@ -115,6 +117,8 @@ class Station:
     def read_instruments(self) -> None:
         self.instruments.sample()
         self.gps_watch.check()
+        with suppress(NotStoredError):
+            self.timekeeper.hear_gps(None if self.gps_watch.state.trouble or self.demo else self.instruments.gps_time)
 
     def send_position(self) -> None:
         now_s = self.navigator.now_s()
@@ -134,10 +138,6 @@ class Station:
         else:
             self.navigator.refresh()
         return entry
-
-    def set_clock(self, true_s: float) -> None:
-        self.recorder.shift(self.clock.set(true_s))
-        self.navigator.refresh()
 
     def calibrate(self, place: str) -> Sequence[str]:
         """From the latest round of photos, taken at rest at a known place. Returns the warnings."""

@@ -134,3 +134,8 @@ def test_proraw_in_jpeg_xl_is_named_and_not_called_damaged(cli, tmp_path):
 def test_a_format_that_is_not_read_is_named(cli, tmp_path, head, name):
     (tmp_path / "a.jpg").write_bytes(head)
     assert cli("solve", tmp_path / "a.jpg").refused(2, name, "Use JPEG")
+
+
+@pytest.mark.parametrize(("make", "microsecond"), [("samsung", 435_000), ("Canon", 43_500)])
+def test_samsung_pads_its_milliseconds(tmp_path, make, microsecond):
+    assert metadata(tmp_path, make, STAMP | {Base.SubsecTimeOriginal: "0435"}).time.microsecond == microsecond

@@ -71,9 +71,10 @@ def test_a_time_without_seconds_is_worth_a_minute(fix_of):
 
 
 def test_the_moon_confirms_the_clock_and_stars_alone_cannot(fix_of):
-    ((status, text),) = said(fix_of([*STARS[:3], "Moon"]), "clock")
+    (status, text), seconds = said(fix_of([*STARS[:3], "Moon"]), "clock")
     assert status == "confirmed"
     assert re.fullmatch(r"confirmed by the Moon to ±\d\d? min", text)
+    assert seconds == ("unchecked", "nothing here checks the seconds, and the ellipse allows for ±2 s")
     assert said(fix_of(STARS[:3]), "clock") == [("unchecked", "nothing here can check it")]
 
 

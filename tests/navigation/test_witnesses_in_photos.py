@@ -5,7 +5,7 @@ from datetime import timedelta
 import cv2
 import numpy as np
 import pytest
-from helpers import LENS, NIGHT, PLACE, camera_rays, exposure, miles, save, seen_from
+from helpers import LENS, NIGHT, PLACE, camera_rays, ellipses_away, exposure, miles, save, seen_from, sights_file
 from PIL.ExifTags import GPS, Base
 
 import astronav
@@ -99,7 +99,14 @@ def stamped(night, tmp_path):
     def run(fast_s=0, zone="-03:00", gps=None, make="Nikon", **options):
         local = NIGHT + timedelta(hours=-3, seconds=fast_s)
         tags = {Base.DateTimeOriginal: f"{local:%Y:%m:%d %H:%M:%S}", Base.OffsetTimeOriginal: zone}
-        path = save(tmp_path / "a.png", night.pixels, night.imu | {"time": None}, {Base.Make: make}, tags, gps)
+        path = save(
+            tmp_path / "a.png",
+            night.pixels,
+            night.imu | {"time": None, "time_sigma_s": None},
+            {Base.Make: make},
+            tags,
+            gps,
+        )
         return astronav.fix(path, **options)
 
     return run
@@ -130,3 +137,32 @@ def test_soft_witnesses_warn_and_say_when_the_gap_is_whole_hours(stamped):
     assert "the photo says -03:00" in stamped(utc_offset="-02:00").warnings[0]
     assert "zone +02:00 is 5 hours from" in stamped(5 * 3600, zone="+02:00").warnings[0]
     assert "compass is 180° from" in stamped(gps={GPS.GPSImgDirectionRef: "T", GPS.GPSImgDirection: 60.0}).warnings[0]
+
+
+def test_a_phone_that_nobody_has_checked_may_be_half_a_minute_out(stamped):
+    fix = stamped(30, make="Apple")
+    assert miles(fix) > 5
+    assert ellipses_away(fix) < 2
+    assert "allows for ±20 s" in said(fix, "clock")
+    assert miles(stamped(30, make="Apple", camera_error="30 fast")) < 0.5
+
+
+def test_the_clock_s_doubt_grows_from_its_last_check(stamped, tmp_path):
+    def east_west_nm(fix):
+        return next(line.semi_major_nm for line in fix.budget if line.source == "clock")
+
+    nm_per_s = 0.25 * np.cos(np.radians(PLACE[0])) * 2.448
+    assert east_west_nm(stamped(clock_checked="today")) == pytest.approx(1.1 * nm_per_s, rel=0.1)
+    assert east_west_nm(stamped(clock_checked="2025-02-22")) == pytest.approx(30 * nm_per_s, rel=0.05)
+    fix = astronav.sights(sights_file(tmp_path, ["Sirius", "Arcturus", "Capella"]), clock_checked="20 days", speed_kn=0)
+    assert east_west_nm(fix) == pytest.approx(30 * nm_per_s, rel=0.05)
+    with pytest.raises(astronav.InputError, match="does not say when"):
+        stamped(clock_checked="a while back")
+
+
+def test_a_phone_s_gps_stamp_is_a_witness_only_if_it_came_from_satellites(stamped):
+    assert "confirmed" not in said(stamped(gps=STAMP, make="Apple"), "clock")
+    by_satellites = STAMP | {GPS.GPSProcessingMethod: b"ASCII\0\0\0GPS"}
+    assert said(stamped(gps=by_satellites, make="Google"), "clock").endswith("GPS time stamp to ±3 s")
+    assert ellipses_away(fix := stamped(60, gps=by_satellites, make="Google")) < 1
+    assert "confirmed" not in said(fix, "clock")

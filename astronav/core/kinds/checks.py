@@ -15,6 +15,14 @@ MOON_ELSEWHERE = Kind(
 PLANET_ELSEWHERE = Kind(
     "planet-elsewhere", "{planet} is not where it should be among the stars. It fits if {slip}: {cure}."
 )
+STAMP_REFUTES = Kind("gps-stamp-refutes", "its GPS time stamp says that {slip}: {cure}.")
+STAMP_DIFFERS = Kind("gps-stamp-differs", "the photo's GPS time stamp says that {slip}. {excuse}")
+OFFSET_DIFFERS = Kind(
+    "offset-differs",
+    "[[--utc-offset|the zone]] {used} is used, but the photo says {own}. "
+    "That is {apart}, or {degrees:.0f}° of longitude",
+)
+TIME_DIFFERS = Kind("time-differs", "the time from {source} is used; the photo's own is {apart} from it{zone}")
 
 # What to try for a wrong time
 CHECK_THE_SIGHTS = phrase("check the date, the zone and summer time in the sights' times")

@@ -78,6 +78,27 @@ def _require_agreement(estimate: Estimate, may_dispute: bool) -> None:
         raise NoFixError(HOPELESS().about(names))
 
 
+def _allowance(clues: Sequence[Clues], checks: Sequence[Check]) -> list[Check]:
+    """The Moon and the DR speak only of minutes or hours, so what the ellipse takes on trust is said beside them."""
+    sigmas_s = [
+        sigma_s for each in clues for (name, _), sigma_s in each.measurement.time_errors_s.items() if name == "clock"
+    ]
+    others = [check for check in checks if check.subject == "clock"]
+    by_stamp = all(
+        each.taken and each.taken.metadata.gps_time and each.taken.metadata.gps_time_is_own for each in clues
+    )
+    if (
+        not sigmas_s
+        or by_stamp
+        or any(each.taken and each.taken.time_source in (MOON_CLOCK, NO_CLOCK) for each in clues)
+    ):
+        return []
+    trusted = f"the ellipse allows for ±{span_text(2 * max(sigmas_s))}"
+    return [Check("clock", "unchecked", f"nothing here checks the seconds, and {trusted}")] * bool(
+        others or max(sigmas_s) > 2
+    )
+
+
 def _heard(clues: Clues, witnesses: Iterator[Check]) -> list[Check]:
     """A refusal gains the name of the measurement that caused it."""
     try:
@@ -105,6 +126,7 @@ def cross_check(
     _require_agreement(estimate, may_dispute)
     checks += [check for each in used for check in _heard(each, _of_the_place(estimate, each))]
     checks += [*places.check_dr(estimate, dr), *_of_each_other(estimate)]
+    checks += _allowance(used, checks)
     unheard = [subject for subject in SUBJECTS if all(check.subject != subject for check in checks)]
     checks += [Check(subject, "unchecked", "nothing here can check it") for subject in unheard if clues]
     return tuple(sorted(dict.fromkeys(checks), key=lambda c: (SUBJECTS.index(c.subject), STATUSES.index(c.status))))

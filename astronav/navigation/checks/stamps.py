@@ -1,16 +1,20 @@
 """The times that a photo keeps of itself, against the one that is used."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
+from astronav.core.clocks import CLOCK_SIGMA_S, ClockError
 from astronav.core.errors import NoFixError
+from astronav.core.kinds import checks as say
 from astronav.core.notation import offset_text, slip_text, span_text
-from astronav.core.records import CLOCK_SIGMA_S, Circumstances, Metadata
+from astronav.core.records import Circumstances, Metadata
 from astronav.core.results import Check
 from astronav.navigation.checks.clues import Clues, confirmed, doubtful, whole_hours_s
 from astronav.navigation.checks.cure import cure_text
 from ephemeris.instant import HOUR_S
 
 AGREES_S = 10.0  # a receiver's last fix is usually this fresh
+FRESH_S = 3.0  # and never fresher than this, as it is written
 NEARLY_S = 120.0
 WIDEST_ZONE_S = 26 * HOUR_S
 
@@ -28,24 +32,40 @@ def is_stale(metadata: Metadata, shift_s: float) -> bool:
     return shift_s < 0 and metadata.network_clock
 
 
-def _gps_stamp(clues: Clues, taken: Circumstances) -> Iterator[Check]:
-    if (shift_s := gps_shift_s(taken.metadata, taken.time.timestamp())) is None:
-        return
-    zone_s = whole_hours_s(shift_s, NEARLY_S) if abs(shift_s) < WIDEST_ZONE_S else None
-    own_clock_is_out = taken.zone_used is not None and not is_stale(taken.metadata, shift_s)
+def sigma_by_stamp_s(metadata: Metadata, time: datetime, clock: ClockError) -> float:
+    """1σ of the camera's clock. A stamp from the satellites that agrees checks it; any that differs widens it."""
+    sigma_s, shift_s = clock.sigma_at(time), gps_shift_s(metadata, time.timestamp())
+    if shift_s is None or abs(shift_s) > NEARLY_S:
+        return sigma_s
     if abs(shift_s) <= AGREES_S:
-        yield confirmed("clock", f"confirmed by the photo's GPS time stamp to ±{span_text(AGREES_S)}")
+        return min(sigma_s, max(abs(shift_s), FRESH_S) / 2) if metadata.gps_time_is_own else sigma_s
+    return sigma_s if _is_the_same_clock(metadata, shift_s, clock.fast_s) else max(sigma_s, abs(shift_s) / 2)
+
+
+def _is_the_same_clock(metadata: Metadata, shift_s: float, fast_s: float) -> bool:
+    """A stamp that a phone made from its own clock has that clock's error too."""
+    return not metadata.gps_time_is_own and abs(shift_s - fast_s) <= AGREES_S
+
+
+def _gps_stamp(clues: Clues, taken: Circumstances) -> Iterator[Check]:
+    metadata = taken.metadata
+    if (shift_s := gps_shift_s(metadata, taken.time.timestamp())) is None:
+        return
+    zone_s = whole_hours_s(shift_s - taken.clock_fast_s, NEARLY_S) if abs(shift_s) < WIDEST_ZONE_S else None
+    own_clock_is_out = taken.zone_used is not None and not is_stale(metadata, shift_s)
+    if _is_the_same_clock(metadata, shift_s, taken.clock_fast_s):
+        yield Check("clock", "unchecked", "the photo's GPS time stamp may be from the phone's own clock")
+    elif abs(shift_s) <= AGREES_S:
+        within_s = min(2 * taken.clock_sigma_s, max(abs(shift_s), FRESH_S))
+        reach = f" to ±{span_text(within_s)}" * (within_s >= abs(shift_s))
+        yield confirmed("clock", f"confirmed by the photo's GPS time stamp{reach}")
         yield confirmed("date", "confirmed by the photo's GPS time stamp")
     elif zone_s or (own_clock_is_out and abs(shift_s) > NEARLY_S):
         shift_s = zone_s or shift_s
-        raise NoFixError(
-            f"{taken.name}: its GPS time stamp says that {slip_text(shift_s)}: {cure_text(clues, shift_s)}."
-        )
-    elif -NEARLY_S <= shift_s < 0 and taken.metadata.network_clock:
-        yield confirmed("clock", f"confirmed by the photo's GPS time stamp to ±{span_text(shift_s)}")
+        raise NoFixError(say.STAMP_REFUTES(slip=slip_text(shift_s), cure=cure_text(clues, shift_s)).about(taken.name))
     else:
         excuse = "The stamp may be that of an old fix" if shift_s < 0 else "Each 4 s is 1′ of longitude"
-        yield doubtful("clock", f"the photo's GPS time stamp says that {slip_text(shift_s)}. {excuse}")
+        yield doubtful("clock", say.STAMP_DIFFERS(slip=slip_text(shift_s), excuse=excuse))
 
 
 def _own_time(taken: Circumstances) -> Iterator[Check]:
@@ -55,16 +75,13 @@ def _own_time(taken: Circumstances) -> Iterator[Check]:
     apart_s = (own - taken.time).total_seconds()
     if abs(apart_s) <= 3 * (taken.metadata.time_sigma_s + CLOCK_SIGMA_S):
         return
+    apart = span_text(apart_s)
     if taken.zone_used is not None:
-        yield doubtful(
-            "clock",
-            f"--utc-offset {offset_text(taken.zone_used)} is used, but the photo says {offset_text(own_offset)}. "
-            f"That is {span_text(apart_s)}, or {abs(apart_s) / 240:.0f}° of longitude",
-        )
+        offsets = {"used": offset_text(taken.zone_used), "own": offset_text(own_offset)}
+        yield doubtful("clock", say.OFFSET_DIFFERS(**offsets, apart=apart, degrees=abs(apart_s) / 240))
     else:
         zone = ", as a wrong zone would make it" if whole_hours_s(apart_s, NEARLY_S) else ""
-        apart = span_text(apart_s)
-        yield doubtful("clock", f"the time from {taken.time_source} is used; the photo's own is {apart} from it{zone}")
+        yield doubtful("clock", say.TIME_DIFFERS(source=taken.time_source, apart=apart, zone=zone))
 
 
 def check_stamps(clues: Clues) -> Iterator[Check]:

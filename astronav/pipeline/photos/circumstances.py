@@ -1,16 +1,19 @@
 """Merge what is known of a photo: a flag overrides the IMU file, which overrides the photo, field by field."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
 import numpy as np
 
+from astronav.core.clocks import CLOCK_SIGMA_S, UNCHECKED_SIGMA_S, ClockError
 from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.frames import across
+from astronav.core.kinds import photos as say
+from astronav.core.notation import span_text
 from astronav.core.records import (
-    CLOCK_SIGMA_S,
     MOON_CLOCK,
     NO_CLOCK,
     Circumstances,
@@ -23,7 +26,7 @@ from astronav.core.records import (
     Vertical,
 )
 from astronav.inputs.times import NO_SECONDS, in_utc
-from astronav.navigation.checks.stamps import AGREES_S, NEARLY_S, gps_shift_s, is_stale
+from astronav.navigation.checks.stamps import sigma_by_stamp_s
 from astronav.pipeline.request import PhotoFlags
 from astronav.vertical import phone
 from astronav.vertical.framing import roll_error
@@ -37,6 +40,7 @@ TILT_BIAS_DEG = 0.5
 DAY = timedelta(days=1)
 UNKNOWN_ROLL_SIGMA_DEG = 5.0
 SHUTTER_LAG_S = 0.1  # between a phone's sensor clock and its photo's stamp
+GIVEN_TIME, WITH_OFFSET = say.GIVEN_TIME(), say.WITH_OFFSET()
 Value = TypeVar("Value")
 
 
@@ -49,13 +53,13 @@ def _time(metadata: Metadata, imu: ImuFile, flags: PhotoFlags) -> tuple[datetime
     if flags.no_clock and (own := imu.time or metadata.time):
         return own.replace(tzinfo=own.tzinfo or flags.utc_offset or UTC), NO_CLOCK
     if flags.time is not None:
-        return flags.time, NO_CLOCK if flags.no_clock else "--time"
+        return flags.time, NO_CLOCK if flags.no_clock else GIVEN_TIME
     if imu.time is not None:
         return imu.time, "IMU file"
     if metadata.time is None:
         raise InputError("no time is stored in this photo. Give --time, or a time in its IMU file.")
     if flags.utc_offset is not None:
-        return in_utc(metadata.time.replace(tzinfo=flags.utc_offset)), "photo, with --utc-offset"
+        return in_utc(metadata.time.replace(tzinfo=flags.utc_offset)), WITH_OFFSET
     if metadata.time.tzinfo is None:
         raise InputError(
             f"its time, {metadata.time:%Y-%m-%d %H:%M:%S}, has no zone. "
@@ -69,26 +73,31 @@ def _on_rough_date(time: datetime, rough: datetime | None) -> datetime:
     return in_utc(time if rough is None else rough + (time - rough + DAY / 2) % DAY - DAY / 2)
 
 
-def _clock_sigma_s(metadata: Metadata, imu: ImuFile, time: datetime, own_time: bool) -> float:
-    """Where the camera's clock and its GPS stamp differ a little, the ellipse reaches to both."""
-    shift_s = gps_shift_s(metadata, time.timestamp()) or 0.0
-    counts = own_time and AGREES_S < abs(shift_s) <= NEARLY_S and not is_stale(metadata, shift_s)
-    return max(_given(imu.time_sigma_s, CLOCK_SIGMA_S), abs(shift_s) / 2 * counts)
+def _clock_error(metadata: Metadata, imu: ImuFile, flags: PhotoFlags, own_time: bool) -> ClockError:
+    """Of the clock that gave the time. Nobody has vouched for a camera's own, unless they say so."""
+    if own_time and flags.phone_clock is not None and metadata.network_clock:
+        return flags.phone_clock
+    told = (flags.camera_fast_s, flags.clock_checked, imu.time_sigma_s) != (None, None, None)
+    sigma_s = _given(imu.time_sigma_s, CLOCK_SIGMA_S if told or not own_time else UNCHECKED_SIGMA_S)
+    name = f"camera {metadata.camera.model}" if own_time else "camera"
+    return ClockError((flags.camera_fast_s or 0.0) * own_time, sigma_s, flags.clock_checked, name)
 
 
 def time_errors_s(taken: Circumstances, instant: Instant) -> dict[SharedKey, float]:
     return {
-        ("Moon's clock" if taken.time_source == MOON_CLOCK else "clock", "camera"): taken.clock_sigma_s,
+        ("Moon's clock" if taken.time_source == MOON_CLOCK else "clock", taken.clock_name): taken.clock_sigma_s,
         ("clock", f"{taken.name} at {taken.time}"): taken.moment_sigma_s,
         ("time written", "camera"): taken.time_rounding_s / np.sqrt(3),
         ("Earth rotation", ""): instant.rotation.sigma_s,
     }
 
 
-def _time_warnings(metadata: Metadata, imu: ImuFile, own_time: bool, rounding_s: float) -> list[str]:
-    if own_time and not (metadata.network_clock or metadata.gps_time or imu.time_sigma_s is not None):
-        return ["the camera's own clock is taken as right to a second. Each 4 s is 1′ of longitude"]
-    return [NO_SECONDS] if rounding_s > 30 else []
+def _time_warnings(metadata: Metadata, flags: PhotoFlags, clock: ClockError, own_time: bool) -> Iterator[str]:
+    """A phone was at least set by a network once. Another camera's clock may be minutes out."""
+    if own_time and clock.sigma_s == UNCHECKED_SIGMA_S and not (metadata.network_clock or metadata.gps_time):
+        yield say.CAMERA_CLOCK_UNCHECKED(within=span_text(2 * UNCHECKED_SIGMA_S))
+    if flags.camera_fast_s and not own_time:
+        yield say.CAMERA_ERROR_UNUSED()
 
 
 def _from_reading(imu: ImuFile, up: np.ndarray) -> Vertical:
@@ -165,14 +174,16 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
     metadata = photo.metadata
     with naming(photo.name):
         given, source = _time(metadata, imu, flags)
-        own_time, time = source.startswith("photo"), _on_rough_date(given, flags.time if flags.no_clock else None)
+        own_time, time = source in ("photo", WITH_OFFSET), _on_rough_date(given, flags.time if flags.no_clock else None)
         tilt, turns = _tilt(photo, imu, flags, given, own_time or (flags.no_clock and imu.time is None))
+    clock = _clock_error(metadata, imu, flags, own_time)
     if own_time and metadata.time:  # only now, since a phone's IMU log keeps the same wrong time
-        fast = timedelta(seconds=flags.clock_fast_s)
+        fast = timedelta(seconds=clock.fast_s)
         time, metadata = time - fast, replace(metadata, time=metadata.time - fast)
     imu_rounding_s = imu.time_rounding_s if imu.time_sigma_s is None else 0.0  # a stated error covers it
-    rounding_s = {"--time": flags.time_rounding_s, "IMU file": imu_rounding_s}.get(source, 0.0)
-    warnings = _time_warnings(metadata, imu, own_time, rounding_s) + _tilt_warnings(tilt, imu, metadata)
+    rounding_s = {GIVEN_TIME: flags.time_rounding_s, "IMU file": imu_rounding_s}.get(source, 0.0)
+    warnings = [*_time_warnings(metadata, flags, clock, own_time), *[NO_SECONDS] * (rounding_s > 30)]
+    warnings += _tilt_warnings(tilt, imu, metadata)
     if tilt is not None:
         metadata = _as_seen(metadata, photo.pixels, turns)
     zone = flags.utc_offset or (metadata.time and metadata.time.tzinfo)
@@ -187,7 +198,9 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
         time=time,
         time_source=source,
         zone_used=zone.utcoffset(None) if own_time and zone else None,
-        clock_sigma_s=_clock_sigma_s(metadata, imu, time, own_time),
+        clock_sigma_s=sigma_by_stamp_s(metadata, time, clock) if own_time else clock.sigma_at(time),
+        clock_fast_s=clock.fast_s,
+        clock_name=clock.name,
         moment_sigma_s=metadata.time_sigma_s if own_time else 0.0,
         time_rounding_s=rounding_s,
         tilt=tilt and _with_stated_errors(tilt, imu),

@@ -42,9 +42,8 @@ class Desk:
         if kind != "sight" and not given.get("time"):
             given["time"] = iso_text(moment(now_s))
         fields = forms.completed(kind, given, self._logbook.settings)
-        entry = Entry(
-            identity=digest(kind, fields, note), kind=kind, added_s=now_s, note=note, fields=fields, departure=departure
-        )
+        identity = digest(kind, {name: fields[name] for name in fields if name not in forms.PHONE_CLOCK}, note)
+        entry = Entry(identity=identity, kind=kind, added_s=now_s, note=note, fields=fields, departure=departure)
         forms.read(entry)
         with self._logbook.turn:
             return self._logbook.known(entry.identity) or self._logbook.put(entry)
@@ -73,7 +72,8 @@ class Desk:
 
     def _put_photo(self, entry: Entry, form: Fields, files: Fields) -> Entry:
         """What is sent now overrides what was sent before, which overrides the settings."""
-        settings, given = self._logbook.settings, {**entry.fields, **form}
+        measured = {name: text for name, text in entry.fields.items() if name in forms.PHONE_CLOCK}
+        settings, given = self._logbook.settings, {**entry.fields, **form, **measured}  # the first is nearest its time
         note = given.pop("note", entry.note)
         calibration = {"calibration": settings["calibration"]} if settings.get("calibration") else {}
         fields, files = forms.completed("photo", given, settings), {**calibration, **entry.files, **files}

@@ -9,8 +9,10 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
+from astronav.core.clocks import ClockError
 from astronav.core.errors import InputError
 from astronav.core.files import naming
+from astronav.core.notation import iso_text
 from astronav.core.records import Sextant, Sight
 from astronav.core.results import SIGMAS_FOR_95
 from astronav.core.track import Leg
@@ -24,18 +26,21 @@ from astronav.pipeline.evidence import KNOWN_SIGMA_NM, KnownPosition
 from astronav.pipeline.fix_options import FixOptions, fix_request
 from astronav.pipeline.passage.legs import Allowed, Stated
 from astronav.pipeline.request import Request
+from astronav.station.instruments.rating import ClockCheck
 from astronav.station.logbook.database import Entry, Fields
 
 FILES = ("photo", "imu", "calibration", "sights", "track")  # only ever uploads: no field names a path
 SWITCHES = {each.name for each in fields_of(FixOptions) if each.type is bool}
 SEXTANT = tuple(each.name for each in fields_of(Sextant))
 ALLOWANCES = ("set_deg", "drift_kn", "leeway", "deviation")
+PHONE_CLOCK = ("phone_fast_s", "phone_sigma_s", "phone_checked", "phone_clock")  # as the station measured it
 FIELDS: dict[str, tuple[str, ...]] = {
-    "photo": (*(each.name for each in fields_of(FixOptions) if each.name not in FILES), "camera_error"),
-    "sight": ("time", "body", "limb", "altitude", "watch_error", *SEXTANT),
+    "photo": (*(each.name for each in fields_of(FixOptions) if each.name not in FILES), *PHONE_CLOCK),
+    "sight": ("time", "body", "limb", "altitude", "watch_error", *SEXTANT, *PHONE_CLOCK),
     "position": ("time", "position", "within_nm", "source", "gps_since", "automatic"),
     "run": ("time", "course_deg", "speed_kn", "overrule", "state"),
     "allowance": ("time", *ALLOWANCES),
+    "clock": ("time", "fast_s", "source", "timebase"),
     "note": ("time",),
 }
 AIR = ("height_of_eye_m", "temperature_c", "pressure_hpa")
@@ -47,6 +52,7 @@ SETTINGS: dict[str, Callable[[str], float]] = {
     "steer_within_nm": partial(parse_quantity, "within_nm"),
 }
 LONGEST_TEXT = 2000
+CHECK_SIGMA_S = 0.5  # a tap is late by a little, and so is a sentence
 TYPED_ODDS, GPS_ODDS = 0.5, 0.05  # of a blunder in a known position, against one in a sight
 
 
@@ -84,6 +90,25 @@ def _fast_s(fields: Fields, name: str) -> float:
         return parse_watch_error(fields.get(name, "0"))
 
 
+def phone_clock_fields(error: ClockError) -> Fields:
+    checked = iso_text(error.checked) if isinstance(error.checked, datetime) else ""
+    return dict(zip(PHONE_CLOCK, (f"{error.fast_s:.2f}", f"{error.sigma_s:.2f}", checked, error.name), strict=True))
+
+
+def _phone_clock(fields: Fields) -> ClockError | None:
+    if "phone_clock" not in fields:
+        return None
+    with naming("the phone's clock"):
+        fast_s, sigma_s = (parse_number(needed(fields, name), -1e10, 1e10) for name in PHONE_CLOCK[:2])
+        return ClockError(fast_s, sigma_s, parse_time(needed(fields, "phone_checked")), fields["phone_clock"])
+
+
+def clock_check_of(entry: Entry) -> ClockCheck:
+    fields = entry.fields
+    fast_s, source, timebase = (needed(fields, name) for name in ("fast_s", "source", "timebase"))
+    return ClockCheck(time_of(fields).timestamp(), parse_number(fast_s), CHECK_SIGMA_S, source, timebase)
+
+
 def _sextant(fields: Fields) -> Sextant:
     artificial = switch(fields, "artificial_horizon")
     if not artificial and "height_of_eye_m" not in fields:
@@ -100,13 +125,14 @@ def sight_of(entry: Entry) -> Sight:
     sextant, reading = _sextant(fields), needed(fields, "altitude")
     with naming("altitude"):
         altitude_deg = parse_number(parse_angle(reading), -1, 180 if sextant.artificial_horizon else 90, "°")
-    time = time_of(fields)
+    time, watch = time_of(fields), _phone_clock(fields) or ClockError(_fast_s(fields, "watch_error"))
     return Sight(
         body=body,
-        time=datetime.fromtimestamp(time.timestamp() - _fast_s(fields, "watch_error"), time.tzinfo),
+        time=datetime.fromtimestamp(time.timestamp() - watch.fast_s, time.tzinfo),
         altitude_deg=altitude_deg,
         limb=limb,
         line=entry.number,
+        watch=watch,
         marked=True,
         sextant=sextant,
         time_rounding_s=rounding_s(fields["time"]),
@@ -161,7 +187,9 @@ def allowed_of(entry: Entry) -> Allowed:
 
 def request_of(entry: Entry) -> Request:
     """Its files are named as they are among the originals."""
-    given: dict[str, Any] = {name: text for name, text in entry.fields.items() if name in FIELDS["photo"]}
+    given: dict[str, Any] = {
+        name: text for name, text in entry.fields.items() if name in FIELDS["photo"] and name not in PHONE_CLOCK
+    }
     given |= {name: switch(entry.fields, name) for name in SWITCHES}
     given |= {name: entry.files.get(name) for name in FILES}
     if "horizon" in given:
@@ -169,9 +197,8 @@ def request_of(entry: Entry) -> Request:
         given["horizon"] = [numbers[:2], numbers[2:]]
     if "dr" in given:
         given["dr"] = given["dr"].strip("()[]")
-    given.pop("camera_error", None)
     request = fix_request(given.pop("photo") or (), given.pop("imu"), FixOptions(**given))
-    flags = replace(request.photo_flags, clock_fast_s=_fast_s(entry.fields, "camera_error"))
+    flags = replace(request.photo_flags, phone_clock=_phone_clock(entry.fields))
     return replace(request, photo_flags=flags)
 
 
@@ -181,6 +208,7 @@ READERS: dict[str, Callable[[Entry], object]] = {
     "position": position_of,
     "run": stated_of,
     "allowance": allowed_of,
+    "clock": clock_check_of,
     "note": lambda entry: time_of(entry.fields),
 }
 

@@ -12,6 +12,7 @@ from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.choose import Candidate
 from astronav.pipeline.passage.legs import FRESH_S, Allowed, Stated
 from astronav.pipeline.request import Request
+from astronav.station.instruments.rating import ClockCheck
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Entry
 from astronav.station.photos.jobs import Outcome
@@ -74,6 +75,8 @@ def _item(entry: Entry, outcome: Outcome | None) -> Item:
             return replace(item, time_s=stated.leg.start_s, stated=stated)
         case Allowed() as allowed:
             return replace(item, time_s=allowed.start_s)
+        case ClockCheck() as check:
+            return replace(item, time_s=check.time_s)
         case datetime() as time:
             return replace(item, time_s=time.timestamp())
     return item
@@ -86,6 +89,7 @@ class Index:
     stated: tuple[Stated, ...] = ()  # in order of time
     rewrites_s: tuple[float, ...] = ()  # the recorder's
     allowed: tuple[Allowed, ...] = ()  # in order of time
+    clock_checks: tuple[ClockCheck, ...] = ()
 
     def updated(
         self, entries: dict[int, Entry], outcomes: dict[int, Outcome], rewrites_s: tuple[float, ...]
@@ -103,7 +107,8 @@ class Index:
         live = [each for each in items.values() if not each.entry.struck]
         live.sort(key=lambda each: (each.time_s or 0, each.entry.content))
         allowed = tuple(each.meaning for each in live if isinstance(each.meaning, Allowed))
-        return Index(items, _candidates(live), _stated(live), rewrites_s, allowed)
+        checks = tuple(each.meaning for each in live if isinstance(each.meaning, ClockCheck))
+        return Index(items, _candidates(live), _stated(live), rewrites_s, allowed, checks)
 
     def stated_between(self, start_s: float, end_s: float) -> tuple[Stated, ...]:
         """With the one that held at the start."""

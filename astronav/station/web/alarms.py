@@ -6,7 +6,7 @@ from itertools import islice
 
 from astronav.core.kinds.fit import DISAGREE, SURPRISE
 from astronav.core.kinds.station import GPS_OUTSIDE
-from astronav.core.notation import course_text, miles_text
+from astronav.core.notation import course_text, miles_text, span_text
 from astronav.core.notices import code_of, page_words
 from astronav.core.results import Fix
 from astronav.inputs.allowances import question_speed
@@ -109,8 +109,19 @@ def _clock(listing: Listing) -> Iterator[Alarm]:
     station, standing = listing.station, listing.plot.standing
     if standing is not None and (ahead_s := standing.last_time.timestamp() - listing.now_s) > FUTURE_S:
         yield Alarm("future", f"The last fix is dated {age_text(ahead_s)} ahead of the station's clock. Check both.")
+    if (rating := station.clock.rating) and rating.leap_s:
+        number = next(n for n, each in station.navigator.index.items.items() if each.meaning is rating.last)
+        text = f"The last check of the clock is {span_text(rating.leap_s)} from those before it."
+        yield Alarm(
+            "clock leap",
+            f"{text} The ellipse holds both. Check it again.",
+            actions=(Action("Strike it out", f"entries/{number}", {"struck": "1"}),),
+        )
     lead_s = station.instruments.their_lead_s or 0
-    if station.instruments.reading and abs(lead_s) > FUTURE_S and not station.demo:
+    if (gps_lead_s := station.timekeeper.gps_lead_s) is not None:
+        text = f"The GPS's time is {span_text(gps_lead_s)} {'ahead of' if gps_lead_s > 0 else 'behind'} the station's"
+        yield Alarm("their clock", f"{text}, so it is not believed.", actions=(Action("Take its time", "clock/gps"),))
+    elif station.instruments.reading and abs(lead_s) > FUTURE_S and not station.demo:
         way = "ahead of" if lead_s > 0 else "behind"
         yield Alarm("their clock", f"The instruments' time is {age_text(lead_s)} {way} the station's.", urgent=False)
 

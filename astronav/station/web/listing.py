@@ -12,6 +12,7 @@ from astronav.core.records import Sight
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.legs import Allowed, Stated
 from astronav.station.instruments.clock import moment
+from astronav.station.instruments.rating import ClockCheck
 from astronav.station.logbook.database import Entry
 from astronav.station.logbook.index import Item
 from astronav.station.navigator import FUTURE_S, Plot
@@ -30,6 +31,10 @@ def title(item: Item) -> str:
             return f"{item.entry.fields.get('source', 'Position')} {say.position_text(*position_deg(known.zenith))}"
         case Stated(leg, overrules) as stated:
             return sentence(stated_text(stated) + ", overruling the instruments" * (overrules and leg.typed))[:-1]
+        case ClockCheck() as check:
+            return (
+                f"Clock checked by {check.source}: {abs(check.fast_s):.1f} s {'fast' if check.fast_s > 0 else 'slow'}"
+            )
         case Allowed(_, allowances):
             return sentence(allowances_text(allowances))[:-1]
     return item.entry.name or item.entry.kind.capitalize()

@@ -14,7 +14,7 @@ from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number
 from astronav.outputs.as_json import plain, to_dict
 from astronav.station.logbook import forms
-from astronav.station.logbook.database import Entry, Fields, NotStoredError
+from astronav.station.logbook.database import Entry, Fields, NotStoredError, digest
 from astronav.station.logbook.desk import Upload
 from astronav.station.photos import jobs
 from astronav.station.photos.worker import unforeseen
@@ -49,6 +49,27 @@ def _form() -> Fields:
     return request.form.to_dict()
 
 
+def _phone() -> str:
+    """The page names its phone. A program that does not is known by its address and its browser."""
+    return request.values.get("phone", "")[:40] or digest(request.remote_addr, request.user_agent.string)[:8]
+
+
+def _read_phone(form: Fields) -> None:
+    if "phone_s" in form and not _station().demo:
+        _station().timekeeper.read_phone(_phone(), parse_number(form["phone_s"], 0, 1e11))
+
+
+def _timed_by_the_phone(form: Fields, kind: str, own_error: str) -> Fields:
+    """With the error of the clock of the phone that sends it, unless the time was typed or an error is given."""
+    station, rest = _station(), {name: text for name, text in form.items() if name not in ("phone", "phone_s")}
+    _read_phone(form)
+    unnamed = "phone" not in form and station.timekeeper.lead_s(_phone()) is not None
+    by_setting = station.logbook.settings.get(own_error) and station.clock.rating is None
+    if form.get(own_error) or station.demo or not (form.get("phone") or (unnamed and not by_setting)):
+        return rest
+    return rest | dict(station.timekeeper.fields_for(_phone(), kind))
+
+
 def _uploads() -> dict[str, Upload]:
     """A browser sends a file field that was left empty as a file with no name."""
     return {role: Upload(file.filename, file.stream) for role, file in request.files.items() if file.filename}
@@ -72,7 +93,7 @@ def _download(data: bytes, name: str, kind: str) -> Response:
 
 @api.post("/photos")
 def post_photo() -> Response:
-    form, uploads = dict(_form()), _uploads()
+    form, uploads = dict(_timed_by_the_phone(_form(), "photo", "camera_error")), _uploads()
     if form.get("imu", "").lstrip().startswith("{"):  # the file's content, as a plain field
         uploads["imu"] = Upload.of("imu.json", form.pop("imu").encode())
     return _logged(_station().desk.log_photo(form, uploads), 202)
@@ -80,7 +101,8 @@ def post_photo() -> Response:
 
 @api.post(f"/<any({', '.join(KINDS)}):kinds>")
 def post_entry(kinds: str) -> Response:
-    return _logged(_station().desk.log(KINDS[kinds], _form()), 201)
+    form = _timed_by_the_phone(_form(), "sight", "watch_error") if kinds == "sights" else _form()
+    return _logged(_station().desk.log(KINDS[kinds], form), 201)
 
 
 @api.post("/gps")
@@ -134,14 +156,14 @@ def get_position() -> Response:
 @api.get("/state")
 def get_state() -> Response:
     station = _station()
-    if "phone_s" in request.args and not station.demo:
-        station.clock.compare(parse_number(request.args["phone_s"]), may_object=True)
+    _read_phone(request.args)
     state = views.state(station, int(parse_number(request.args.get("entries", "30"), 0, 1e6)))
-    return _json(state | {"upload_limit_mb": UPLOAD_LIMIT_MB})
+    return _json(state | {"upload_limit_mb": UPLOAD_LIMIT_MB, "clock": views.clock(station, _phone())})
 
 
 @api.get("/clock")
 def get_clock() -> Response:
+    _read_phone(request.args)
     return _json({"time_s": _station().clock.now_s()})
 
 
@@ -150,8 +172,28 @@ def set_clock() -> Response:
     """With no time, the navigator vouches for the clock as it is."""
     form, station = _form(), _station()
     forms.check_names(form, ["time"])
-    station.set_clock(forms.time_of(form).timestamp() if form else station.clock.now_s())
+    if form:
+        station.timekeeper.set(forms.time_of(form).timestamp())
+    else:
+        station.clock.compare(station.clock.now_s(), may_object=False)
     return get_clock()
+
+
+@api.post("/clock/signal")
+def post_time_signal() -> Response:
+    form = _form()
+    forms.check_names(form, ["time", "tapped_s", "phone", "phone_s"])
+    _read_phone(form)
+    true_s = forms.time_of(form).timestamp() if form.get("time") else None
+    tapped_s = parse_number(form["tapped_s"], 0, 1e11) if form.get("tapped_s") else None
+    return _logged(_station().timekeeper.time_signal(true_s, _phone(), tapped_s), 201)
+
+
+@api.post("/clock/gps")
+def take_gps_time() -> Response:
+    if (entry := _station().timekeeper.hear_gps(_station().instruments.gps_time, vouched=True)) is None:
+        raise InputError("no time has come from a GPS with a fix in the last few seconds.")
+    return _logged(entry, 201)
 
 
 @api.get("/chart")

@@ -127,6 +127,19 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
     }
 
 
+def clock(station: Station, phone: str) -> dict[str, Any]:
+    """The station's clock, and that of the phone that asks."""
+    beside_mark, needs_check = station.timekeeper.phone_text(phone)
+    return {
+        "checked": station.clock.rating is not None,
+        "station": station.timekeeper.station_text(),
+        "beside_mark": beside_mark,
+        "needs_check": needs_check,
+        "phone_lead_s": station.timekeeper.lead_s(phone),
+        "phone_fast_s": station.timekeeper.error_of(phone).fast_s,
+    }
+
+
 def latest_fix(station: Station) -> Fix:
     """The position now or, when the reckoning has run out, the last fix. Raises NoFixError."""
     now_s = station.navigator.now_s()
