@@ -11,7 +11,7 @@ from astronav.core.lens import Lens
 from astronav.core.lens_estimate import from_calibration, from_metadata
 from astronav.core.records import Circumstances, Heading, Metadata, Vertical
 from astronav.core.track import ALWAYS, Leg, Track
-from astronav.pipeline.photos.glimpse import Glimpse
+from astronav.pipeline.photos.look_for_points import Glimpse
 from astronav.vision.stars.points import Points
 from ephemeris.catalogue import catalogue
 

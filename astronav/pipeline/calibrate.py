@@ -18,7 +18,7 @@ from astronav.pipeline.describe import evidence_warnings
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.fix import estimate_from
 from astronav.pipeline.photos.gather import check_distinct, each_photo, named_sky, refusal
-from astronav.pipeline.photos.star_photo import StarPhoto, star_photo_at
+from astronav.pipeline.photos.measure_point import StarPhoto, star_photo_at
 from astronav.pipeline.request import Request
 from astronav.pipeline.track import choose_track
 from astronav.vertical import phone

@@ -11,7 +11,7 @@ from astronav.core.horizon_results import EdgeSeen, GravityGap, HorizonResult
 from astronav.core.lens_estimate import LensEstimate, from_metadata
 from astronav.core.records import Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
-from astronav.pipeline.photos.verticals import check_points
+from astronav.pipeline.photos.look_for_horizon import check_points
 from astronav.pipeline.solve import UNDATED_YEAR, UnsolvedError, recognise
 from astronav.vertical import phone
 from astronav.vision.horizon.finder import fit_horizon, survey, vertical_of

@@ -17,7 +17,7 @@ from astronav.outputs.text import fix_lines
 from astronav.outputs.working import explain_lines
 from astronav.pipeline.evidence import Gathered, KnownPosition
 from astronav.pipeline.fix import fix_from
-from astronav.pipeline.photos.few_stars import name_together
+from astronav.pipeline.photos.name_few_stars import name_together
 
 DR = zenith_at(PLACE[0] + 0.4, PLACE[1] - 0.3)
 SOUTH, NORTH_WEST, NORTH_EAST = 170, 300, 50  # Sirius, Cassiopeia and the Plough, that evening

@@ -11,8 +11,8 @@ from astronav.core.records import Calibration, Circumstances, Photo
 from astronav.core.results import SetAside
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.disc_looks import could_be
-from astronav.pipeline.photos.disc_naming import RoughPosition, named_discs
-from astronav.pipeline.photos.disc_search import SeenDisc, look_for_disc
+from astronav.pipeline.photos.look_for_disc import SeenDisc, look_for_disc
+from astronav.pipeline.photos.name_disc import RoughPosition, named_discs
 from astronav.pipeline.request import Request
 from astronav.vision.stars.diagnose import DAYLIGHT
 

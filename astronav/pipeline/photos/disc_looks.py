@@ -3,7 +3,7 @@
 import numpy as np
 
 from astronav.pipeline.photos.disc_photo import moon_phase
-from astronav.pipeline.photos.disc_search import SeenDisc
+from astronav.pipeline.photos.look_for_disc import SeenDisc
 from ephemeris.instant import Instant
 from ephemeris.places import sun_altitude_deg
 from ephemeris.vectors import Direction

@@ -18,10 +18,10 @@ from astronav.navigation.measurement import Line, Measurement
 from astronav.navigation.reduction import Corrected, correct, reduce, rough_line
 from astronav.pipeline.evidence import Entry
 from astronav.pipeline.photos.circumstances import time_errors_s
-from astronav.pipeline.photos.disc_altitude import upward
-from astronav.pipeline.photos.disc_search import SeenDisc
-from astronav.pipeline.photos.result import gps_comparison, tilt_source
-from astronav.pipeline.photos.star_photo import REFRACTION_SHARE
+from astronav.pipeline.photos.look_for_disc import SeenDisc
+from astronav.pipeline.photos.measure import gps_comparison, tilt_source
+from astronav.pipeline.photos.measure_line import upward
+from astronav.pipeline.photos.measure_point import REFRACTION_SHARE
 from astronav.pipeline.sights import LOW_DEG, sight_result
 from astronav.vision.discs.patches import RADIUS_RAD
 from astronav.vision.horizon.finder import SOURCE

@@ -16,11 +16,11 @@ from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Line, Measurement
 from astronav.navigation.method import Working, locate
 from astronav.pipeline.evidence import Entry
-from astronav.pipeline.photos.glimpse import Glimpse
-from astronav.pipeline.photos.result import photo_result, star_name
+from astronav.pipeline.photos.look_for_horizon import verticals_of
+from astronav.pipeline.photos.look_for_points import Glimpse
+from astronav.pipeline.photos.measure import photo_result, star_name
+from astronav.pipeline.photos.measure_point import DISAGREES, REFRACTION_SHARE, by_the_verticals, to_miles
 from astronav.pipeline.photos.sky import GLARE_SHARE, PLANET_SIGMA_RAD, TRAIL_SHARE
-from astronav.pipeline.photos.star_photo import DISAGREES, REFRACTION_SHARE, by_the_verticals, to_miles
-from astronav.pipeline.photos.verticals import verticals_of
 from astronav.vertical.bias import quarter_turns
 from astronav.vision.horizon.finder import Horizon, fit_horizon
 from astronav.vision.stars.few.bodies import UNNAMED, planet_name

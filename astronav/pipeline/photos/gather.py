@@ -18,9 +18,9 @@ from astronav.inputs.photo import read_photo
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.circumstances import circumstances_of
 from astronav.pipeline.photos.imu_files import imu_files
+from astronav.pipeline.photos.measure_point import StarPhoto, star_photo
 from astronav.pipeline.photos.moon_clock import timed_by_the_moon
 from astronav.pipeline.photos.sky import Sky, sky_of
-from astronav.pipeline.photos.star_photo import StarPhoto, star_photo
 from astronav.pipeline.photos.tilt import calibrated_lens
 from astronav.pipeline.request import Request
 from astronav.pipeline.solve import FewWillDo, UnsolvedError, recognise
@@ -28,7 +28,7 @@ from astronav.vision.stars.pattern_table import loading_meanwhile
 from ephemeris.instant import Instant
 
 if TYPE_CHECKING:  # most photos are solved, and need not wait for the code that serves the others
-    from astronav.pipeline.photos.unsolved import Fallback, Unsolved
+    from astronav.pipeline.photos.look import Fallback, Unsolved
 
 log = logging.getLogger(__name__)
 Worked = TypeVar("Worked")
@@ -85,7 +85,7 @@ def _work_up(photo: Photo, taken: Circumstances, calibration: Calibration | None
 
     @cache
     def fallback() -> "Fallback":
-        from astronav.pipeline.photos.unsolved import Fallback
+        from astronav.pipeline.photos.look import Fallback
 
         return Fallback(photo, taken, calibration)
 
@@ -112,7 +112,7 @@ def gather_examined(request: Request, track: Track, examined: Examined, sights: 
     photos = [each for each in worked if isinstance(each, StarPhoto)]
     rest = Gathered()
     if unsolved := [each for each in worked if not isinstance(each, StarPhoto)]:
-        from astronav.pipeline.photos.unsolved import gather_unsolved
+        from astronav.pipeline.photos.look import gather_unsolved
 
         rest = gather_unsolved(request, track, unsolved, [*photos, *sights])
     if not photos and not rest.evidence and request.sights is None:

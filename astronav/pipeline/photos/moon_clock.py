@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from astronav.core.records import MOON_CLOCK
 from astronav.navigation.checks.moon import time_by_moon
-from astronav.pipeline.photos.star_photo import StarPhoto
+from astronav.pipeline.photos.measure_point import StarPhoto
 from ephemeris.instant import DAY_S, Instant
 
 REACH_S = 3 * DAY_S  # how rough the date may be

@@ -23,7 +23,7 @@ from astronav.pipeline.fix import checked_fix, estimate_from
 from astronav.pipeline.photos.circumstances import circumstances_of
 from astronav.pipeline.photos.gather import examine_photos, gather_examined, refusal
 from astronav.pipeline.photos.imu_files import imu_files
-from astronav.pipeline.photos.unsolved import Unsolved, gather_unsolved
+from astronav.pipeline.photos.look import Unsolved, gather_unsolved
 from astronav.pipeline.request import Request
 from astronav.pipeline.sights import gather_sights
 from astronav.pipeline.track import choose_track

@@ -8,7 +8,7 @@ from typing import Any
 
 from astronav.core.errors import AstronavError
 from astronav.pipeline.photos.gather import check_distinct
-from astronav.pipeline.photos.star_photo import StarPhoto
+from astronav.pipeline.photos.measure_point import StarPhoto
 from astronav.pipeline.request import Request
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Entry, Logbook, NotStoredError

@@ -9,7 +9,7 @@ import pytest
 from dusk import PHONE, lamps
 
 from astronav.core.lens_estimate import from_metadata
-from astronav.pipeline.photos.few_stars import view_of
+from astronav.pipeline.photos.name_few_stars import view_of
 from astronav.simulation import paint
 from astronav.vision.stars.few import chances
 from astronav.vision.stars.few.bodies import bodies_at, planet_name

@@ -25,8 +25,8 @@ from astronav.pipeline.photos.few_star_photo import (
     point_sigma_rad,
     without_the_lens,
 )
-from astronav.pipeline.photos.glimpse import Glimpse, errors_of, lowest_rad
-from astronav.pipeline.photos.verticals import verticals_of
+from astronav.pipeline.photos.look_for_horizon import verticals_of
+from astronav.pipeline.photos.look_for_points import Glimpse, errors_of, lowest_rad
 from astronav.vision.stars.few.bodies import UNNAMED, bodies_at
 from astronav.vision.stars.few.namings import namings_of
 from astronav.vision.stars.few.plate import OWN_COLUMNS, likely_slack, term_errors_of

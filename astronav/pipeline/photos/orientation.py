@@ -9,9 +9,9 @@ from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD, sensor_to_picture
 from astronav.core.records import NO_CLOCK, Circumstances, Photo, Vertical
 from astronav.navigation.checks import likelihoods
+from astronav.pipeline.photos.look_for_horizon import look_for_horizon
 from astronav.pipeline.photos.sky import Sky
 from astronav.pipeline.photos.tilt import puts_stars_below_horizon
-from astronav.pipeline.photos.verticals import look_for_horizon
 from astronav.vertical.bias import quarter_turns
 from astronav.vertical.framing import measure_framing
 from astronav.vertical.hold import hold_odds, looks_turned, turned

@@ -18,7 +18,7 @@ from astronav.navigation.reduction import correct, reduce
 from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, DISCORD_CHI_SQUARED, DR_SIGMA_NM
 from astronav.pipeline.photos.disc_looks import DARK_SKY, could_be, is_surely_the_sun, suits_the_moon
 from astronav.pipeline.photos.disc_photo import DiscPhoto
-from astronav.pipeline.photos.disc_search import SeenDisc
+from astronav.pipeline.photos.look_for_disc import SeenDisc
 from ephemeris.instant import HOUR_S
 from ephemeris.vectors import Direction
 

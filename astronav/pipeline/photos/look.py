@@ -10,8 +10,8 @@ from astronav.core.records import Calibration, Circumstances, Photo
 from astronav.core.track import Track
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.photos.disc_fallback import Starless, disc_instead, gather_discs
-from astronav.pipeline.photos.few_stars import name_together, names_itself
-from astronav.pipeline.photos.glimpse import Glimpse, glimpse_of
+from astronav.pipeline.photos.look_for_points import Glimpse, glimpse_of
+from astronav.pipeline.photos.name_few_stars import name_together, names_itself
 from astronav.pipeline.request import Request
 from astronav.pipeline.solve import UnsolvedError
 from astronav.vision.light import factor_for

@@ -11,10 +11,10 @@ from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.photos.disc_lens import lens_without_stars
-from astronav.pipeline.photos.hold import with_hold_presumed
+from astronav.pipeline.photos.look_for_horizon import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
+from astronav.pipeline.photos.orientation import with_hold_presumed
 from astronav.pipeline.photos.sky import LEAST_MOON_RAD
 from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt
-from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
 from astronav.vertical.bias import turns_in_camera
 from astronav.vision.glare import Glare, find_glares
 from astronav.vision.horizon.finder import Horizon

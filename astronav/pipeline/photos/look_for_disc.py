@@ -11,10 +11,10 @@ from astronav.core.lens import Lens
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
-from astronav.pipeline.photos.disc_altitude import Altitude, by_horizon, by_tilt, upward
 from astronav.pipeline.photos.disc_lens import lens_without_stars
-from astronav.pipeline.photos.hold import with_hold_presumed
-from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon
+from astronav.pipeline.photos.look_for_horizon import UNCONFIRMED, distrusting_both, look_for_horizon
+from astronav.pipeline.photos.measure_line import Altitude, by_horizon, by_tilt, upward
+from astronav.pipeline.photos.orientation import with_hold_presumed
 from astronav.vertical.bias import corrected_up, sigma_rad
 from astronav.vision.discs.choice import Light, NoDiscError, is_promising, the_disc
 from astronav.vision.discs.finder import Disc, disc_in

@@ -21,11 +21,11 @@ from astronav.navigation.settle import SETTLED_NM, settle
 from astronav.navigation.thresholds import CONTRADICTION_CHANCE
 from astronav.pipeline.evidence import Entry
 from astronav.pipeline.photos.circumstances import time_errors_s
-from astronav.pipeline.photos.hold import with_hold_known, with_hold_settled
-from astronav.pipeline.photos.result import photo_result, star_name
+from astronav.pipeline.photos.look_for_horizon import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
+from astronav.pipeline.photos.measure import photo_result, star_name
+from astronav.pipeline.photos.orientation import with_hold_known, with_hold_settled
 from astronav.pipeline.photos.sky import RefractedSky, Sky
 from astronav.pipeline.photos.tilt import checked_tilt, prepared_tilt
-from astronav.pipeline.photos.verticals import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
 from astronav.pipeline.solve import star_field
 from astronav.vertical.bias import corrected_up, turns_in_camera
 from astronav.vision.horizon.finder import Horizon, fit_horizon
