@@ -39,3 +39,8 @@ def separation_rad(first: Array, second: Array) -> Array:
 def wrap_rad(angle_rad: ArrayLike) -> Array:
     """The same angle in [-π, π)."""
     return np.asarray((np.asarray(angle_rad) + np.pi) % (2 * np.pi) - np.pi)
+
+
+def upward(ray: Direction, up: Direction) -> Direction:
+    """The direction on the sky from a ray towards another, such as the zenith. If they are one, any across it."""
+    return unit(up - (up @ ray) * ray + 1e-12 * np.cross(ray, np.eye(3)[np.argmin(np.abs(ray))]))

@@ -11,7 +11,7 @@ from astronav.core.lens import Lens
 from astronav.core.lens_estimate import from_calibration, from_metadata
 from astronav.core.records import Circumstances, Heading, Metadata, Vertical
 from astronav.core.track import ALWAYS, Leg, Track
-from astronav.pipeline.photos.look_for_points import Glimpse
+from astronav.pipeline.photos.look_for_points import SeenPoints
 from astronav.vision.stars.points import Points
 from ephemeris.catalogue import catalogue
 
@@ -22,7 +22,7 @@ ALTITUDE_DEG = 22.0
 SIGMA_PX = 0.25
 
 
-def glimpse(pixels, magnitudes, when=DUSK, tilt_deg=0.015, calibrated=True, compass_deg=None, rng=None):
+def seen_points(pixels, magnitudes, when=DUSK, tilt_deg=0.015, calibrated=True, compass_deg=None, rng=None):
     """The tilt is by default as good as a sea horizon's. With `rng` it is out by as much as it states."""
     up = camera_rays(0, np.pi / 2, (0, ALTITUDE_DEG, 0))
     errors = across(up) * np.radians(tilt_deg)
@@ -39,7 +39,7 @@ def glimpse(pixels, magnitudes, when=DUSK, tilt_deg=0.015, calibrated=True, comp
     order, count = np.argsort(magnitudes), len(magnitudes)
     points = Points(pixels[order], np.full(count, SIGMA_PX), magnitudes[order], np.full(count, 20.0))
     optics = from_calibration(PHONE) if calibrated else from_metadata(PHONE.width, PHONE.height, PHONE.focal_px)
-    return Glimpse(taken=taken, points=points, optics=optics, calibrated=calibrated, horizon=None, glares=[])
+    return SeenPoints(taken=taken, points=points, optics=optics, calibrated=calibrated, horizon=None, glares=[])
 
 
 def stars(rng, place, bearing_deg, count, when=DUSK, zoom=1.0, told=None, **options):
@@ -54,12 +54,12 @@ def stars(rng, place, bearing_deg, count, when=DUSK, zoom=1.0, told=None, **opti
     crowded = np.tril(np.linalg.norm(pixels[rows, None] - pixels[rows], axis=-1) < 10, -1).any(axis=1)
     rows = rows[~crowded][:count]
     seen_px = pixels[rows] + rng.normal(0, SIGMA_PX, (len(rows), 2))
-    return glimpse(seen_px, magnitudes[rows], told or when, rng=rng, **options), catalogue().hip[rows].tolist()
+    return seen_points(seen_px, magnitudes[rows], told or when, rng=rng, **options), catalogue().hip[rows].tolist()
 
 
 def lamps(rng, count, when=DUSK, **options):
     pixels = rng.uniform((0, 0), (PHONE.width, 0.78 * PHONE.height), (count, 2))
-    return glimpse(pixels, -rng.exponential(1.2, count), when, **options)
+    return seen_points(pixels, -rng.exponential(1.2, count), when, **options)
 
 
 def later(seen, seconds):

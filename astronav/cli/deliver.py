@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from astronav.cli import console, guard, options
 from astronav.core.errors import InputError
+from astronav.core.kinds.arguments import OUTPUT_FAILED
+from astronav.core.notices import without_stop
 
 if TYPE_CHECKING:
     from astronav.core.results import Fix
@@ -76,7 +78,7 @@ def attempt(write: Callable[..., None], target: object, *more: object) -> list[s
         if target is not None:
             write(target, *more)
     except InputError as error:
-        return [str(error).rstrip(".")]
+        return [OUTPUT_FAILED(problem=without_stop(error.notice))]
     return []
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import json
 import logging
 import os
 import re
@@ -99,17 +100,17 @@ def program() -> int:
 
 def main(words: Sequence[str] | None = None) -> int:
     _prepare()
+    words = sys.argv[1:] if words is None else words
     try:
-        arguments = build_parser().parse_args(_with_negatives_attached(sys.argv[1:] if words is None else words))
+        arguments = build_parser().parse_args(_with_negatives_attached(words))
         expand_wildcards(arguments)
         arguments.run(arguments)
         sys.stdout.flush()
-    except InputError as error:
-        console.tell("Error:", str(error))
-        return BAD_INPUT
-    except NoFixError as error:
-        console.tell("No result:", str(error))
-        return NO_FIX
+    except (InputError, NoFixError) as error:
+        console.tell("Error:" if isinstance(error, InputError) else "No result:", str(error))
+        if "--json" in words:  # standard output is for results alone
+            print(json.dumps({"code": error.code}), file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else NO_FIX
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:

@@ -70,7 +70,8 @@ def _read(arguments: argparse.Namespace) -> "Photo":
 
 def run(arguments: argparse.Namespace) -> None:
     from astronav.outputs import as_json, text
-    from astronav.pipeline.solve import UnsolvedError, solve_photo
+    from astronav.pipeline.solve import solve_photo
+    from astronav.vision.stars.recognise import UnsolvedError
 
     photo = _read(arguments)
     try:

@@ -1,8 +1,7 @@
 """The two ways in which astronav declines to answer."""
 
-from astronav.core.notices import Kind, Notice
-
-BAD_VALUE = Kind("bad-input", "{problem}")
+from astronav.core.kinds.arguments import BAD_VALUE
+from astronav.core.notices import Notice
 
 
 class AstronavError(Exception):

@@ -2,8 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from ephemeris.instant import HOUR_S
-
+HOUR_S = timedelta(hours=1).total_seconds()  # not from the ephemeris, which --help must not wait for
 NUMBER_WORDS = {1: "one", 2: "two", 3: "three"}
 
 

@@ -5,7 +5,7 @@ the station's page need different words, the template has both: "Give [[--dr=LAT
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -64,13 +64,13 @@ def joined(separator: str, parts: Iterable[str]) -> Notice:
     return phrase(separator.join(f"{{{name}}}" for name in facts))(**facts)
 
 
-def page_words(text: str) -> str:
-    """A notice as the station's page says it. Other text is the same everywhere."""
+def page_words(text: str, plain: Callable[[str], str] = str) -> str:
+    """A notice as the station's page says it. `plain` is applied to each fact that is plain text, such as a name."""
     if not isinstance(text, Notice):
-        return text
-    facts = {name: page_words(fact) if isinstance(fact, str) else fact for name, fact in text.facts.items()}
+        return plain(text)
+    facts = {name: page_words(fact, plain) if isinstance(fact, str) else fact for name, fact in text.facts.items()}
     words = TWO_WORDINGS.sub(r"\2", text.kind.template).format(**facts)
-    return f"{subject}: {words}" if (subject := page_words(text.subject)) else words
+    return f"{subject}: {words}" if (subject := page_words(text.subject, plain)) else words
 
 
 def code_of(text: str) -> str:

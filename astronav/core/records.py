@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from astronav.core.clocks import CLOCK_SIGMA_S, ClockError
 from astronav.core.lens import Lens
 from ephemeris.atmosphere import Air, dip_rad
-from ephemeris.vectors import Array, Covariance, Direction, Picture, Pixels
+from ephemeris.vectors import Array, Covariance, Direction, Picture, Pixels, Rays
 
 G = 9.80665  # m/s²
 UNKNOWN_BODY = "an unknown star"  # a sight's body, until it is named from the DR
@@ -145,8 +145,28 @@ class Circumstances:
     def dip_rad(self) -> float:
         return dip_rad(self.height_of_eye_m or 0.0)
 
+    @property
+    def refraction_share(self) -> float:
+        """1σ of the refraction, as a share of it."""
+        return 0.02 if self.air_known else 0.06
+
     def warned(self, *warnings: str) -> "Circumstances":
         return replace(self, warnings=self.warnings + warnings)
+
+
+@dataclass(frozen=True)
+class Lights:
+    """What shone among the named stars, and was none of them. Directions are airless and of date.
+
+    A wrong clock changes none of this, so the Moon and planets can be looked for at any time.
+    """
+
+    zenith: Direction
+    glares: Rays  # large enough to be the Moon
+    glare_sigma_rad: Array
+    glare_oblong_rad: Array
+    points: Rays  # bright enough to be planets
+    point_sigma_rad: Array
 
 
 @dataclass(frozen=True)
@@ -198,4 +218,6 @@ class Sight:
 
     @property
     def name(self) -> str:
-        return f"{self.body} at {self.time:%H:%M:%S}" + f" (line {self.line})" * (self.line > 0)
+        return f"{self.body} at {self.time:%H:%M:%S}" + f" ({'entry' if self.marked else 'line'} {self.line})" * (
+            self.line > 0
+        )

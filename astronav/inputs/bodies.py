@@ -4,6 +4,7 @@ import re
 
 from astronav.core.errors import InputError
 from astronav.core.files import naming
+from astronav.core.kinds import arguments as say
 from astronav.inputs.columns import letters
 from astronav.inputs.values import shown, suggestion
 from ephemeris.names import ALIASES, HIP_BY_NAME
@@ -21,8 +22,8 @@ LIMBS = {
 
 def parse_body(text: str) -> str:
     if letters(text) not in KNOWN:
-        cure = suggestion(text, BODIES) or " astronav almanac lists the usual ones."
-        raise InputError(f"{shown(text)} is not a body that astronav knows.{cure}")
+        cure = suggestion(text, BODIES) or say.SEE_THE_ALMANAC()
+        raise InputError(say.UNKNOWN_BODY(text=shown(text), cure=cure))
     return KNOWN[letters(text)]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from astronav.core.errors import InputError
 from astronav.core.files import decode, naming, parse_json, read_bytes, reading
+from astronav.core.kinds.photos import BAD_CALIBRATION
 from astronav.core.lens import Lens
 from astronav.core.records import CALIBRATION_FORMAT, CALIBRATION_VERSION, Calibration, Camera
 from astronav.inputs.imu_json import parse_vector
@@ -22,7 +23,7 @@ Value = TypeVar("Value")
 def _field(fields: object, key: str, parse: Callable[[Any], Value]) -> Value:
     with naming(key):
         if not isinstance(fields, dict) or key not in fields:
-            raise InputError("missing. Make the file again with astronav calibrate.")
+            raise InputError(BAD_CALIBRATION(problem="missing"))
         return parse(fields[key])
 
 
@@ -58,7 +59,7 @@ def _covariance_rad2(rows: object) -> Array:
         raise InputError("expected three rows of three numbers.")
     matrix = np.array([_small(3, 1e4)(row) for row in rows])
     if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -1e-9:
-        raise InputError("this is not a covariance. Make the file again with astronav calibrate.")
+        raise InputError(BAD_CALIBRATION(problem="this is not a covariance"))
     return np.asarray(matrix * np.radians(1) ** 2)
 
 
@@ -71,7 +72,7 @@ def read_calibration(path: Path) -> Calibration:
     with reading(path):
         fields = parse_json(decode(read_bytes(path, LIMIT_MB)))
         if not isinstance(fields, dict) or str(fields.get("format")).strip().lower() != CALIBRATION_FORMAT:
-            raise InputError("not a calibration. Make one with astronav calibrate.")
+            raise InputError(BAD_CALIBRATION(problem="not a calibration"))
         if (version := _field(fields, "version", parse_number)) != CALIBRATION_VERSION:
             raise InputError(f"version {version:g} is not one that this astronav reads. Upgrade it.")
         return Calibration(

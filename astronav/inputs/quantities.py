@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from astronav.core.errors import InputError
+from astronav.core.notices import joined, recoded
 from astronav.inputs.values import MARKS, parse_number, shown
 
 Units = Mapping[str, Callable[[float], float]]
@@ -68,7 +69,7 @@ def parse_quantity(key: str, value: object, unit: str = "") -> float:
     try:
         return parse_number(value, quantity.low, quantity.high, quantity.unit)
     except InputError as error:
-        raise InputError(f"{error}{hint}") from None
+        raise InputError(recoded(joined("", [error.notice, hint]), like=error.notice)) from None
 
 
 def _converted(quantity: Quantity, plain: str, default_unit: str, text: str) -> float:

@@ -20,6 +20,7 @@ from astronav.navigation.mishaps import Cause, Mishap
 from astronav.navigation.reduction import COMMON, COMMON_SIGMA_ARCMIN
 from astronav.navigation.thresholds import CONTRADICTION_CHANCE, HOPELESS_NM
 from astronav.navigation.uncertainty import ellipse_95
+from ephemeris.vectors import Array, Covariance
 
 WORTH_NAMING = 0.1  # the chance of a rival cause
 WIDENED_TIMES = 2.0
@@ -63,7 +64,7 @@ def _in_general(estimate: Estimate, subject: Subject) -> Notice:
     )
 
 
-def _in_the_run(estimate: Estimate, mishap: Mishap, moves_nm: np.ndarray) -> str:
+def _in_the_run(estimate: Estimate, mishap: Mishap, moves_nm: Array) -> str:
     """Its size is what the whole drift came to while it lasted, since the usual errors took a share of that."""
     run, learnt = estimate.settled.equations.run, estimate.settled.adjustment.learnt
     measured = run.times_s[1:] <= max(each.time for each in estimate.problem.measurements).timestamp()
@@ -116,10 +117,14 @@ def _rival_text(estimate: Estimate) -> str:
     return phrase(". It may instead be {causes}, so the ellipse is widened")(causes=causes)
 
 
+def _for_rivals(estimate: Estimate) -> Covariance:
+    """The part of the ellipse that is there because something may have gone wrong."""
+    return estimate.budget.get(Cause.BLUNDER.value, np.zeros((2, 2))) * bool(estimate.chances)
+
+
 def _widening(estimate: Estimate) -> float:
     """How many times larger the rival stories make the ellipse."""
-    rivals = estimate.budget.get(Cause.BLUNDER.value, np.zeros((2, 2)))
-    own_nm = ellipse_95(estimate.covariance - rivals).semi_major_nm
+    own_nm = ellipse_95(estimate.covariance - _for_rivals(estimate)).semi_major_nm
     return ellipse_95(estimate.covariance).semi_major_nm / max(own_nm, 1e-6)
 
 
@@ -129,7 +134,7 @@ def is_disputed(estimate: Estimate) -> bool:
 
 
 def is_too_wide(estimate: Estimate) -> bool:
-    return ellipse_95(estimate.budget.get(Cause.BLUNDER.value, np.zeros((2, 2)))).semi_major_nm > HOPELESS_NM
+    return ellipse_95(_for_rivals(estimate)).semi_major_nm > HOPELESS_NM
 
 
 def is_senseless(estimate: Estimate) -> bool:

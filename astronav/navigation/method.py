@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from astronav.core.frames import across, local_axes
+from astronav.core.results import Steps
 from ephemeris.instant import Instant
 from ephemeris.places import equation_of_time_rad, sun_ra_rad
 from ephemeris.vectors import Array, Direction, Rays, Rotation, from_angles, to_angles, wrap_rad
@@ -32,6 +33,27 @@ class Working:
     longitude: float
     zenith: Direction  # Earth-fixed, after polar motion
     camera_to_earth: Rotation
+
+    def in_degrees(self, vertical: str, star: str) -> Steps:
+        """For the result. `star` is the first of those that were given."""
+
+        def circle_deg(angle_rad: float) -> float:
+            return float(np.degrees(angle_rad) % 360)
+
+        return Steps(
+            vertical=vertical,
+            latitude_deg=float(np.degrees(self.latitude)),
+            azimuth_offset_deg=circle_deg(self.azimuth_offset),
+            star=star,
+            hour_angle_deg=circle_deg(self.hour_angle),
+            star_ra_deg=circle_deg(self.star_ra),
+            sun_ra_deg=circle_deg(self.sun_ra),
+            apparent_time_h=circle_deg(self.apparent_time) / 15,
+            equation_of_time_min=float(np.degrees(self.equation_of_time) * 4),
+            mean_time_h=circle_deg(self.mean_time) / 15,
+            ut1_h=circle_deg(self.ut1) / 15,
+            longitude_deg=float(np.degrees(self.longitude)),
+        )
 
 
 def level_axes(up: Direction) -> Rotation:

@@ -7,6 +7,7 @@ import numpy as np
 
 from astronav.core.errors import InputError
 from astronav.core.frames import azimuth_altitude_deg, local_axes
+from astronav.core.kinds.arguments import PAST_THE_ZENITH
 from astronav.core.records import Sextant, SharedKey, Sight
 from astronav.navigation.measurement import Line
 from ephemeris.atmosphere import altitude_rad, dip_rad, dip_short_rad, refraction_of_apparent_rad
@@ -67,10 +68,7 @@ def _apparent_rad(sight: Sight, sextant: Sextant) -> float:
 def correct(sight: Sight) -> Corrected:
     apparent_rad, instant = _apparent_rad(sight, sight.sextant), Instant(sight.time)
     if apparent_rad > np.radians(90.3):
-        raise InputError(
-            f"line {sight.line}: altitude: {sight.altitude_deg:g}° is past the zenith. "
-            "If it was taken in an artificial horizon, give --artificial-horizon."
-        )
+        raise InputError(PAST_THE_ZENITH(line=sight.line, degrees=sight.altitude_deg))
     refraction_rad = float(refraction_of_apparent_rad(apparent_rad, sight.sextant.air))
     airless_rad = apparent_rad if sight.stage == "ho" else apparent_rad - refraction_rad
     return Corrected(

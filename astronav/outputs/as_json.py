@@ -1,19 +1,21 @@
 """Results as JSON. Every key here is a promise to users: add, but never rename or remove."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import fields, is_dataclass
 from datetime import datetime
 from typing import Any
 
 from astronav.core.lens import Lens
 from astronav.core.notation import iso_text
+from astronav.core.notices import Notice, code_of
 from astronav.core.results import DiscFound, Fix, PhotoResult, Solution, Star, StarField
 
 
 def plain(value: Any) -> Any:
     """Records, times and arrays as dictionaries, strings and lists."""
     if isinstance(value, float | int | str | None):
-        return float(value) if isinstance(value, float) else value
+        return float(value) if isinstance(value, float) else "".join(value) if isinstance(value, Notice) else value
     if isinstance(value, datetime):
         return iso_text(value)
     if is_dataclass(value):
@@ -74,16 +76,30 @@ def _photo(photo: PhotoResult) -> dict[str, Any]:
     return _picked(photo, *names, "compass", "gps", "steps", "horizon_px") | stars | disc
 
 
+def coded(warnings: Iterable[str]) -> list[dict[str, str]]:
+    return [{"code": code_of(each), "text": plain(each)} for each in warnings]
+
+
+def _codes(fix: Fix) -> dict[str, Any]:
+    return {
+        "notices": coded(fix.warnings),
+        "set_aside": [plain(each) | {"code": code_of(each.reason)} for each in fix.set_aside],
+        "checks": [plain(each) | {"code": code_of(each.text) or None} for each in fix.checks],
+    }
+
+
 def to_dict(result: Fix | Solution) -> dict[str, Any]:
     """What --json prints."""
     if isinstance(result, Solution):
         names: tuple[str, ...] = ("ra_deg", "dec_deg", "field_deg", "rotation_deg", "mirrored", "photo", "warnings")
-        return _picked(result, *names) | _star_field(result.star_field)
+        return _picked(result, *names) | _star_field(result.star_field) | {"notices": coded(result.warnings)}
     names = "time", "latitude_deg", "longitude_deg", "ellipse_95", "warnings", "advice", "budget", "set_aside"
     more = "checks", "line_only", "latitude_only", "other_crossings", "track", "carried", "sights"
-    return _picked(result, *names, *more, "current", "instruments", "from_reckoning") | {
-        "photos": [_photo(photo) for photo in result.photos]
-    }
+    return (
+        _picked(result, *names, *more, "current", "instruments", "from_reckoning")
+        | _codes(result)
+        | {"photos": [_photo(photo) for photo in result.photos]}
+    )
 
 
 def json_text(document: Any) -> str:

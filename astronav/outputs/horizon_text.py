@@ -3,7 +3,7 @@
 from typing import Any
 
 from astronav.core.horizon_results import HorizonResult
-from astronav.outputs.as_json import lens_dict, plain
+from astronav.outputs.as_json import coded, lens_dict, plain
 from astronav.outputs.text import labelled, lens_text
 
 
@@ -31,4 +31,5 @@ def horizon_dict(result: HorizonResult) -> dict[str, Any]:
         "horizon_px": result.horizon_px.round(2).tolist(),
         "lens": lens_dict(result.lens),
         "edges": edges,
+        "notices": coded(result.warnings),
     }

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import cast
 
 import numpy as np
 
 from astronav.core.errors import InputError, NoFixError
 from astronav.core.frames import rotation, rotation_vector_rad, sensor_to_picture
+from astronav.core.kinds import photos as say
 from astronav.core.records import Calibration, Circumstances, Photo, Vertical
 from astronav.core.results import SetAside
 from astronav.core.track import ALWAYS, Leg, Track
@@ -17,12 +19,16 @@ from astronav.navigation.thresholds import SCATTER_CHANCE
 from astronav.pipeline.describe import evidence_warnings
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.fix import estimate_from
-from astronav.pipeline.photos.gather import check_distinct, each_photo, named_sky, refusal
-from astronav.pipeline.photos.measure_point import StarPhoto, star_photo_at
+from astronav.pipeline.photos.gather import refusal
+from astronav.pipeline.photos.look import Seen, check_distinct, each_photo
+from astronav.pipeline.photos.measure import measured
+from astronav.pipeline.photos.measure_point import NamedStars
+from astronav.pipeline.photos.name_by_pattern import at_a_known_place, pattern_in
 from astronav.pipeline.request import Request
 from astronav.pipeline.track import choose_track
 from astronav.vertical import phone
 from astronav.vertical.bias import CALIBRATED, quarter_turns, turns_in_sensor
+from astronav.vision.stars.sky import RefractedSky
 from ephemeris.vectors import Direction, Rays, separation_rad, unit
 
 FREE_RAD = np.radians(10.0)
@@ -34,27 +40,31 @@ AT_REST = Track((Leg.stated(ALWAYS, 0, 0),))
 
 def _tilt(taken: Circumstances) -> Vertical:
     if taken.tilt is None:
-        raise InputError(f"{taken.name}: nothing says which way is up. Give an IMU file with --imu.")
+        raise InputError(say.NO_TILT().about(taken.name))
     return taken.tilt
 
 
-def _ups_in_sensor(photo: StarPhoto) -> Rays:
+def _sky(photo: NamedStars) -> RefractedSky:
+    return cast(RefractedSky, photo.sky)  # only a pattern is ever looked for here
+
+
+def _ups_in_sensor(photo: NamedStars) -> Rays:
     """Up by the IMU, and up by the stars."""
-    ups = np.array([_tilt(photo.taken).up, photo.sky.found.plate.sky_to_camera @ photo.sky.zenith])
+    ups = np.array([_tilt(photo.taken).up, _sky(photo).found.plate.sky_to_camera @ _sky(photo).zenith])
     return np.asarray(ups @ sensor_to_picture(quarter_turns(photo.taken)))
 
 
-def _prior(photos: Sequence[StarPhoto], made: datetime) -> Calibration:
+def _prior(photos: Sequence[NamedStars], made: datetime) -> Calibration:
     """Free across the vertical. A turn about it shows only between tilts, so there it is as large as the rest."""
     ups = np.array([_ups_in_sensor(each) for each in photos])
     angles_rad = separation_rad(ups[:, 0], ups[:, 1])
     middle = np.argsort(angles_rad)[(len(ups) - 1) // 2]
-    best = max(photos, key=lambda each: len(each.sky.found.plate.matches))
+    best = max(photos, key=lambda each: len(_sky(each).found.plate.matches))
     about_rad = max(angles_rad[middle], np.radians(_tilt(best.taken).bias_sigma_deg or 0), 1e-4)
     along = np.outer(ups[middle, 1], ups[middle, 1])
     return Calibration(
         camera=best.taken.metadata.camera,
-        lens=best.sky.found.plate.lens.turned(-quarter_turns(best.taken)),
+        lens=_sky(best).found.plate.lens.turned(-quarter_turns(best.taken)),
         imu_to_camera_rad=unit(np.cross(*ups[middle]) + 1e-15) * angles_rad[middle],
         covariance_rad2=max(FREE_RAD, about_rad) ** 2 * (np.eye(3) - along) + about_rad**2 * along,
         made=made,
@@ -62,27 +72,24 @@ def _prior(photos: Sequence[StarPhoto], made: datetime) -> Calibration:
     )
 
 
-def _check_one_camera(photos: Sequence[StarPhoto]) -> None:
+def _check_one_camera(photos: Sequence[NamedStars]) -> None:
     cameras = {(each.taken.metadata.camera.model, each.taken.metadata.camera.lens_name) for each in photos}
     if len(cameras) > 1:
         names = "; ".join(sorted(lens or model or "unnamed" for model, lens in cameras))
-        raise NoFixError(f"the photos come from different cameras or lenses ({names}). Calibrate each on its own.")
+        raise NoFixError(say.SEVERAL_CAMERAS(names=names))
 
 
 def _checked(calibration: Calibration, from_phone: bool) -> tuple[Calibration, list[str]]:
     size_deg = float(np.degrees(np.linalg.norm(calibration.imu_to_camera_rad)))
-    check = "Check --at, the time and its zone, and the tilt's axes"
     if size_deg > LARGEST_DEG:
-        raise NoFixError(
-            f"the tilt is {size_deg:.0f}° from what the stars say, too much for a mounting error. {check}."
-        )
-    warnings = ["the phone is taken to have lain still; a hand-held one cannot be calibrated"] if from_phone else []
+        raise NoFixError(say.NO_MOUNTING_ERROR(degrees=size_deg))
+    warnings: list[str] = [say.LAIN_STILL()] if from_phone else []
     if from_phone and size_deg > PHONE_MOVED_DEG:
         wider = calibration.covariance_rad2 + np.radians(max(phone.HAND_SIGMA_DEG, size_deg / 2)) ** 2 * np.eye(3)
-        warnings.append(f"{size_deg:.1f}° is too much for a phone's own bias, so little trust is put in it. {check}")
+        warnings.append(say.PHONE_MOVED(degrees=size_deg))
         return replace(calibration, covariance_rad2=wider), warnings
     if size_deg > SURPRISING_DEG:
-        warnings.append(f"the rotation is large, {size_deg:.0f}°. {check}")
+        warnings.append(say.LARGE_ROTATION(degrees=size_deg))
     return calibration, warnings
 
 
@@ -99,28 +106,34 @@ def _learnt(prior: Calibration, taken: Circumstances, estimate: Estimate) -> tup
         photo_count=prior.photo_count - len(estimate.blunders),
     )
     learnt, warnings = _checked(learnt, from_phone=_tilt(taken).source == taken.metadata.gravity_source)
-    disagree = "the photos disagree by more than their stated errors, so the calibration is less sure"
-    return learnt, [disagree] * scattered + warnings
+    return learnt, [*[say.CALIBRATION_SCATTERS()] * scattered, *warnings]
 
 
 def calibrate(request: Request, zenith: Direction) -> tuple[Calibration, list[str]]:
     """The calibration, and its warnings. `zenith` holds at the request's time, or else at the last photo."""
 
-    def work_up(photo: Photo, taken: Circumstances) -> StarPhoto:
+    def work_up(photo: Photo, taken: Circumstances) -> NamedStars:
         _tilt(taken)
-        return star_photo_at(zenith, taken, named_sky(photo, taken, None))
+        return at_a_known_place(zenith, taken, pattern_in(photo, taken))
 
     track = choose_track(request, Track()) if request.run or request.track else AT_REST
     photos, set_aside = each_photo(request, work_up)
     if not photos:
         raise refusal(set_aside)
-    check_distinct(photos)
+    check_distinct([Seen(each.taken, each) for each in photos])
     _check_one_camera(photos)
-    prior = _prior(photos, request.time or max(each.time for each in photos))
+    prior = _prior(photos, request.time or max(each.taken.time for each in photos))
     photos = [replace(each, taken=replace(each.taken, calibration=prior)) for each in photos]
-    evidence, estimate = estimate_from([*photos, KnownPosition(prior.made, zenith, 0.0)], track, prior.made, None)
+    evidence, estimate = estimate_from(
+        [*measured(photos).evidence, KnownPosition(prior.made, zenith, 0.0)], track, prior.made, None
+    )
     learnt, warnings = _learnt(prior, photos[0].taken, estimate)
     # A wrong clock would become part of the calibration, and spoil every later fix.
     checks = cross_check(estimate, [each.clues for each in evidence if each.clues], None, may_dispute=True)
     set_aside += [entry for each in evidence for entry in each.entries(estimate, None) if isinstance(entry, SetAside)]
-    return learnt, [*(each.warning for each in set_aside), *warnings_of(checks), *evidence_warnings(photos), *warnings]
+    return learnt, [
+        *(each.warning for each in set_aside),
+        *warnings_of(checks),
+        *evidence_warnings(evidence[:-1]),
+        *warnings,
+    ]

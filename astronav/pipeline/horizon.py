@@ -8,16 +8,18 @@ import numpy as np
 from astronav.core.errors import NoFixError
 from astronav.core.frames import FORWARD, NM_PER_RAD, tilt_from_up
 from astronav.core.horizon_results import EdgeSeen, GravityGap, HorizonResult
+from astronav.core.kinds import photos as say
 from astronav.core.lens_estimate import LensEstimate, from_metadata
 from astronav.core.records import Photo, Vertical
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.photos.look_for_horizon import check_points
-from astronav.pipeline.solve import UNDATED_YEAR, UnsolvedError, recognise
+from astronav.pipeline.solve import UNDATED_YEAR
 from astronav.vertical import phone
 from astronav.vision.horizon.finder import fit_horizon, survey, vertical_of
 from astronav.vision.horizon.judge import Candidate
 from astronav.vision.stars.confirm import Identified
 from astronav.vision.stars.plate import fit_plate
+from astronav.vision.stars.recognise import UnsolvedError, recognise
 from ephemeris.atmosphere import Air, dip_rad, refract
 from ephemeris.vectors import Direction, Pixels, separation_rad, unit
 
@@ -97,14 +99,11 @@ def _seen(candidate: Candidate) -> EdgeSeen:
 
 
 def _warnings(camera: _Camera, gravity: GravityGap | None, slack_rad: float) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if camera.source == GUESSED:
-        warnings.append("the photo gives no focal length, so the altitude is rough. The pixels and the roll hold")
+        warnings.append(say.NO_FOCAL_LENGTH())
     if gravity and gravity.gap_arcmin > slack_rad * NM_PER_RAD:
-        warnings.append(
-            f"the phone's gravity is {gravity.gap_arcmin / 60:.1f}° from this horizon. The photo may be cropped or "
-            "straightened, or the edge a false one: look at it with --annotate"
-        )
+        warnings.append(say.GRAVITY_AGAINST_HORIZON(degrees=gravity.gap_arcmin / 60))
     return warnings
 
 
@@ -124,10 +123,8 @@ def horizon_of(photo: Photo, height_of_eye_m: float | None = None, near_px: Pixe
     )
     line, edges = found.horizon, tuple(map(_seen, found.candidates))
     if line is None:
-        cure = "If you can see it, give two points on it with --horizon X,Y,X,Y"
-        if near_px is not None:
-            cure = "Put them where it shows clearly, counting pixels from the top left of the upright picture"
-        raise UnfoundError(f"{photo.name}: no sea horizon was found ({found.reason}). {cure}.", edges)
+        refusal = say.NO_HORIZON if near_px is None else say.NO_HORIZON_THERE
+        raise UnfoundError(refusal(reason=found.reason).about(photo.name), edges)
     optics = _through_the_air(stars, line.up) if stars else camera.optics
     line, warnings = fit_horizon(optics, line.edge, line.up, dip), line.warnings
     altitude_deg, roll_deg = tilt_from_up(line.up)

@@ -10,6 +10,7 @@ import numpy as np
 from astronav.core.clocks import ClockError
 from astronav.core.files import naming
 from astronav.core.kinds import sights as kinds
+from astronav.core.kinds.fit import BLUNDER
 from astronav.core.notices import Notice
 from astronav.core.records import Sight
 from astronav.core.results import SetAside, SightResult
@@ -122,7 +123,7 @@ class SightRun:
             result = sight_result(
                 each, estimate, dr, used=estimate.uses(self.measurement) and number not in self.strays
             )
-            reason = f"it is a blunder, {abs(result.residual_nm):.1f}′ from where the others agree."
+            reason = BLUNDER(arcmin=abs(result.residual_nm))
             entries += [result] if result.used else [result, SetAside(each.sight.name, reason)]
         return entries
 

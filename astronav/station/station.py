@@ -107,7 +107,7 @@ class Station:
             if (entry := self.solver.next_waiting()) is None:
                 if not self.namer.name_again():
                     break
-            elif (worked := self.solver.examine(entry)).unsolved:
+            elif (worked := self.solver.examine(entry)).needs_help:
                 self.namer.name(entry, worked)
             else:
                 self.solver.keep(entry, worked)

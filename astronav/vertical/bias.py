@@ -4,7 +4,7 @@ import numpy as np
 
 from astronav.core.frames import cross_matrix, rotation, sensor_to_picture
 from astronav.core.records import Circumstances, SharedErrors, SharedKey, Vertical
-from ephemeris.vectors import Direction
+from ephemeris.vectors import Array, Direction
 
 NAME = "tilt bias"
 CALIBRATED: SharedKey = (NAME, "calibrated")
@@ -41,7 +41,13 @@ def corrected_up(taken: Circumstances, tilt: Vertical) -> Direction:
     return np.asarray(to_picture @ rotation(taken.calibration.imu_to_camera_rad) @ to_picture.T @ tilt.up)
 
 
-def sigma_rad(taken: Circumstances, tilt: Vertical) -> float:
-    """That up's error in its worst direction, bias included."""
-    from_bias = (cross_matrix(tilt.up) @ turn for turn in turns_in_camera(taken, tilt).values())
-    return float(np.linalg.norm(np.hstack([*tilt.errors.values(), *from_bias]), 2))
+def up_errors(taken: Circumstances, vertical: Vertical) -> Array:
+    """All of up's errors as columns, in radians. An IMU's bias is a small turn t, which moves up by up × t."""
+    turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(taken, vertical)
+    by_bias = (cross_matrix(vertical.up) @ turn for turn in turns.values())
+    return np.hstack([*vertical.errors.values(), *vertical.shared_errors.values(), *by_bias])
+
+
+def sigma_rad(taken: Circumstances, vertical: Vertical) -> float:
+    """Up's error in its worst direction."""
+    return float(np.linalg.norm(up_errors(taken, vertical), 2))

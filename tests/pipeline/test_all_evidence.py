@@ -55,7 +55,7 @@ def test_a_photo_two_sun_sights_and_a_tacking_track_make_one_fix(cli, passage, m
     assert miles(joined) < 3 < 10 < miles(alone)
     assert [len(joined[key]) for key in ("photos", "sights", "carried", "set_aside")] == [1, 2, 1, 0]
     page = (passage / "fix.html").read_text(encoding="utf-8")
-    assert (page.count('class="line"'), page.count('class="track" d="M')) == (2, 2)
+    assert (page.count('class="line"'), page.count('class="track" d="M')) == (2, 1)
     assert page.count('class="ink thin"') == 2
 
 

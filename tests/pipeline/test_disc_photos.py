@@ -147,7 +147,7 @@ def test_what_a_disc_lacks_is_said(cli, photo):
 
 
 def test_a_day_with_no_disc_is_refused_without_a_search_for_stars(cli, photo, monkeypatch):
-    monkeypatch.delattr("astronav.pipeline.solve.identify")
+    monkeypatch.delattr("astronav.vision.stars.recognise.identify")
     assert cli("fix", photo(glare=0.001), DR).refused(3, "daylight or overcast")
 
 

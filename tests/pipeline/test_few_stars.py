@@ -6,18 +6,21 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from dusk import AT_REST, DUSK, glimpse, lamps, later, stars
+from dusk import AT_REST, DUSK, lamps, later, seen_points, stars
 from helpers import PLACE, SAMPLES, miles
 
 import astronav
 from astronav.core.frames import zenith_at
+from astronav.core.results import SetAside
 from astronav.core.track import ALWAYS, Leg, Track
 from astronav.outputs.report import report_html
 from astronav.outputs.text import fix_lines
 from astronav.outputs.working import explain_lines
 from astronav.pipeline.evidence import Gathered, KnownPosition
 from astronav.pipeline.fix import fix_from
-from astronav.pipeline.photos.name_few_stars import name_together
+from astronav.pipeline.photos.look import Seen, check_distinct
+from astronav.pipeline.photos.measure import measured
+from astronav.pipeline.photos.name_few_stars import name_few_stars
 
 DR = zenith_at(PLACE[0] + 0.4, PLACE[1] - 0.3)
 SOUTH, NORTH_WEST, NORTH_EAST = 170, 300, 50  # Sirius, Cassiopeia and the Plough, that evening
@@ -31,8 +34,14 @@ def round_of(counts, places=(PLACE,) * 3, apart_s=30, **options):
     return [list(each) for each in zip(*(stars(rng, *shot, **options) for shot in shots), strict=True)]
 
 
-def fixed(glimpses, dr=DR, track=AT_REST):
-    return fix_from(name_together(glimpses, track, dr), track, dr=dr)
+def name_together(photos, track, dr=None, known=()):
+    check_distinct([Seen(each.taken, points=each) for each in photos])
+    named, reasons = name_few_stars(photos, track, dr, known=known)
+    return replace(measured(named), set_aside=tuple(SetAside(*each) for each in reasons.items()))
+
+
+def fixed(photos, dr=DR, track=AT_REST):
+    return fix_from(name_together(photos, track, dr), track, dr=dr)
 
 
 def named(fix):
@@ -53,8 +62,8 @@ def named(fix):
     ],
 )
 def test_a_few_stars_are_named_and_give_the_place(counts, dr, options):
-    glimpses, hips = round_of(counts, **options)
-    fix = fixed(glimpses, dr)
+    photos, hips = round_of(counts, **options)
+    fix = fixed(photos, dr)
     assert named(fix) == hips
     assert miles(fix) < fix.ellipse_95.semi_major_nm < (90 if "tilt_deg" in options else 30)
 
@@ -71,7 +80,7 @@ def test_ellipses_hold_the_truth_as_often_as_they_say():
 def test_a_brighter_lamp_among_the_stars_is_left_out():
     (seen,), (hips,) = round_of([4])
     points = seen.points
-    lit = glimpse(np.vstack([points.pixels, (400, 300)]), np.append(points.magnitude, points.magnitude[0] - 1))
+    lit = seen_points(np.vstack([points.pixels, (400, 300)]), np.append(points.magnitude, points.magnitude[0] - 1))
     fix = fixed([lit])
     assert named(fix) == [hips]
     assert fix.photos[0].star_field.rejected_px.tolist() == [[400, 300]]
@@ -79,8 +88,8 @@ def test_a_brighter_lamp_among_the_stars_is_left_out():
 
 def test_the_boat_may_move_between_the_photos():
     places = [(PLACE[0] - 20 * (2 - number) / 180, PLACE[1]) for number in range(3)]  # 20 kn north, for 20 minutes each
-    glimpses, hips = round_of([2, 2, 2], places, apart_s=1200)
-    fix = fixed(glimpses, track=Track((Leg.stated(ALWAYS, 0, 20),)))
+    photos, hips = round_of([2, 2, 2], places, apart_s=1200)
+    fix = fixed(photos, track=Track((Leg.stated(ALWAYS, 0, 20),)))
     assert named(fix) == hips
     assert miles(fix) < 3
 
@@ -111,8 +120,8 @@ def test_a_clock_an_hour_out_names_the_true_stars_or_none():
 
 
 def test_a_photo_that_is_sure_alone_is_left_for_the_fit_to_set_aside():
-    glimpses, _ = round_of([5, 5, 5])
-    fix = fixed([later(glimpses[0], -3600), *glimpses[1:]])
+    photos, _ = round_of([5, 5, 5])
+    fix = fixed([later(photos[0], -3600), *photos[1:]])
     assert miles(fix) < 4
     assert "disagrees with the rest" in fix.set_aside[0].reason
 
@@ -120,8 +129,8 @@ def test_a_photo_that_is_sure_alone_is_left_for_the_fit_to_set_aside():
 def test_lamps_are_refused_with_their_number_and_the_cures():
     rng = np.random.default_rng(2)
     for count in range(1, 9):
-        glimpses = [lamps(rng, count, DUSK + timedelta(seconds=seconds)) for seconds in (0, 30)]
-        gathered = name_together(glimpses, AT_REST, DR if count % 2 else None)
+        photos = [lamps(rng, count, DUSK + timedelta(seconds=seconds)) for seconds in (0, 30)]
+        gathered = name_together(photos, AT_REST, DR if count % 2 else None)
         assert not gathered.evidence
         assert all(f" {count} in the sky" in each.reason for each in gathered.set_aside)
         assert ("--dr" in gathered.set_aside[0].reason) == (count % 2 == 0)

@@ -7,8 +7,8 @@ from helpers import FIELD, miles, needs_field
 
 import astronav
 from astronav.inputs.photo import read_photo
-from astronav.pipeline.solve import recognise
 from astronav.vision.horizon.finder import NoHorizonError, find_horizon
+from astronav.vision.stars.recognise import recognise
 from ephemeris.atmosphere import dip_rad
 
 pytestmark = needs_field

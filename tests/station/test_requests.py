@@ -92,7 +92,7 @@ def test_a_bad_upload_is_told_why_and_leaves_nothing(boat, good_photo, more, phr
         ("sights", {"body": "Sun", "height_of_eye_m": 2}, "lower, upper or centre"),
         ("sights", {"body": "Vega", "altitude": "40 75", "height_of_eye_m": 2}, "under 60"),
         ("sights", {"body": "Vega", "altitude": "40", "height_of_eye_m": 2}, "Time: it is missing"),
-        ("runs", {"course_deg": "90"}, "both a course and speed"),
+        ("runs", {"course_deg": "90"}, "both a course and a speed"),
         ("runs", {}, "missing"),
         ("positions", {"position": "95,10"}, "out of range"),
         ("settings", {"watch_error": "12"}, "which way"),

@@ -61,7 +61,7 @@ def test_a_flag_overrides_the_imu_file_which_overrides_the_photo(night, tmp_path
 
 def test_a_night_mode_stack_has_a_less_sure_time(night, tmp_path):
     def clock_nm(tags):
-        fix = astronav.fix(iphone(tmp_path / "a.png", night, tags=tags))
+        fix = astronav.fix(iphone(tmp_path / "a.png", night, tags=tags), clock_checked="today")
         return next(line.semi_major_nm for line in fix.budget if line.source == "clock")
 
     assert clock_nm({Base.CompositeImage: 3}) > 2 * clock_nm({})

@@ -1,7 +1,9 @@
-"""About the flags of a command, or the fields of a form."""
+"""Flags and fields."""
 
 from astronav.core.notices import Kind, phrase
 
+BAD_VALUE = Kind("bad-input", "{problem}")  # any file or value that cannot be read
+OUTPUT_FAILED = Kind("output-failed", "{problem}")
 BAD_CLOCK_CHECKED = Kind(
     "bad-clock-checked",
     '[[--clock-checked|clock checked]]: {text} does not say when. Write a date, a time, "today" or "10 days".',
@@ -54,3 +56,11 @@ AMOUNTS = {
     "shore_nm": "distance to the shore",
     "sigma_arcmin": "scatter",
 }
+
+UNKNOWN_BODY = Kind("unknown-body", "{text} is not a body that astronav knows.{cure}")
+SEE_THE_ALMANAC = phrase("[[ astronav almanac lists the usual ones.|]]")
+PAST_THE_ZENITH = Kind(
+    "past-the-zenith",
+    "line {line}: altitude: {degrees:g}° is past the zenith. "
+    "If it was taken in an artificial horizon, [[give --artificial-horizon|say so]].",
+)

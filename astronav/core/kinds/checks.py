@@ -1,4 +1,4 @@
-"""From the cross-checks."""
+"""Cross-checks."""
 
 from astronav.core.notices import Kind, phrase
 

@@ -1,4 +1,4 @@
-"""From the fit, the reckoning and the ellipse."""
+"""The fit and the reckoning."""
 
 from astronav.core.notices import Kind, phrase
 
@@ -44,6 +44,7 @@ ENTRY_DISAGREES = Kind(
 WRONG_HOUR = Kind(
     "wrong-hour", "it is {miles} nm from the rest, just as it would be if {slip}. Check the zone and summer time."
 )
+BLUNDER = Kind("sight-blunder", "it is a blunder, {arcmin:.1f}′ from where the others agree.")
 STRAY_IN_RUN = Kind("stray-in-run", "it is {arcmin:.1f}′ from the rest of its run.")
 
 # The shape of the fix

@@ -1,4 +1,4 @@
-"""What goes wrong with the boat's instruments, their logs, and the links to them."""
+"""The boat's instruments, their logs and the links to them."""
 
 from astronav.core.notices import Kind, phrase
 

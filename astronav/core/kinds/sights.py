@@ -1,4 +1,4 @@
-"""Warnings and refusals about sights files, CSVs of legs, and sextant sights."""
+"""Sights, and files of sights or legs."""
 
 from astronav.core.notices import Kind
 

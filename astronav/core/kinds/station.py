@@ -1,4 +1,4 @@
-"""From the station. They are seen only on its page and in its JSON."""
+"""The station."""
 
 from astronav.core.notices import Kind
 
@@ -14,6 +14,7 @@ UNFORESEEN = Kind("unforeseen", "astronav failed unexpectedly ({fault}).{cure}")
 NOT_STORED = Kind(
     "not-stored", "this was NOT stored ({cause}). Free some space on the station's disk, and send it again."
 )
+BAD_REQUEST = Kind("bad-request", "{problem}")  # no such route or entry, no token, or too large
 
 # Why an entry is not used
 DATED_AHEAD = Kind("dated-ahead", "it is dated {age} ahead of the station's clock. One of the two is wrong")

@@ -2,26 +2,11 @@
 
 from dataclasses import dataclass
 
-from astronav.core.records import Circumstances, Sight
+from astronav.core.records import Circumstances, Lights, Sight
 from astronav.core.results import Check
 from astronav.navigation.measurement import Measurement
 from ephemeris.instant import HOUR_S, Instant
-from ephemeris.vectors import Array, Direction, Rays
-
-
-@dataclass(frozen=True)
-class Lights:
-    """What shone among the named stars, and was none of them. Directions are airless and of date.
-
-    A wrong clock changes none of this, so the Moon and planets can be looked for at any time.
-    """
-
-    zenith: Direction
-    glares: Rays  # large enough to be the Moon
-    glare_sigma_rad: Array
-    glare_oblong_rad: Array
-    points: Rays  # bright enough to be planets
-    point_sigma_rad: Array
+from ephemeris.vectors import Direction
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 Any witness may be wrong, so none can rule a place out alone. A stored GPS position is never one of them.
 """
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -28,11 +28,23 @@ def _bell_on_a_floor(miss: float, sigma: float, circle: float, floor: float) -> 
     return float(floor + (1 - floor) * circle * np.exp(-((wrapped / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi)))
 
 
+def zone_ahead_h(zone: timedelta, zenith: Direction) -> float:
+    """How far a zone's time is ahead of the mean Sun's at this longitude, within 12 hours."""
+    return (zone / timedelta(hours=1) - position_deg(zenith)[1] / 15 + 12) % 24 - 12
+
+
+def compass_error_deg(heading: Heading | None, forward: Direction, zenith: Direction, when: datetime) -> float | None:
+    """What variation does not explain, for a camera that points along the Earth-fixed `forward`, if it can say."""
+    azimuth_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ forward)
+    found = check_compass(heading, azimuth_deg, altitude_deg, zenith, when) if heading else None
+    return None if found is None else found.deviation_deg
+
+
 def by_clock(zenith: Direction, instant: Instant, zone: timedelta | None) -> float:
     """The Sun must be down, and the zone suit the longitude. They are one witness, as both rest on the clock."""
     likelihood = float(np.interp(sun_altitude_deg(instant, zenith), [DARK_DEG, BRIGHT_DEG], [1, 0]))
     if zone is not None:
-        ahead_h = zone / timedelta(hours=1) - position_deg(zenith)[1] / 15
+        ahead_h = zone_ahead_h(zone, zenith)
         likelihood *= _bell_on_a_floor(ahead_h - ZONE_AHEAD_H, ZONE_SIGMA_H, 24, HOME_ZONE if zone else KEEPS_UTC)
     return WRONG_CLOCK + (1 - WRONG_CLOCK) * likelihood
 
@@ -46,10 +58,5 @@ def by_dr(zenith: Direction, dr: Direction | None) -> float:
 
 
 def by_compass(zenith: Direction, instant: Instant, forward: Direction, heading: Heading | None) -> float:
-    """`forward` is where the camera points, in the Earth's frame."""
-    azimuth_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ forward)
-    found = check_compass(heading, azimuth_deg, altitude_deg, zenith, instant.utc) if heading else None
-    if found is None:
-        return 1.0
-    miss_deg = found.error_deg if found.deviation_deg is None else found.deviation_deg
-    return _bell_on_a_floor(miss_deg, COMPASS_SIGMA_DEG, 360, WILD_COMPASS)
+    miss_deg = compass_error_deg(heading, forward, zenith, instant.utc)
+    return 1.0 if miss_deg is None else _bell_on_a_floor(miss_deg, COMPASS_SIGMA_DEG, 360, WILD_COMPASS)

@@ -9,11 +9,13 @@ from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD
 from astronav.core.kinds import checks as say
 from astronav.core.notation import slip_text, span_text
+from astronav.core.records import Lights
 from astronav.core.results import Check
-from astronav.navigation.checks.clues import Clues, Lights, confirmed, whole_hours_s
+from astronav.navigation.checks.clues import Clues, confirmed, whole_hours_s
 from astronav.navigation.checks.cure import covered, cure_text, date_slips_s
 from astronav.navigation.thresholds import DISCORD_CHI_SQUARED
 from ephemeris.instant import DAY_S, HOUR_S, Instant
+from ephemeris.phase import PHASE_SHARE, PHASE_SHARE_SIGMA, light_offset_rad
 from ephemeris.places import EARTH_RADIUS_KM, RADIUS_KM, path_km
 from ephemeris.vectors import Array, Rays, separation_rad, unit
 
@@ -21,19 +23,12 @@ STEP_S = 120.0
 COARSE_STEP_S = HOUR_S
 CHECK_REACH_S = 26 * HOUR_S  # any zone, and a day either way
 BLOOM_SIGMA_RAD = 2.0 / NM_PER_RAD
-# Bloom pulls the centre of a burnt-out phase from its light's centre towards the disc's. How far is unsure.
-PHASE_SHARE, PHASE_SHARE_SIGMA = 0.8, 0.25
 
 
 @dataclass(frozen=True)
 class MoonTime:
     shift_s: float  # to be added to the time given
     sigma_s: float
-
-
-def light_offset_rad(radius_rad: Array | float, sun_cosine: Array | float) -> Array:
-    """A disc of radius R, of which a share k is lit, has the centre of that part 8R(1 - k)/3π towards the Sun."""
-    return np.asarray(8 * radius_rad * (1 + sun_cosine) / 2 / (3 * np.pi))
 
 
 def _light_centres(instant: Instant, lights: Lights, shifts_s: Array) -> tuple[Rays, Array]:

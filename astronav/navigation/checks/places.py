@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from astronav.core.frames import azimuth_altitude_deg, distance_nm, local_axes, offset_nm, position_deg, zenith_at
+from astronav.core.frames import distance_nm, offset_nm, position_deg, zenith_at
 from astronav.core.kinds import sights as kinds
 from astronav.core.notation import miles_text, offset_text, slip_text
 from astronav.core.results import SIGMAS_FOR_95, Check
-from astronav.navigation import compass
 from astronav.navigation.checks.clues import Clues, confirmed, doubtful
+from astronav.navigation.checks.likelihoods import compass_error_deg, zone_ahead_h
 from astronav.navigation.estimate import Estimate
 from astronav.navigation.thresholds import DISCORD_CHI_SQUARED, DR_SIGMA_NM
 from ephemeris.instant import EARTH_RATE_RAD_S, HOUR_S
@@ -64,19 +64,13 @@ def check_gps_tag(estimate: Estimate, clues: Clues, zenith: Direction) -> Iterat
 def check_zone(clues: Clues, zenith: Direction) -> Iterator[Check]:
     """Many keep UTC wherever they are, so that says nothing. Nor do zones mean much near the poles."""
     zone = clues.taken.zone_used if clues.taken else clues.sight.zone if clues.sight else None
-    latitude_deg, longitude_deg = position_deg(zenith)
-    if not zone or abs(latitude_deg) > 72:
-        return
-    apart_h = (zone.total_seconds() / HOUR_S - longitude_deg / 15 + 12) % 24 - 12
-    if abs(apart_h) > WIDEST_ZONE_H:
+    if zone and abs(position_deg(zenith)[0]) < 72 and abs(apart_h := zone_ahead_h(zone, zenith)) > WIDEST_ZONE_H:
         facts = {"offset": offset_text(zone), "apart_h": abs(apart_h)}
         yield doubtful("clock", kinds.ZONE_FAR(**facts) if clues.taken else kinds.WATCH_ZONE_FAR(**facts))
 
 
 def check_heading(clues: Clues, zenith: Direction) -> Iterator[Check]:
-    if clues.taken is None or clues.taken.heading is None or clues.forward is None:
-        return
-    azimuth_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ clues.forward)
-    found = compass.check_compass(clues.taken.heading, azimuth_deg, altitude_deg, zenith, clues.taken.time)
-    if found and found.deviation_deg is not None and abs(found.deviation_deg) > WORST_COMPASS_DEG:
-        yield doubtful("position", kinds.CAMERA_COMPASS(apart_deg=abs(found.deviation_deg)))
+    if clues.taken is not None and clues.forward is not None:
+        error_deg = abs(compass_error_deg(clues.taken.heading, clues.forward, zenith, clues.taken.time) or 0.0)
+        if error_deg > WORST_COMPASS_DEG:
+            yield doubtful("position", kinds.CAMERA_COMPASS(apart_deg=error_deg))

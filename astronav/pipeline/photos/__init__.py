@@ -1,1 +1,4 @@
-"""Photos to evidence. gather.py takes each in turn through circumstances, sky, hold, tilt, verticals and star_photo."""
+"""A photo's way to a measurement. Start at gather.py.
+
+look ─ points, discs, edges ─ name ─ named bodies and a lens ─ measure, against the verticals ─ a point, or a line
+"""

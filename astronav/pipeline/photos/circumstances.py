@@ -14,7 +14,7 @@ from astronav.core.frames import across
 from astronav.core.kinds import photos as say
 from astronav.core.notation import span_text
 from astronav.core.records import (
-    MOON_CLOCK,
+    ANDROID_APP,
     NO_CLOCK,
     Circumstances,
     Heading,
@@ -22,7 +22,6 @@ from astronav.core.records import (
     ImuLog,
     Metadata,
     Photo,
-    SharedKey,
     Vertical,
 )
 from astronav.inputs.times import NO_SECONDS, in_utc
@@ -33,7 +32,6 @@ from astronav.vertical.framing import roll_error
 from astronav.vertical.imu_log import log_vertical
 from astronav.vision.margins import straightened_rad
 from ephemeris.atmosphere import Air
-from ephemeris.instant import Instant
 
 TILT_SIGMA_DEG = 0.1
 TILT_BIAS_DEG = 0.5
@@ -57,14 +55,11 @@ def _time(metadata: Metadata, imu: ImuFile, flags: PhotoFlags) -> tuple[datetime
     if imu.time is not None:
         return imu.time, "IMU file"
     if metadata.time is None:
-        raise InputError("no time is stored in this photo. Give --time, or a time in its IMU file.")
+        raise InputError(say.NO_TIME())
     if flags.utc_offset is not None:
         return in_utc(metadata.time.replace(tzinfo=flags.utc_offset)), WITH_OFFSET
     if metadata.time.tzinfo is None:
-        raise InputError(
-            f"its time, {metadata.time:%Y-%m-%d %H:%M:%S}, has no zone. "
-            "Give the offset that the camera's clock was set to, such as --utc-offset +02:00."
-        )
+        raise InputError(say.NO_ZONE(time=metadata.time))
     return in_utc(metadata.time), "photo"
 
 
@@ -81,15 +76,6 @@ def _clock_error(metadata: Metadata, imu: ImuFile, flags: PhotoFlags, own_time: 
     sigma_s = _given(imu.time_sigma_s, CLOCK_SIGMA_S if told or not own_time else UNCHECKED_SIGMA_S)
     name = f"camera {metadata.camera.model}" if own_time else "camera"
     return ClockError((flags.camera_fast_s or 0.0) * own_time, sigma_s, flags.clock_checked, name)
-
-
-def time_errors_s(taken: Circumstances, instant: Instant) -> dict[SharedKey, float]:
-    return {
-        ("Moon's clock" if taken.time_source == MOON_CLOCK else "clock", taken.clock_name): taken.clock_sigma_s,
-        ("clock", f"{taken.name} at {taken.time}"): taken.moment_sigma_s,
-        ("time written", "camera"): taken.time_rounding_s / np.sqrt(3),
-        ("Earth rotation", ""): instant.rotation.sigma_s,
-    }
 
 
 def _time_warnings(metadata: Metadata, flags: PhotoFlags, clock: ClockError, own_time: bool) -> Iterator[str]:
@@ -141,23 +127,15 @@ def _with_stated_errors(vertical: Vertical, imu: ImuFile) -> Vertical:
     return replace(vertical, errors=errors, bias_sigma_deg=bias_deg)
 
 
-def _tilt_warnings(tilt: Vertical | None, imu: ImuFile, metadata: Metadata) -> list[str]:
-    warnings = []
+def _tilt_warnings(tilt: Vertical | None, imu: ImuFile, metadata: Metadata) -> Iterator[str]:
     if not imu.roll_known:
-        warnings.append(
-            f"no roll was given, so the camera is taken as level to {UNKNOWN_ROLL_SIGMA_DEG:g}°. "
-            "Each degree of roll costs up to 60 nm"
-        )
+        yield say.NO_ROLL(sigma_deg=UNKNOWN_ROLL_SIGMA_DEG)
     if tilt and tilt.source.endswith("accelerometer only"):
-        warnings.append("the log has no gyro, or too little, round the exposure, so waves cannot be averaged out")
-    if tilt and tilt.source.startswith("Android"):
-        warnings.append(
-            "the Android app reads its angles only once the photo is saved, so keep still until then. "
-            "Some versions count them otherwise, and none has been checked on a real photo"
-        )
+        yield say.NO_GYRO()
+    if tilt and tilt.source == ANDROID_APP:
+        yield say.ANDROID_APP()
     if tilt and tilt.from_phone and metadata.camera.front:
-        warnings.append("this is the front camera, whose axes have not been checked on real photos. Use the rear one")
-    return warnings
+        yield say.FRONT_CAMERA()
 
 
 def _as_seen(metadata: Metadata, pixels: np.ndarray, turns: int | None) -> Metadata:
@@ -191,7 +169,7 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
     pressure_hpa = _given(flags.pressure_hpa, imu.pressure_hpa)
     height_of_eye_m = _given(flags.height_of_eye_m, imu.height_of_eye_m)
     if flags.horizon_px is not None and height_of_eye_m is None:
-        raise InputError("--horizon needs --height-of-eye, for the dip. Give it in metres.")
+        raise InputError(say.HORIZON_NEEDS_HEIGHT())
     return Circumstances(
         name=photo.name,
         metadata=metadata,

@@ -1,93 +1,159 @@
-"""A photo that the pattern search cannot solve is tried for a few stars, and failing those for the Sun or the Moon."""
+"""Look at each photo: all the work on pixels, with one picture in memory at a time.
 
-from collections.abc import Sequence
-from contextlib import suppress
+Looking is lazy. A pattern of stars is sought first, since it names itself and most photos have one. Only if there is
+none are the points of light kept and a disc looked for, and the code for those is not even imported until then.
+"""
+
+import logging
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
-from astronav.core.errors import NoFixError
+import numpy as np
+
+from astronav.core.errors import InputError, NoFixError
+from astronav.core.kinds import photos as say
+from astronav.core.notices import Notice
 from astronav.core.records import Calibration, Circumstances, Photo
-from astronav.core.track import Track
-from astronav.pipeline.evidence import Evidence, Gathered
-from astronav.pipeline.photos.disc_fallback import Starless, disc_instead, gather_discs
-from astronav.pipeline.photos.look_for_points import Glimpse, glimpse_of
-from astronav.pipeline.photos.name_few_stars import name_together, names_itself
+from astronav.core.results import SetAside
+from astronav.inputs.calibration import read_calibration
+from astronav.inputs.imu_files import imu_files
+from astronav.inputs.photo import read_photo
+from astronav.pipeline.photos.circumstances import circumstances_of
+from astronav.pipeline.photos.measure_point import NamedStars
+from astronav.pipeline.photos.name_by_pattern import pattern_in, with_verticals
 from astronav.pipeline.request import Request
-from astronav.pipeline.solve import UnsolvedError
-from astronav.vision.light import factor_for
-from astronav.vision.stars.detect import WORKING_PX, Spots
-from astronav.vision.stars.diagnose import CLEAR_SNR, DAYLIGHT, is_bright
-from astronav.vision.stars.points import MOST_FEW, Points
+from astronav.vision.stars.detect import Spots
+from astronav.vision.stars.pattern_table import loading_meanwhile
+from astronav.vision.stars.points import Points, bright_points
+from astronav.vision.stars.recognise import UnsolvedError
+from ephemeris.vectors import Direction
 
-LEAST_FOR_A_PATTERN = 7  # four to make it, and three to prove it
-PLAIN_SKY = 1.5
+if TYPE_CHECKING:
+    from astronav.pipeline.photos.look_for_disc import SeenDisc
+    from astronav.pipeline.photos.look_for_points import SeenPoints
+
+log = logging.getLogger(__name__)
+SAME_AIM_RAD = 1.4e-3
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
-class Unsolved:
-    """It has one or both. Which will serve is known only once the other photos are."""
+class Seen:
+    """What a photo shows: a pattern, or else points, a disc or both. It holds no pixels, and can be pickled."""
 
-    glimpse: Glimpse | None
-    disc: Starless | None
+    taken: Circumstances
+    pattern: NamedStars | None = None
+    points: "SeenPoints | None" = None
+    disc: "SeenDisc | None" = None
 
     @property
-    def taken(self) -> Circumstances:
-        return next(each.taken for each in (self.glimpse, self.disc and self.disc.seen) if each)
+    def aim(self) -> Direction | None:
+        """A direction that is the same in two copies of one exposure."""
+        if self.pattern is not None:
+            return self.pattern.sky.aim
+        return self.disc.ray if self.disc else self.points.aim if self.points else None
 
 
 @dataclass
-class Fallback:
-    """What else can be made of one photo. It looks for the horizon only once, though it may be asked twice."""
-
+class _Looking:
     photo: Photo
     taken: Circumstances
     calibration: Calibration | None
-    _glimpse: Glimpse | NoFixError | None = None
 
-    def _glimpsed(self, points: Points) -> Glimpse | NoFixError:
+    @cached_property
+    def lights(self) -> Points:
+        return bright_points(self.photo.pixels)
+
+    @cached_property
+    def points(self) -> "SeenPoints | Notice":
+        """Or why they could not be named. It may be asked twice, and looks for the horizon once."""
+        from astronav.pipeline.photos.look_for_points import look_for_points
+
         try:
-            self._glimpse = self._glimpse or glimpse_of(self.photo, self.taken, self.calibration, points)
+            return look_for_points(self.photo, self.taken, self.calibration, self.lights)
         except NoFixError as error:
-            self._glimpse = error
-        return self._glimpse
+            return error.notice
 
-    def few_will_do(self, spots: Spots, points: Points) -> bool:
-        """Whether the long search would be lost time: the points are too few for it, or can be named already.
+    @cached_property
+    def disc(self) -> "SeenDisc | Notice | None":
+        """Or why one that shows cannot be used."""
+        from astronav.pipeline.photos.look_for_disc import look_for_disc
 
-        Blurred stars are not among the points, so the pattern search's own detector must find few as well. A dark
-        sky may hold more faint stars, and a pattern would then give the better fix.
-        """
-        if not 0 < points.likely.sum() < MOST_FEW or isinstance(glimpse := self._glimpsed(points), NoFixError):
+        try:
+            return look_for_disc(self.photo, self.taken, self.calibration)
+        except NoFixError as error:
+            return error.notice
+
+    def few_will_do(self, spots: Spots) -> bool:
+        """Whether to spare the photo the long search for a pattern through unknown lenses."""
+        from astronav.pipeline.photos.name_few_stars import are_few, need_no_pattern
+
+        if not are_few(self.lights) or isinstance(self.points, Notice):
             return False
-        plain = (spots.snr > CLEAR_SNR) & (spots.clutter * spots.unevenness < PLAIN_SKY)
-        broad = plain & (spots.scale_px > 2 * factor_for(self.photo.pixels, WORKING_PX))
-        too_few = glimpse.points.likely.sum() + broad.sum() < LEAST_FOR_A_PATTERN
-        return bool(too_few or (is_bright(self.photo.pixels, spots) and names_itself(glimpse)))
+        return need_no_pattern(self.points, spots, self.photo.pixels)
 
-    def instead(self, error: UnsolvedError) -> Unsolved:
-        """Raises NoFixError if it has neither stars nor a disc."""
-        disc_for = partial(disc_instead, self.photo, self.taken, self.calibration)
-        prefix = f"{self.photo.name}: "
-        if error.points is None or not error.points.likely.any() or str(error) == prefix + DAYLIGHT:
-            return Unsolved(None, disc_for(error))
-        if isinstance(glimpse := self._glimpsed(error.points), NoFixError):
-            return Unsolved(None, disc_for(NoFixError(f"{error} {glimpse}")))
-        glimpse = replace(glimpse, unsolved=str(error).removeprefix(prefix))
-        with suppress(NoFixError):
-            return Unsolved(glimpse, disc_for(error))
-        return Unsolved(glimpse, None)
+    def without_a_pattern(self, why: Notice) -> Seen:
+        """If nothing will serve, the refusal is that of whatever came nearest: a disc, then points, then the sky."""
+        starry = why.kind not in (say.DAYLIGHT, say.OVERCAST) and self.lights.likely.any()
+        points, disc = self.points if starry else None, self.disc
+        usable_points, usable_disc = (
+            (None if isinstance(points, Notice) else points),
+            (None if isinstance(disc, Notice) else disc),
+        )
+        if usable_points or usable_disc:
+            return Seen(self.taken, points=usable_points and replace(usable_points, no_pattern=why), disc=usable_disc)
+        few = points if why.kind == say.TOO_FEW else None
+        raise NoFixError(disc or few or (say.NO_DISC() if why.kind == say.DAYLIGHT else why))
 
 
-def gather_unsolved(
-    request: Request, track: Track, unsolved: Sequence[Unsolved], known: Sequence[Evidence]
-) -> Gathered:
-    """`known` is the solved photos and the sights. It is not returned."""
-    few = name_together([each.glimpse for each in unsolved if each.glimpse], track, request.dr, request.time, known)
-    reasons, starless = {each.name: each.reason for each in few.set_aside}, []
-    for each in unsolved:
-        if each.disc and not each.glimpse:
-            starless.append(each.disc)
-        elif each.disc and (reason := reasons.pop(each.disc.seen.taken.name, None)):
-            starless.append(replace(each.disc, why_no_stars=reason))
-    few = replace(few, set_aside=tuple(each for each in few.set_aside if each.name in reasons))
-    return few + gather_discs(request, starless, [*known, *few.evidence])
+def look_at(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> Seen:
+    """Raises NoFixError if it shows nothing that could be measured."""
+    if taken.tilt is None and taken.height_of_eye_m is None:
+        raise InputError(say.NO_VERTICAL().about(photo.name))
+    looking = _Looking(photo, taken, calibration)
+    try:
+        sky = pattern_in(photo, taken, calibration, lambda: looking.lights, looking.few_will_do)
+    except UnsolvedError as unsolved:
+        return looking.without_a_pattern(unsolved.notice.without_subject())
+    return Seen(taken, pattern=with_verticals(photo, taken, sky, calibration))
+
+
+def each_photo(request: Request, work: Callable[[Photo, Circumstances], Found]) -> tuple[list[Found], list[SetAside]]:
+    """What `work` makes of each photo, and why it could make nothing of the others."""
+    flags, done, failed = request.photo_flags, [], []
+    pairs = zip(request.photos, imu_files(request.photos, request.imus, flags.utc_offset), strict=True)
+    for number, (source, imu) in enumerate(pairs, 1):
+        name = f"array {number}" if isinstance(source, np.ndarray) else str(Path(source))
+        if len(request.photos) > 1:
+            log.info("Photo %d of %d: %s", number, len(request.photos), name)
+        with loading_meanwhile():
+            photo = read_photo(source, name, in_colour=(flags.height_of_eye_m, imu.height_of_eye_m) != (None, None))
+        taken = replace(circumstances_of(photo, imu, flags), dr=request.dr)
+        try:
+            done.append(work(photo, taken))
+        except NoFixError as error:
+            failed.append(SetAside(name, error.notice.without_subject(), taken.time))
+        del photo  # before the next is decoded
+    return done, failed
+
+
+def look_at_each(request: Request) -> tuple[list[Seen], list[SetAside]]:
+    calibration = None if request.calibration is None else read_calibration(request.calibration)
+    return each_photo(request, lambda photo, taken: look_at(photo, taken, calibration))
+
+
+def check_distinct(seen: Sequence[Seen]) -> None:
+    """The same exposure twice would halve the variance and add nothing."""
+    for first, second in combinations(seen, 2):
+        alike = [(each.taken.time, each.taken.metadata.camera.lens_name) for each in (first, second)]
+        if (
+            alike[0] == alike[1]
+            and (aim := first.aim) is not None
+            and (other := second.aim) is not None
+            and np.linalg.norm(aim - other) < SAME_AIM_RAD
+        ):
+            raise InputError(say.SAME_EXPOSURE(first=first.taken.name, second=second.taken.name))

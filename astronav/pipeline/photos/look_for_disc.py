@@ -1,4 +1,4 @@
-"""Look for the Sun or the Moon in a photo whose stars give nothing, and measure its altitude."""
+"""Look for the Sun or the Moon, and for the horizon below it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,53 +7,34 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astronav.core.errors import NoFixError
+from astronav.core.kinds import photos as say
 from astronav.core.lens import Lens
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo
-from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
-from astronav.pipeline.photos.disc_lens import lens_without_stars
-from astronav.pipeline.photos.look_for_horizon import UNCONFIRMED, distrusting_both, look_for_horizon
-from astronav.pipeline.photos.measure_line import Altitude, by_horizon, by_tilt, upward
-from astronav.pipeline.photos.orientation import with_hold_presumed
-from astronav.vertical.bias import corrected_up, sigma_rad
-from astronav.vision.discs.choice import Light, NoDiscError, is_promising, the_disc
+from astronav.pipeline.photos.look_for_horizon import look_for_horizon, reconciled, verticals_of
+from astronav.pipeline.photos.orientation import with_orientation_presumed, with_word_of_turning
+from astronav.vertical.starless import lens_without_stars
+from astronav.vision.discs.choice import Light, is_promising, the_disc
 from astronav.vision.discs.finder import Disc, disc_in
+from astronav.vision.discs.looks import Looks, could_be
 from astronav.vision.discs.patches import RADIUS_RAD, Patch, find_patches
 from astronav.vision.horizon.finder import Horizon
 from ephemeris.atmosphere import Air, altitude_rad, refraction_of_apparent_rad
-from ephemeris.vectors import Direction, Pixels, separation_rad, unit
+from ephemeris.vectors import Direction, Pixels, unit, upward
 
 GLITTER_RAD, GLITTER_SHARE = np.radians(9), 0.17  # either side of the body; at most this share of the picture
-NEEDS_CLOCK = "a disc shows that may be the Sun or the Moon, but with --no-clock a disc gives nothing. Give the time."
-SUNKEN = (
-    "the only disc lies below the horizon. If it is the Sun or the Moon, check the tilt's sign and axes: "
-    "altitude_deg is above the horizontal, and gravity points down."
-)
-NEEDS_LENS = (
-    "a disc shows that may be the Sun or the Moon, but the photo does not give its focal length. "
-    "Use the original photo, or give --calibration."
-)
 
 
 @dataclass(frozen=True)
 class SeenDisc:
-    """A disc that has been measured, but not yet named. It holds no pixels."""
-
     taken: Circumstances
-    lens: Lens
-    disc: Disc
-    altitude: Altitude
-    horizon_px: Pixels | None
+    optics: LensEstimate
+    horizon: Horizon | None
+    looks: Looks
 
     @property
     def ray(self) -> Direction:
-        return _ray(self.lens, self.disc.centre_px)
-
-    @property
-    def height_radii(self) -> float:
-        """Of its centre above the sea horizon. Below 1 it is partly set."""
-        flattened_rad = RADIUS_RAD * flattening(self.altitude.apparent_rad, self.taken.air)
-        return float((self.altitude.apparent_rad + self.taken.dip_rad) / flattened_rad)
+        return _ray(self.optics.lens, self.looks.disc.centre_px)
 
 
 def _ray(lens: Lens, place_px: Pixels) -> Direction:
@@ -94,24 +75,6 @@ def _horizon(
     return look_for_horizon(_without_glitter(photo, body, optics.lens), taken, optics, ray)
 
 
-def _vertical(
-    photo: Photo, taken: Circumstances, optics: LensEstimate, body: Disc | None
-) -> tuple[Circumstances, Horizon | None, Direction]:
-    """The sea horizon if there is one and the tilt does not contradict it; otherwise the tilt."""
-    taken, horizon = _horizon(photo, taken, optics, body)
-    if (tilt := taken.tilt) is None:
-        if horizon is None:
-            raise NoFixError(f"{taken.name}: nothing says which way is up. Give --imu or --height-of-eye.")
-        return taken.warned(UNCONFIRMED), horizon, horizon.up
-    tilt_up = corrected_up(taken, tilt)
-    if horizon is None:
-        return taken, None, tilt_up
-    apart_sigma_rad = np.hypot(sigma_rad(taken, tilt), np.linalg.norm(horizon.errors, 2))
-    if separation_rad(horizon.up, tilt_up) > CONTRADICTION_SIGMAS * apart_sigma_rad:
-        return distrusting_both(taken, tilt, horizon.up), None, tilt_up
-    return taken, horizon, horizon.up
-
-
 def _chosen(lights: Sequence[Light], taken: Circumstances, lens: Lens, up: Direction) -> Disc | None:
     def is_in_the_sky(patch: Patch) -> bool:
         return bool(altitude_rad(_ray(lens, patch.core_px), up) > -taken.dip_rad - RADIUS_RAD / 2)
@@ -119,12 +82,9 @@ def _chosen(lights: Sequence[Light], taken: Circumstances, lens: Lens, up: Direc
     risen = [
         (patch, disc and _upright_disc(patch, lens, up, taken.air)) for patch, disc in lights if is_in_the_sky(patch)
     ]
-    try:
-        disc = the_disc(risen)
-    except NoDiscError as reason:
-        raise NoFixError(f"{taken.name}: {reason}") from None
+    disc = the_disc(risen)
     if disc is None and _plain_body(lights) and not is_in_the_sky(lights[0][0]):
-        raise NoFixError(f"{taken.name}: {SUNKEN}")
+        raise NoFixError(say.DISC_SUNKEN())
     return disc
 
 
@@ -134,22 +94,23 @@ def _plain_body(lights: Sequence[Light]) -> Disc | None:
     return disc if disc and disc.whole else None
 
 
+def _looks(disc: Disc, taken: Circumstances, lens: Lens, up: Direction) -> Looks:
+    seen_rad = float(altitude_rad(_ray(lens, disc.centre_px), up))
+    height_radii = (seen_rad + taken.dip_rad) / (RADIUS_RAD * flattening(seen_rad, taken.air))
+    return Looks(disc, taken.metadata, float(np.degrees(seen_rad)), float(height_radii))
+
+
 def look_for_disc(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> SeenDisc | None:
-    """None if nothing is round and bright. Raises NoFixError if something is, but it cannot be used."""
-    taken, optics, lens_known = lens_without_stars(photo, with_hold_presumed(photo, taken), calibration)
+    """None if nothing looks like the Sun or the Moon. Raises NoFixError if something may, but it cannot be used."""
+    taken, optics, lens_known = lens_without_stars(photo, with_orientation_presumed(photo, taken), calibration)
     lens = optics.lens
-    patches = find_patches(photo, lens)
-    if not is_promising(patches, lens):
+    if not is_promising(patches := find_patches(photo, lens), lens):
         return None
     if taken.time_source == NO_CLOCK or not lens_known:
-        raise NoFixError(f"{taken.name}: {NEEDS_CLOCK if taken.time_source == NO_CLOCK else NEEDS_LENS}")
+        raise NoFixError(say.DISC_NEEDS_CLOCK() if taken.time_source == NO_CLOCK else say.DISC_NEEDS_LENS())
     lights = [(patch, disc_in(patch, lens)) for patch in patches]
-    taken, horizon, up = _vertical(photo, taken, optics, _plain_body(lights))
-    disc = _chosen(lights, taken, lens, up)
-    if disc is not None and horizon is not None:
-        altitude = by_horizon(taken, optics, horizon, _ray(lens, disc.centre_px))
-        return SeenDisc(taken=taken, lens=lens, disc=disc, altitude=altitude, horizon_px=horizon.edge.pixels)
-    if disc is not None and taken.tilt is not None:
-        altitude = by_tilt(taken, optics, taken.tilt, _ray(lens, disc.centre_px))
-        return SeenDisc(taken=taken, lens=lens, disc=disc, altitude=altitude, horizon_px=None)
-    return None
+    taken, horizon = reconciled(*_horizon(photo, taken, optics, _plain_body(lights)))
+    up = verticals_of(taken, horizon)[-1].up
+    if (disc := _chosen(lights, taken, lens, up)) is None or not could_be(looks := _looks(disc, taken, lens, up)):
+        return None
+    return SeenDisc(with_word_of_turning(taken, horizon), optics, horizon, looks)

@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from astronav.core.errors import InputError, NoFixError
+from astronav.core.frames import across
+from astronav.core.kinds import photos as say
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Circumstances, Photo, Vertical
-from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
-from astronav.vertical.bias import corrected_up, sigma_rad
-from astronav.vision.horizon.finder import Horizon, NoHorizonError, find_horizon, vertical_of
-from ephemeris.vectors import Direction, Pixels, Rays
+from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, CONTRADICTION_SIGMAS
+from astronav.vertical.bias import corrected_up, sigma_rad, up_errors
+from astronav.vision.horizon.finder import SOURCE, Horizon, NoHorizonError, find_horizon, vertical_of
+from ephemeris.vectors import Pixels, Rays, separation_rad
 
 CLOSEST_POINTS_SHARE = 0.05  # of the picture's longer side
-UNCONFIRMED = "there is no tilt reading to confirm that the edge found is the sea horizon"
 
 
 def check_points(photo: Photo, near_px: Pixels | None) -> None:
@@ -22,15 +23,21 @@ def check_points(photo: Photo, near_px: Pixels | None) -> None:
         return
     height, width = photo.pixels.shape
     if not ((near_px >= -0.5) & (near_px <= (width, height))).all():
-        raise InputError(f"--horizon: a point is outside {photo.name}, which is {width} × {height} when upright.")
+        raise InputError(say.POINT_OUTSIDE(name=photo.name, width=width, height=height))
     if np.linalg.norm(near_px[0] - near_px[1]) < CLOSEST_POINTS_SHARE * max(width, height):
-        raise InputError("--horizon: the two points are too close to give a line. Put one near each end, in pixels.")
+        raise InputError(say.POINTS_TOO_CLOSE())
 
 
 def verticals_of(taken: Circumstances, horizon: Horizon | None) -> list[Vertical]:
     """The better one last."""
     tilts = [replace(taken.tilt, up=corrected_up(taken, taken.tilt))] if taken.tilt else []
     return tilts + ([vertical_of(horizon, taken.dip_rad)] if horizon else [])
+
+
+def sources_of(taken: Circumstances, horizon: Horizon | None) -> list[str]:
+    """The verticals' names, the better one first."""
+    tilts = [taken.tilt.source + ", calibrated" * (taken.calibration is not None)] if taken.tilt else []
+    return [SOURCE, *tilts] if horizon else tilts
 
 
 def look_for_horizon(
@@ -48,19 +55,26 @@ def look_for_horizon(
         )
     except NoHorizonError as reason:
         if tilt is None:
-            raise NoFixError(
-                f"{taken.name}: no sea horizon was found ({reason}), and there is no tilt to fall back on. "
-                "If you can see it, give two points on it with --horizon X,Y,X,Y; or take it with more open sea."
-            ) from None
-        return taken.warned(f"no sea horizon was found ({reason}), so the tilt is used instead"), None
+            raise NoFixError(say.NO_HORIZON_OR_TILT(reason=str(reason))) from None
+        return taken.warned(say.TILT_INSTEAD(reason=str(reason))), None
     return taken.warned(*horizon.warnings), horizon
 
 
-def distrusting_both(taken: Circumstances, tilt: Vertical, horizon_up: Direction) -> Circumstances:
-    """Fall back on the tilt; but either may be the wrong one, so the ellipse reaches to the horizon's answer."""
-    gap = horizon_up - corrected_up(taken, tilt)
-    wider = replace(tilt, errors=tilt.errors | {"disagreement": gap[:, None] / 2})
-    return replace(taken, tilt=wider).warned(
-        f"the horizon found contradicts the tilt by {np.degrees(np.linalg.norm(gap)):.1f}°, so the tilt is used "
-        "instead. If the IMU can be that far out, say so with tilt_bias_deg"
-    )
+def _contradict(taken: Circumstances, tilt: Vertical, horizon: Vertical) -> bool:
+    """The gap g between the two ups, against their errors together: χ² = gᵀ(C₁ + C₂)⁻¹g, across the horizon's up."""
+    plane = across(horizon.up).T
+    errors = plane @ np.hstack([up_errors(taken, tilt), up_errors(taken, horizon)])
+    gap_rad = plane @ tilt.up / np.sinc(separation_rad(tilt.up, horizon.up) / np.pi)
+    return bool(gap_rad @ np.linalg.solve(errors @ errors.T, gap_rad) > CONTRADICTION_CHI_SQUARED)
+
+
+def reconciled(taken: Circumstances, horizon: Horizon | None) -> tuple[Circumstances, Horizon | None]:
+    """The horizon, unless the tilt contradicts it. Then either may be wrong, so the tilt's error reaches to both."""
+    if horizon is None or taken.tilt is None:
+        return taken.warned(say.HORIZON_UNCONFIRMED()) if horizon else taken, horizon
+    by_tilt, by_horizon = verticals_of(taken, horizon)
+    if not _contradict(taken, by_tilt, by_horizon):
+        return taken, horizon
+    gap = horizon.up - by_tilt.up
+    wider = replace(taken.tilt, errors=taken.tilt.errors | {"disagreement": gap[:, None] / 2})
+    return replace(taken, tilt=wider).warned(say.HORIZON_AGAINST_TILT(degrees=np.degrees(np.linalg.norm(gap)))), None

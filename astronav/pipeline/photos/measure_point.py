@@ -1,190 +1,145 @@
-"""A photo of the stars as evidence: each of its verticals gives a point, by the method."""
+"""Stars to a point for each vertical, by the method. A lone star gives only the line through that point."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astronav.core.errors import InputError
 from astronav.core.frames import NM_PER_RAD, cross_matrix, distance_nm, local_axes
-from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo, Vertical
-from astronav.core.results import SetAside
-from astronav.core.track import Track
-from astronav.navigation.checks.clues import Clues
+from astronav.core.records import NO_CLOCK, Circumstances, Lights, Vertical
+from astronav.navigation import method
 from astronav.navigation.estimate import Estimate
-from astronav.navigation.measurement import Measurement, Point, side_by_side, stacked
-from astronav.navigation.method import Working, locate
-from astronav.navigation.problem import Problem, Supposition
-from astronav.navigation.settle import SETTLED_NM, settle
-from astronav.navigation.thresholds import CONTRADICTION_CHANCE
-from astronav.pipeline.evidence import Entry
-from astronav.pipeline.photos.circumstances import time_errors_s
-from astronav.pipeline.photos.look_for_horizon import UNCONFIRMED, distrusting_both, look_for_horizon, verticals_of
-from astronav.pipeline.photos.measure import photo_result, star_name
-from astronav.pipeline.photos.orientation import with_hold_known, with_hold_settled
-from astronav.pipeline.photos.sky import RefractedSky, Sky
-from astronav.pipeline.photos.tilt import checked_tilt, prepared_tilt
-from astronav.pipeline.solve import star_field
-from astronav.vertical.bias import corrected_up, turns_in_camera
+from astronav.navigation.measurement import Line, Measurement, Point, side_by_side, stacked
+from astronav.navigation.settle import SETTLED_NM
+from astronav.pipeline.photos.look_for_horizon import sources_of, verticals_of
+from astronav.pipeline.photos.measure import Working
+from astronav.vertical.bias import turns_in_camera
 from astronav.vision.horizon.finder import Horizon, fit_horizon
+from astronav.vision.stars.sky import RefractedSky
 from ephemeris.instant import Instant
-from ephemeris.vectors import Array, Direction, unit
+from ephemeris.vectors import Array, Direction, separation_rad, unit
 
-REFRACTION_SHARE = {True: 0.02, False: 0.06}  # 1σ, with and without a measured temperature and pressure
+if TYPE_CHECKING:
+    from astronav.vision.stars.few.sky import FewSky
+
 REFRACT_AGAIN_NM = 2.0
 SAME_BOAT_NM = 600.0  # a photo farther than this from the fix is a blunder, and keeps its own refraction
-ROUGH_DATE_NM = 0.2  # aberration, if the date is months out
-DISAGREES = "it disagrees with the rest. Check its time and tilt."
 
 
-def to_miles(working: Working) -> Array:
+def _to_miles(working: method.Working) -> Array:
     """From a small error of up, in the camera frame, to east and north."""
     return np.asarray(NM_PER_RAD * local_axes(working.zenith)[:2] @ working.camera_to_earth)
 
 
-def by_the_verticals(
-    taken: Circumstances, verticals: Sequence[Vertical], workings: Sequence[Working], instant: Instant
-) -> Measurement:
-    """A point for each vertical, with the errors of up and of the time, but not yet those of the stars."""
-    points, own, shared, rows = [], [], [], [2] * len(verticals)
-    for vertical, working in zip(verticals, workings, strict=True):
-        turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(taken, vertical)
-        points.append(Point(working.zenith, {key: working.camera_to_earth @ turn for key, turn in turns.items()}))
-        own.append({name: to_miles(working) @ columns for name, columns in vertical.errors.items()})
-        shared.append({(name, ""): to_miles(working) @ columns for name, columns in vertical.shared_errors.items()})
-    return Measurement(
-        name=taken.name,
-        time=taken.time,
-        loci=tuple(points),
-        errors=side_by_side(own, rows),
-        shared=stacked(shared, rows),
-        time_errors_s=time_errors_s(taken, instant),
+def _as_line(measurement: Measurement, centre: Direction) -> Measurement:
+    """What is left of the last point when only the altitude of the body at `centre` is known."""
+    zenith = measurement.points[-1].zenith
+    line = Line(centre, float(np.pi / 2 - separation_rad(centre, zenith)))
+    toward, shared = line.compare(zenith, {}).design, measurement.compare(zenith, {}).shared
+    return replace(
+        measurement,
+        loci=(line,),
+        errors={name: toward @ columns[-2:] for name, columns in measurement.errors.items()},
+        shared={key: toward @ columns[-2:] for key, columns in shared.items()},
     )
 
 
 @dataclass(frozen=True)
-class StarPhoto:
+class NamedStars:
     taken: Circumstances
-    sky: RefractedSky
-    horizon: Horizon | None
+    sky: "RefractedSky | FewSky"
+    horizon: Horizon | None = None  # through the sky's own lens
+    body = None
 
     @classmethod
-    def about(cls, up: Direction, taken: Circumstances, sky: Sky, horizon: Horizon | None) -> "StarPhoto":
-        """Refraction changes the lens fit, and so the horizon's."""
-        seen = sky.through_the_air(up, taken.air)
-        optics = seen.found.plate.lens_estimate
-        return cls(taken, seen, horizon and fit_horizon(optics, horizon.edge, horizon.up, taken.dip_rad))
+    def over(cls, horizon: Horizon | None, taken: Circumstances, sky: "RefractedSky | FewSky") -> "NamedStars":
+        """The stars have changed the lens, so the horizon is fitted through it again."""
+        return cls(taken, sky, horizon and fit_horizon(sky.optics, horizon.edge, horizon.up, taken.dip_rad))
 
     @property
-    def time(self) -> datetime:
-        return self.taken.time
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.taken.warnings
+    def instant(self) -> Instant:
+        return self.sky.instant
 
     @cached_property
-    def verticals(self) -> list[Vertical]:
+    def _verticals(self) -> list[Vertical]:
         return verticals_of(self.taken, self.horizon)
 
-    def _work(self, up: Direction) -> Working:
-        sky, plate = self.sky, self.sky.found.plate
-        sigma_rad = plate.robust_sigma_px / plate.lens.focal_px
-        return locate(sky.airless_rays(plate.matches.pixels), up, sky.star_places, sigma_rad, sky.instant)
+    def _work(self, up: Direction, zenith: Direction | None = None) -> method.Working:
+        """`zenith` gives a lone star its bearing."""
+        of_date = None if zenith is None else zenith @ self.instant.date_to_earth
+        rays, places, sigma_rad = self.sky.sightings(up, of_date)
+        return method.locate(rays, up, places, sigma_rad, self.instant)
 
     @cached_property
-    def workings(self) -> list[Working]:
-        return [self._work(vertical.up) for vertical in self.verticals]
+    def _workings(self) -> list[method.Working]:
+        return [self._work(vertical.up) for vertical in self._verticals]
+
+    @property
+    def forward(self) -> Direction:
+        return np.asarray(self._workings[-1].camera_to_earth[:, 2])
 
     @cached_property
-    def measurement(self) -> Measurement:
-        """An error of the stars turns the camera, and so moves all its points."""
-        pairs = zip(self.verticals, self.workings, strict=True)
-        turned = np.vstack([to_miles(working) @ cross_matrix(vertical.up) for vertical, working in pairs])
-        refraction = turned @ self.sky.refraction_turn_rad * REFRACTION_SHARE[self.taken.air_known]
-        measurement = by_the_verticals(self.taken, self.verticals, self.workings, self.sky.instant)
-        measurement = replace(
-            measurement,
-            errors=measurement.errors | {name: turned @ turn for name, turn in self.sky.attitude_errors.items()},
-            shared=measurement.shared | {("refraction", ""): refraction},
+    def lights(self) -> Lights | None:
+        return self.sky.lights(self.instant.date_to_earth.T @ self._workings[-1].camera_to_earth)
+
+    @cached_property
+    def geometry(self) -> Measurement:
+        """A point lies where up does, so an error δ of up moves it by `_to_miles` δ.
+
+        Each vertical has errors of its own. Those of the stars move all the points together: the sky gives them as
+        a small turn t of the camera and a change l of the lens, and then δ = up × t + (∂up/∂l) l. Only a horizon,
+        which is seen through the lens, has the second term.
+        """
+        taken, errors = self.taken, self.sky.errors(self.taken, self.horizon)
+        points, own, shared, effects = [], [], [], []
+        for vertical, working in zip(self._verticals, self._workings, strict=True):
+            to_miles, by_lens = _to_miles(working), errors.horizon_by_lens * (vertical is self._verticals[-1])
+            vertical = errors.without_the_lens(vertical)
+            turns = {} if vertical.bias_sigma_deg is None else turns_in_camera(taken, vertical)
+            points.append(Point(working.zenith, {key: working.camera_to_earth @ turn for key, turn in turns.items()}))
+            own.append({name: to_miles @ columns for name, columns in vertical.errors.items()})
+            shared.append({(name, ""): to_miles @ columns for name, columns in vertical.shared_errors.items()})
+            effects.append(to_miles @ np.hstack([cross_matrix(vertical.up), by_lens]))
+        effect, rows = np.vstack(effects), [2] * len(points)
+        measurement = Measurement(
+            name=taken.name,
+            time=taken.time,
+            loci=tuple(points),
+            errors=side_by_side(own, rows) | {name: effect[:, : len(part)] @ part for name, part in errors.own.items()},
+            shared=stacked(shared, rows) | {key: effect[:, : len(part)] @ part for key, part in errors.shared.items()},
         )
-        if self.taken.time_source != NO_CLOCK:
-            return measurement
-        parallels = measurement.without_clock()
-        return replace(
-            parallels, shared=parallels.shared | {("date", ""): np.full((len(self.verticals), 1), ROUGH_DATE_NM)}
-        )
+        lone = self.sky.lone_place
+        return measurement if lone is None else _as_line(measurement, self.instant.date_to_earth @ lone)
 
-    @cached_property
-    def clues(self) -> Clues:
-        forward = self.workings[-1].camera_to_earth[:, 2]
-        return Clues(self.measurement, self.sky.instant, taken=self.taken, forward=forward, lights=self.sky.lights)
-
-    def _zenith(self, estimate: Estimate) -> Direction:
+    def _own_or(self, zenith: Direction) -> Direction:
         """Without a clock the Earth's attitude is arbitrary, so only the photo's own point suits its stars."""
-        return self.workings[-1].zenith if self.taken.time_source == NO_CLOCK else estimate.zenith_at(self.time)
-
-    def refined(self, estimate: Estimate) -> "StarPhoto":
-        zenith = self._zenith(estimate) @ self.sky.instant.date_to_earth
-        if not REFRACT_AGAIN_NM < distance_nm(zenith, self.sky.zenith) < SAME_BOAT_NM:
-            return self
-        # To the nearest mile or so, which a station that fits this photo again and again will often ask for.
-        rounded = tuple(np.round(zenith * NM_PER_RAD / REFRACT_AGAIN_NM))
-        if rounded not in self._refracted_at:
-            up = self.sky.found.plate.sky_to_camera @ unit(np.array(rounded))
-            self._refracted_at[rounded] = StarPhoto.about(up, self.taken, self.sky, self.horizon)
-        return self._refracted_at[rounded]
+        return self._workings[-1].zenith if self.taken.time_source == NO_CLOCK else zenith
 
     @cached_property
-    def _refracted_at(self) -> dict[tuple[float, ...], "StarPhoto"]:
+    def _refracted_at(self) -> dict[tuple[float, ...], "NamedStars"]:
         return {}
 
-    def entries(self, estimate: Estimate, dr: Direction | None) -> Sequence[Entry]:
-        if not estimate.uses(self.measurement):
-            return [SetAside(self.taken.name, DISAGREES)]
-        working = self.workings[-1]
-        for point in self.measurement.points[-1:]:  # the working shown has the bias taken out, if that was learnt
+    def near(self, zenith: Direction) -> "NamedStars":
+        """The place is rounded to a mile or so, since a station asks for nearly the same one again and again."""
+        sky, of_date = self.sky, self._own_or(zenith) @ self.instant.date_to_earth
+        if not isinstance(sky, RefractedSky) or not REFRACT_AGAIN_NM < distance_nm(of_date, sky.zenith) < SAME_BOAT_NM:
+            return self
+        if (rounded := tuple(np.round(of_date * NM_PER_RAD / REFRACT_AGAIN_NM))) not in self._refracted_at:
+            again = sky.through_the_air(sky.found.plate.sky_to_camera @ unit(np.array(rounded)), self.taken.air)
+            self._refracted_at[rounded] = NamedStars.over(self.horizon, self.taken, again)
+        return self._refracted_at[rounded]
+
+    def working(self, estimate: Estimate, used: bool) -> Working:
+        """It has the IMU's bias taken out, if that was learnt."""
+        steps, zenith = self._workings[-1], self._own_or(estimate.zenith_at(self.taken.time))
+        if self.sky.lone_place is not None:
+            steps = self._work(self._verticals[-1].up, zenith)
+        for point in self.geometry.points[-1:]:
             corrected = point.corrected(estimate.settled.adjustment.draws)
             if distance_nm(corrected, point.zenith) > SETTLED_NM:
-                working = self._work(corrected @ working.camera_to_earth)
-        found = self.sky.found
-        field, star = star_field(found, self.sky.planets), star_name(found.plate.matches.star_rows[0])
-        return [photo_result(self.taken, field, star, self.horizon, working, self._zenith(estimate))]
-
-    def contradicts_itself(self) -> bool:
-        problem = Problem((self.measurement,), Track(), self.time)
-        fit = settle(problem, Supposition(self.workings[-1].zenith)).adjustment
-        # Parallels leave the longitude free, which the count of unknowns does not know.
-        return replace(fit, freedom=max(fit.freedom, 1)).chance < CONTRADICTION_CHANCE
-
-
-def _by_tilt(taken: Circumstances, sky: Sky) -> StarPhoto:
-    if taken.tilt is None:
-        raise InputError(f"{taken.name}: nothing says which way is up. Give an IMU file with --imu.")
-    return StarPhoto.about(corrected_up(taken, taken.tilt), taken, sky, None)
-
-
-def star_photo(photo: Photo, taken: Circumstances, sky: Sky, calibration: Calibration | None) -> StarPhoto:
-    """By the sea horizon if there is one and the tilt does not contradict it; otherwise by the tilt."""
-    plate = sky.found.plate
-    taken = prepared_tilt(with_hold_settled(photo, taken, sky), plate, calibration)
-    taken, horizon = look_for_horizon(photo, taken, plate.lens_estimate, plate.star_rays, sky.found.trail_px)
-    taken = checked_tilt(taken, plate, has_horizon=horizon is not None, learning=False)
-    if horizon is None:
-        return _by_tilt(taken, sky)
-    if taken.tilt is None:
-        unconfirmed = taken.warned(UNCONFIRMED)
-        return StarPhoto.about(horizon.up, unconfirmed, sky, horizon)
-    both = StarPhoto.about(horizon.up, taken, sky, horizon)
-    return _by_tilt(distrusting_both(taken, taken.tilt, horizon.up), both.sky) if both.contradicts_itself() else both
-
-
-def star_photo_at(zenith: Direction, taken: Circumstances, sky: Sky) -> StarPhoto:
-    """For a calibration, whose known place says which way is up."""
-    plate = sky.found.plate
-    up = plate.sky_to_camera @ (zenith @ sky.instant.date_to_earth)
-    taken = prepared_tilt(with_hold_known(taken, sky, up), plate, None, learning=True)
-    taken = checked_tilt(taken, plate, has_horizon=False, learning=True)
-    return StarPhoto.about(up, taken, sky, None)
+                steps = self._work(corrected @ steps.camera_to_earth)
+        sources = sources_of(self.taken, self.horizon)
+        field = self.sky.star_field(self.instant.date_to_earth.T @ steps.camera_to_earth)
+        shown = steps.in_degrees(sources[0], self.sky.first_name)
+        return Working(zenith, steps.camera_to_earth, " and ".join(sources), star_field=field, steps=shown)

@@ -10,116 +10,133 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from astronav.core.kinds import photos as say
 from astronav.core.notation import slip_text
-from astronav.core.results import SetAside
+from astronav.core.notices import Notice, joined, phrase
 from astronav.navigation.checks.cure import covered, cure_text
 from astronav.navigation.checks.places import check_heading
 from astronav.navigation.reduction import correct, reduce
 from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, DISCORD_CHI_SQUARED, DR_SIGMA_NM
-from astronav.pipeline.photos.disc_looks import DARK_SKY, could_be, is_surely_the_sun, suits_the_moon
-from astronav.pipeline.photos.disc_photo import DiscPhoto
+from astronav.pipeline.evidence import Evidence
 from astronav.pipeline.photos.look_for_disc import SeenDisc
-from ephemeris.instant import HOUR_S
+from astronav.pipeline.photos.measure import PhotoEvidence
+from astronav.pipeline.photos.measure_line import NamedDisc
+from astronav.pipeline.request import Request
+from astronav.vision.discs.looks import DARK_SKY, could_be, is_surely_the_sun, suits_the_moon
+from ephemeris.instant import HOUR_S, Instant
 from ephemeris.vectors import Direction
 
 BOAT_KN = 8.0  # 1σ of the run between a photo and the rough position, which the track is not asked for
 COMMON_SLIPS_H = (1, -1, 2, -2, 12, -12)
 ONE_LINE = timedelta(minutes=30)  # photos so close in time cannot show that the DR is the one at fault
-
-NEEDS_DR = "a disc shows, but the photo alone cannot tell the Sun from the Moon, or the Moon from a lamp. Give --dr."
-BOTH_FIT = (
-    "a disc shows, but the Sun and the Moon are both near its altitude, and it may be either. Take another later."
-)
-UNLIKE_THE_MOON = (
-    "the light does not look as the Moon would at the DR and that time. Check the date, and that it is no lamp."
-)
-SPOILT = "only the DR and the time say which body this is, and another photo disagrees with them. Check both."
-BY_ALTITUDE = {
-    "Sun": "the disc is taken for the Sun because the DR and the time put the Sun at its altitude",
-    "Moon": "the light is taken for the Moon because the DR and the time put the Moon at its altitude. "
-    "See that it is the Moon, and no lamp",
-}
+BY_ALTITUDE = {"Sun": say.TAKEN_FOR_THE_SUN, "Moon": say.TAKEN_FOR_THE_MOON}
 
 
 @dataclass(frozen=True)
-class RoughPosition:
+class _RoughPosition:
     zenith: Direction
     time: datetime
 
 
-def _misfit(photo: DiscPhoto, rough: RoughPosition, shift_s: float = 0.0) -> float:
+def _rough_position(request: Request, discs: Sequence[SeenDisc], others: Sequence[Evidence]) -> _RoughPosition | None:
+    """The last fix's, or else the DR."""
+    if fixes := [each for each in others if each.measurement.points]:
+        last = max(fixes, key=lambda each: each.time)
+        return _RoughPosition(last.measurement.points[-1].zenith, last.time)
+    if request.dr is None:
+        return None
+    return _RoughPosition(request.dr, request.time or max(each.taken.time for each in discs))
+
+
+def _misfit(named: NamedDisc, rough: _RoughPosition, shift_s: float = 0.0) -> float:
     """χ² of its altitude at the rough position, if it was really taken so much later."""
-    measurement, sight = photo.measurement, photo.corrected.sight
-    corrected = correct(replace(sight, time=sight.time + timedelta(seconds=shift_s))) if shift_s else photo.corrected
-    run_nm = BOAT_KN * (rough.time - photo.time).total_seconds() / HOUR_S
-    own_nm2 = sum(float(np.sum(part**2)) for part in (*measurement.errors.values(), *measurement.shared.values()))
+    line, sight = named.geometry, named.corrected.sight
+    corrected = correct(replace(sight, time=sight.time + timedelta(seconds=shift_s)))
+    run_nm = BOAT_KN * (rough.time - sight.time).total_seconds() / HOUR_S
+    own_nm2 = sum(float(np.sum(part**2)) for part in (*line.errors.values(), *line.shared.values()))
     return reduce(corrected, rough.zenith).intercept_nm ** 2 / (DR_SIGMA_NM**2 + run_nm**2 + own_nm2)
 
 
-def _place_text(photo: DiscPhoto, rough: RoughPosition) -> str:
-    hc_deg = reduce(photo.corrected, rough.zenith).hc_deg
-    return f"the {photo.body} would be {abs(hc_deg):.0f}° {'up' if hc_deg > 0 else 'below the horizon'}"
+def _place_text(named: NamedDisc, rough: _RoughPosition) -> str:
+    hc_deg = reduce(named.corrected, rough.zenith).hc_deg
+    return f"the {named.body} would be {abs(hc_deg):.0f}° {'up' if hc_deg > 0 else 'below the horizon'}"
 
 
-def _slips_that_fit(photo: DiscPhoto, rough: RoughPosition) -> Iterator[str]:
+def _slips_that_fit(named: NamedDisc, rough: _RoughPosition) -> Iterator[str]:
     """Only the common ones. Some hour or other will explain almost any altitude, and would give a false line."""
     for letters, flip in (("E or W", (1, -1, 1)), ("N or S", (1, 1, -1))):
-        if _misfit(photo, replace(rough, zenith=rough.zenith * flip)) < DISCORD_CHI_SQUARED:
+        if _misfit(named, replace(rough, zenith=rough.zenith * flip)) < DISCORD_CHI_SQUARED:
             yield f"if the DR has the wrong sign, {letters}"
-    for shift_s in covered(photo.time, [hours * HOUR_S for hours in COMMON_SLIPS_H]):
-        if _misfit(photo, rough, shift_s) < DISCORD_CHI_SQUARED:
-            yield f"if {slip_text(shift_s)} ({cure_text(photo.clues, shift_s)})"
+    for shift_s in covered(named.taken.time, [hours * HOUR_S for hours in COMMON_SLIPS_H]):
+        if _misfit(named, rough, shift_s) < DISCORD_CHI_SQUARED:
+            yield phrase("if {slip} ({cure})")(
+                slip=slip_text(shift_s), cure=cure_text(PhotoEvidence(named).clues, shift_s)
+            )
             return
 
 
-def _why_none_fits(tried: Sequence[DiscPhoto], rough: RoughPosition) -> str:
-    likelier = min(tried, key=lambda each: each.body != ("Moon" if each.seen.disc.sky < DARK_SKY else "Sun"))
-    places = " and ".join(_place_text(each, rough) for each in tried)
-    text = f"the disc is {likelier.corrected.airless_deg:z.0f}° up, but at the DR and that time {places}."
-    if slips := ", or ".join(_slips_that_fit(likelier, rough)):
-        text += f" It could be the {likelier.body} {slips}."
-    return f"{text} Check the DR, the date and the zone{', and that it is no lamp' * bool(likelier.doubts)}."
+def _why_none_fits(tried: Sequence[NamedDisc], rough: _RoughPosition, sure: bool) -> Notice:
+    likelier = min(tried, key=lambda each: each.body != ("Moon" if each.seen.looks.disc.sky < DARK_SKY else "Sun"))
+    slips = joined(", or ", _slips_that_fit(likelier, rough))
+    return say.NO_BODY_THERE(
+        degrees=likelier.corrected.airless_deg,
+        places=" and ".join(_place_text(each, rough) for each in tried),
+        slips=phrase(" It could be the {body} {slips}.")(body=likelier.body, slips=slips) if slips else "",
+        lamp="" if sure else ", and that it is no lamp",
+    )
 
 
 @dataclass(frozen=True)
 class _Verdict:
     seen: SeenDisc
-    photo: DiscPhoto | None = None  # if it has a name
+    named: NamedDisc | None = None
+    sure: bool = False  # by its looks alone
     objection: str = ""
     against_the_dr: bool = False
 
 
-def _verdict(seen: SeenDisc, rough: RoughPosition | None) -> _Verdict:
-    sure = DiscPhoto(seen, "Sun", near=None) if is_surely_the_sun(seen) else None
+def _verdict(seen: SeenDisc, rough: _RoughPosition | None) -> _Verdict:
+    sun = NamedDisc(seen, "Sun", None) if is_surely_the_sun(seen.looks) else None
     if rough is None:
-        return _Verdict(seen, photo=sure, objection=NEEDS_DR)
-    tried = [sure] if sure else [DiscPhoto(seen, body, rough.zenith, (BY_ALTITUDE[body],)) for body in could_be(seen)]
-    allowed = [each for each in tried if each.body == "Sun" or suits_the_moon(seen, rough.zenith)]
+        return _Verdict(seen, sun, sure=True, objection=say.DISC_NEEDS_DR())
+    tried = [sun] if sun else [NamedDisc(seen, body, rough.zenith) for body in could_be(seen.looks)]
+    instant = Instant(seen.taken.time)
+    allowed = [each for each in tried if each.body == "Sun" or suits_the_moon(seen.looks, instant, rough.zenith)]
     near = [each for each in allowed if _misfit(each, rough) < CONTRADICTION_CHI_SQUARED]
     if len(near) > 1:  # as at sunset, when the full Moon rises; a compass can tell
-        near = [each for each in near if not any(check_heading(each.clues, rough.zenith))] or near
+        near = [each for each in near if not any(check_heading(PhotoEvidence(each).clues, rough.zenith))] or near
     if len(near) > 1:
-        return _Verdict(seen, objection=BOTH_FIT)
+        return _Verdict(seen, objection=say.SUN_OR_MOON())
     if near and _misfit(near[0], rough) < DISCORD_CHI_SQUARED:
-        return _Verdict(seen, photo=near[0])
-    objection = _why_none_fits(allowed, rough) if allowed else UNLIKE_THE_MOON
-    return _Verdict(seen, photo=sure, objection=objection, against_the_dr=True)
+        return _Verdict(seen, near[0], sure=sun is not None)
+    objection = _why_none_fits(allowed, rough, sun is not None) if allowed else say.UNLIKE_THE_MOON()
+    return _Verdict(seen, sun, sure=True, objection=objection, against_the_dr=True)
 
 
-def named_discs(
-    discs: Sequence[SeenDisc], rough: RoughPosition | None, alone: bool
-) -> tuple[list[DiscPhoto], list[SetAside]]:
-    """`alone` says that there is no other evidence. A sure Sun far from the DR is kept if anything can cross it."""
+def _with_warnings(named: NamedDisc, sure: bool) -> NamedDisc:
+    hidden = named.body == "Sun" and not named.seen.looks.disc.whole
+    warnings = [*[BY_ALTITUDE[named.body]()] * (not sure), *[say.SUN_PARTLY_HIDDEN()] * hidden]
+    return replace(named, seen=replace(named.seen, taken=named.taken.warned(*warnings)))
+
+
+def name_discs(
+    discs: Sequence[SeenDisc], request: Request, others: Sequence[Evidence]
+) -> tuple[list[NamedDisc], dict[str, str]]:
+    """The discs that could be named, and the reason for each other, by its photo's name.
+
+    `others` is the rest of the evidence. A sure Sun that is far from the DR is kept if anything can cross it.
+    """
+    rough = _rough_position(request, discs, others)
     verdicts = [_verdict(seen, rough) for seen in discs]
-    spoilt = any(each.against_the_dr for each in verdicts)
-    times = [each.seen.taken.time for each in verdicts if each.photo and not each.photo.doubts]
-    crossed = not alone or (bool(times) and max(times) - min(times) > ONE_LINE)
-    named, failed = [], []
+    discredited = any(each.against_the_dr for each in verdicts)
+    times = [each.seen.taken.time for each in verdicts if each.named and each.sure]
+    crossed = bool(others) or request.sights is not None or (bool(times) and max(times) - min(times) > ONE_LINE)
+    named, reasons = [], {}
     for each in verdicts:
-        if each.photo is None or (each.against_the_dr and not crossed):
-            failed.append(SetAside(each.seen.taken.name, each.objection))
-        elif each.photo.doubts and spoilt:
-            failed.append(SetAside(each.seen.taken.name, SPOILT))
+        if each.named is None or (each.against_the_dr and not crossed):
+            reasons[each.seen.taken.name] = each.objection
+        elif discredited and not each.sure:
+            reasons[each.seen.taken.name] = say.DR_DISCREDITED()
         else:
-            named.append(each.photo)
-    return named, failed
+            named.append(_with_warnings(each.named, each.sure))
+    return named, reasons

@@ -1,15 +1,16 @@
 """Name the points of photos that have too few for a pattern, judging them together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
-from itertools import combinations
 
 import numpy as np
 
-from astronav.core.errors import InputError, NoFixError
+from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD, offset_nm, position_deg, tilt_from_up
+from astronav.core.kinds import photos as say
+from astronav.core.notices import Notice
 from astronav.core.records import Circumstances
-from astronav.core.results import SetAside
 from astronav.core.track import Track
 from astronav.navigation.compass import variation_deg
 from astronav.navigation.drift import drift_sigma_nm
@@ -18,30 +19,37 @@ from astronav.navigation.fit import fit
 from astronav.navigation.problem import Problem
 from astronav.navigation.reckoning import reckon, sailed
 from astronav.navigation.thresholds import DR_SIGMA_NM
-from astronav.pipeline.evidence import Evidence, Gathered
-from astronav.pipeline.photos.few_star_photo import (
-    few_star_photo,
-    horizon_lens_errors,
-    point_sigma_rad,
-    without_the_lens,
-)
+from astronav.pipeline.evidence import Evidence
 from astronav.pipeline.photos.look_for_horizon import verticals_of
-from astronav.pipeline.photos.look_for_points import Glimpse, errors_of, lowest_rad
-from astronav.vision.stars.few.bodies import UNNAMED, bodies_at
+from astronav.pipeline.photos.look_for_points import SeenPoints, lowest_rad
+from astronav.pipeline.photos.measure_point import NamedStars
+from astronav.vertical.bias import quarter_turns, up_errors
+from astronav.vision.light import factor_for
+from astronav.vision.stars.detect import WORKING_PX, Spots
+from astronav.vision.stars.diagnose import CLEAR_SNR, is_bright, points_text
+from astronav.vision.stars.few.bodies import UNNAMED, bodies_at, planet_name
 from astronav.vision.stars.few.namings import namings_of
-from astronav.vision.stars.few.plate import OWN_COLUMNS, likely_slack, term_errors_of
+from astronav.vision.stars.few.plate import OWN_COLUMNS, fit_few, likely_slack, term_errors_of
+from astronav.vision.stars.few.sky import FewSky, horizon_lens_errors, point_sigma_rad
 from astronav.vision.stars.few.together import Belief, Witness
 from astronav.vision.stars.few.verdict import LEAST_LOG_ODDS, Verdict, judge
 from astronav.vision.stars.few.view import SkyMap, View, ray_errors
+from astronav.vision.stars.named import without_the_lens
+from astronav.vision.stars.points import MOST_FEW, Points
 from ephemeris.atmosphere import unrefract
 from ephemeris.instant import Instant
-from ephemeris.vectors import Direction, Rays
+from ephemeris.places import from_surface, place_of, star_directions
+from ephemeris.vectors import Array, Direction, Picture, Rays, separation_rad
 
 # The chance that the DR is as good as usual, and that it is far out. What is left is for a wrong clock or worse.
 DR_CHANCES = ((0.9, DR_SIGMA_NM), (0.05, 250.0))
 ESTABLISHED_CHANCE = 0.99
 STEEPEST_BEARING_DEG = 60.0
 EXTINCTION = 0.2  # magnitudes for each air mass
+LEAST_FOR_A_PATTERN = 7  # four to make it, and three to prove it
+PLAIN_SKY = 1.5
+SHORTEST_BASE_RAD = np.radians(3.0)  # stars closer together than this give only a line
+AMPLE_LOG_ODDS = 6.0
 CURVED_SHARE = 0.04  # of what the lens leaves in doubt: the part that a linear model misses
 
 
@@ -54,11 +62,11 @@ def _bearing_rad(taken: Circumstances, up: Direction, near: Rays) -> float | Non
     return None if variation is None else float(np.radians(taken.heading.degrees + variation))
 
 
-def view_of(glimpse: Glimpse, near: Rays) -> View:
-    taken, points, lens = glimpse.taken, glimpse.points, glimpse.optics.lens
-    vertical, term_errors = verticals_of(taken, glimpse.horizon)[-1], term_errors_of(glimpse.optics)
+def view_of(seen: SeenPoints, near: Rays) -> View:
+    taken, points, lens = seen.taken, seen.points, seen.optics.lens
+    vertical, term_errors = verticals_of(taken, seen.horizon)[-1], term_errors_of(seen.optics)
     rays, lens_errors = lens.unproject(points.pixels), ray_errors(lens, term_errors, points.pixels)
-    up_lens_errors = horizon_lens_errors(glimpse.horizon, lens, term_errors)
+    up_lens_errors = horizon_lens_errors(seen.horizon, lens, term_errors)
     return View(
         rays=unrefract(rays, vertical.up, taken.air),
         sigma_rad=np.hypot(point_sigma_rad(points, lens), CURVED_SHARE * np.linalg.norm(lens_errors, axis=(1, 2))),
@@ -66,19 +74,19 @@ def view_of(glimpse: Glimpse, near: Rays) -> View:
         magnitude=points.magnitude - EXTINCTION / (rays @ vertical.up + 0.025),
         trust=points.trust,
         up=vertical.up,
-        up_errors=errors_of(taken, without_the_lens(vertical, up_lens_errors[:, OWN_COLUMNS:])),
+        up_errors=up_errors(taken, without_the_lens(vertical, up_lens_errors[:, OWN_COLUMNS:])),
         up_lens_errors=up_lens_errors,
         sky=SkyMap.of(lens, vertical.up, lowest_rad(taken, vertical)),
         bearing_rad=_bearing_rad(taken, vertical.up, near),
     )
 
 
-def _witness(glimpse: Glimpse, track: Track, time: datetime, near: Rays) -> Witness:
-    view = view_of(glimpse, near)
-    bodies = bodies_at(Instant(glimpse.time), view.sky.area_sr)
+def _witness(seen: SeenPoints, track: Track, time: datetime, near: Rays) -> Witness:
+    view = view_of(seen, near)
+    bodies = bodies_at(Instant(seen.time), view.sky.area_sr)
     namings = namings_of(view, bodies, near)
     likely = [*near, *namings.zenith[np.argsort(-namings.log_odds)[:1]], np.array([1.0, 0.0, 0.0])][0]
-    reckoning = reckon(track, likely, time, [glimpse.time])
+    reckoning = reckon(track, likely, time, [seen.time])
     return Witness(
         view=view,
         bodies=bodies,
@@ -104,15 +112,16 @@ def _beliefs(known: Sequence[Evidence], track: Track, time: datetime, dr: Direct
     return [*beliefs, Belief(1 - sum(each.chance for each in beliefs), None, np.zeros((2, 2)))]
 
 
-def _cures(glimpse: Glimpse, dr: Direction | None) -> Iterator[str]:
-    yield "A DR would help: give --dr=LAT,LON." if dr is None else "Check the time, its zone and the DR."
-    yield "Add photos on other bearings" + ("." if glimpse.calibrated else ", and give --calibration.")
-
-
-def _refusal(glimpse: Glimpse, verdict: Verdict | None, dr: Direction | None) -> SetAside:
-    if not (count := int(glimpse.points.likely.sum())):
-        check = "" if glimpse.horizon else " If they are stars, check the tilt's sign and axes."
-        return SetAside(glimpse.taken.name, f"{glimpse.unsolved} None stands clear of the horizon.{check}")
+def _why_unnamed(seen: SeenPoints, verdict: Verdict | None, dr: Direction | None) -> Notice:
+    if seen.no_pattern is not None and seen.no_pattern.kind != say.TOO_FEW:
+        return seen.no_pattern  # there are many, or they are blurred
+    if not (count := int(seen.points.likely.sum())):
+        cure = (
+            "Aim higher, or expose for longer."
+            if seen.horizon
+            else "If they are stars, check the tilt's sign and axes."
+        )
+        return say.NONE_CLEAR_OF_HORIZON(cure=cure)
     if verdict and verdict.believed:
         why = "no name is sure, even by what else is known"
     elif verdict and verdict.log_odds >= LEAST_LOG_ODDS:
@@ -121,63 +130,109 @@ def _refusal(glimpse: Glimpse, verdict: Verdict | None, dr: Direction | None) ->
         why = f"the best naming has odds of {10**verdict.log_odds:.0f} to 1, and {10**LEAST_LOG_ODDS:.0f} are needed"
     else:
         why = "no naming is much better than chance"
-    tried = f"Nor could the {count} in the sky be named from the lens and the vertical: {why}."
-    return SetAside(glimpse.taken.name, " ".join([glimpse.unsolved, tried, *_cures(glimpse, dr)]))
+    check = say.GIVE_A_DR() if dr is None else "Check the time, its zone and the DR."
+    all_seen = seen.no_pattern.facts["seen"] if seen.no_pattern else points_text(count)
+    return say.FEW_UNNAMED(
+        seen=all_seen, count=count, why=why, check=check, more="" if seen.calibrated else say.AND_CALIBRATE()
+    )
 
 
-def _check_distinct(glimpses: Sequence[Glimpse]) -> None:
-    for first, second in combinations(glimpses, 2):
-        if first.time == second.time and np.linalg.norm(first.points.pixels[0] - second.points.pixels[0]) < 1:
-            raise InputError(f"{first.taken.name} and {second.taken.name} are the same exposure. Give it once.")
+def _place_of_date(number: int, instant: Instant, zenith: Direction) -> Direction:
+    if name := planet_name(number):
+        return from_surface(instant, place_of(instant, name), zenith).direction
+    return np.asarray(star_directions(instant, np.array([number]))[0])
 
 
-def _named(glimpses: Sequence[Glimpse], verdict: Verdict | None) -> list[Evidence | None]:
+def _sky(seen: SeenPoints, numbers: Array, zenith: Direction, log_odds: float, slack: float = 1.0) -> FewSky:
+    """`numbers` has the body that each point is, if it is known. `slack` scales the doubt of the lens's shape."""
+    taken, lens, instant, named = seen.taken, seen.optics.lens, Instant(seen.time), np.flatnonzero(numbers != UNNAMED)
+    places = np.array([_place_of_date(number, instant, zenith) for number in numbers[named].tolist()])
+    if separation_rad(places[:, None], places).max() < SHORTEST_BASE_RAD:
+        named, places = named[:1], places[:1]
+    points, up, camera = seen.points[named], verticals_of(taken, seen.horizon)[-1].up, taken.metadata.camera
+    sigma_rad, term_errors = point_sigma_rad(points, lens), term_errors_of(seen.optics, slack)
+    return FewSky(
+        instant=instant,
+        points=seen.points,
+        named=named,
+        numbers=numbers[named],
+        places=places,
+        plate=fit_few(lens, term_errors, points.pixels, sigma_rad, places, up=up, air=taken.air),
+        lens_name=f"{camera.model}, {camera.lens_name}, {quarter_turns(taken)}, {seen.calibrated}, few stars",
+        glares=seen.glares,
+        up=up,
+        air=taken.air,
+        zenith=zenith @ instant.date_to_earth,
+        log_odds=log_odds,
+    )
+
+
+def _with_horizon_fitted(seen: SeenPoints, sky: FewSky) -> NamedStars:
+    taken = seen.taken.warned(say.FEW_TO_BE_SURE()) if sky.log_odds < AMPLE_LOG_ODDS else seen.taken
+    named = NamedStars.over(seen.horizon, taken, sky)
+    return replace(named, sky=replace(sky, up=named.horizon.up)) if named.horizon else named
+
+
+def _named(photos: Sequence[SeenPoints], verdict: Verdict | None) -> list[NamedStars | None]:
     if verdict is None or not verdict.believed:
-        return [None] * len(glimpses)
-    namings = list(zip(glimpses, verdict.numbers, verdict.zeniths, strict=True))
+        return [None] * len(photos)
+    namings = list(zip(photos, verdict.numbers, verdict.zeniths, strict=True))
     named = {n: naming for n, naming in enumerate(namings) if (naming[1] != UNNAMED).any()}
-    slack = likely_slack([few_star_photo(*naming, verdict.log_odds).plate for naming in named.values()])
-    return [few_star_photo(*named[n], verdict.log_odds, slack) if n in named else None for n in range(len(glimpses))]
+    slack = likely_slack([_sky(*naming, verdict.log_odds).plate for naming in named.values()])
+    skies = {n: _sky(*naming, verdict.log_odds, slack) for n, naming in named.items()}
+    return [_with_horizon_fitted(seen, skies[n]) if n in skies else None for n, seen in enumerate(photos)]
 
 
-def names_itself(glimpse: Glimpse) -> bool:
-    """Whether its points are enough to be named with no DR and no other photo."""
-    witness = _witness(glimpse, Track(), glimpse.time, np.zeros((0, 3)))
-    verdict = judge([witness], _beliefs((), Track(), glimpse.time, None))
+def are_few(points: Points) -> bool:
+    return bool(0 < points.likely.sum() < MOST_FEW)
+
+
+def need_no_pattern(seen: SeenPoints, spots: Spots, pixels: Picture) -> bool:
+    """Whether a long search for one would be lost time: the points are too few for it, or can be named already.
+
+    Blurred stars are not among the points, so the pattern search's own detector must find few as well. A dark
+    sky may hold more faint stars, and a pattern would then give the better fix.
+    """
+    plain = (spots.snr > CLEAR_SNR) & (spots.clutter * spots.unevenness < PLAIN_SKY)
+    broad = plain & (spots.scale_px > 2 * factor_for(pixels, WORKING_PX))
+    if seen.points.likely.sum() + broad.sum() < LEAST_FOR_A_PATTERN:
+        return True
+    if not is_bright(pixels, spots):
+        return False
+    verdict = judge([_witness(seen, Track(), seen.time, np.zeros((0, 3)))], _beliefs((), Track(), seen.time, None))
     return verdict is not None and verdict.believed
 
 
-def name_together(
-    glimpses: Sequence[Glimpse],
+def name_few_stars(
+    photos: Sequence[SeenPoints],
     track: Track,
     dr: Direction | None = None,
     dr_time: datetime | None = None,
     known: Sequence[Evidence] = (),
-) -> Gathered:
-    """Each glimpse becomes evidence for `fix_from`, or is set aside with the reason. Both bear its `taken.name`.
+) -> tuple[list[NamedStars], dict[str, str]]:
+    """The photos that could be named, and the reason for each other, by its name. Six take about a second.
 
-    To use it as photos arrive, keep each `Glimpse`, and call this again with the latest few (six take about a
-    second). What it returns replaces what it returned for them before, and one that was set aside may now be named.
-    `dr` holds at `dr_time`, or else at the last glimpse or evidence. `known` is other evidence, such as solved photos
-    and sights, but none that was made from these glimpses. It helps to name them, and is not returned.
+    `dr` holds at `dr_time`, or else at the last photo or evidence. `known` is other evidence, such as sights and
+    photos of a pattern; it only helps.
     """
-    tried = [each for each in glimpses if each.points.likely.any()]
-    set_aside = [_refusal(each, None, dr) for each in glimpses if not each.points.likely.any()]
+    tried = [each for each in photos if each.points.likely.any()]
+    reasons: dict[str, str] = {
+        each.taken.name: _why_unnamed(each, None, dr) for each in photos if not each.points.likely.any()
+    }
     if not tried:
-        return Gathered(set_aside=tuple(set_aside))
-    _check_distinct(tried)
+        return [], reasons
     time = max(each.time for each in tried)
     if dr is not None:
         dr = sailed(track, dr, dr_time or max([time, *(each.time for each in known)]), time)
     beliefs = _beliefs(known, track, time, dr)
     near = np.reshape([each.zenith for each in beliefs if each.zenith is not None], (-1, 3))
     witnesses = [_witness(each, track, time, near) for each in tried]
-    verdict, evidence = judge(witnesses, beliefs), []
-    for glimpse, witness, photo in zip(tried, witnesses, _named(tried, verdict), strict=True):
-        if photo is None and len(tried) > 1:  # if it is sure on its own, the fit will see whether it disagrees
-            (photo,) = _named([glimpse], judge([witness], beliefs))
-        if photo is None:
-            set_aside.append(_refusal(glimpse, verdict, dr))
+    verdict, named = judge(witnesses, beliefs), []
+    for seen, witness, stars in zip(tried, witnesses, _named(tried, verdict), strict=True):
+        if stars is None and len(tried) > 1:  # if it is sure on its own, the fit will see whether it disagrees
+            (stars,) = _named([seen], judge([witness], beliefs))
+        if stars is None:
+            reasons[seen.taken.name] = _why_unnamed(seen, verdict, dr)
         else:
-            evidence.append(photo)
-    return Gathered(tuple(evidence), tuple(set_aside))
+            named.append(stars)
+    return named, reasons

@@ -2,6 +2,7 @@
 
 from astronav.core.errors import AstronavError
 from astronav.core.notation import miles_text
+from astronav.core.notices import without_stop
 from astronav.core.results import Fix
 from astronav.outputs.nmea import sentences
 from astronav.outputs.nmea_link import NmeaLink
@@ -36,6 +37,6 @@ class Stream:
                 self.has_sent = True
             self.stopped = objection
         except AstronavError as error:
-            self.stopped = str(error).rstrip(".")
+            self.stopped = without_stop(error.notice)
         except OSError as error:  # standard output has been closed
             self.stopped = f"NMEA was not sent ({error.strerror})"

@@ -66,9 +66,9 @@ class Desk:
 
     def _check_calibration(self, name: str) -> None:
         try:
-            read_calibration(path := self._originals.path(name))
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), name)) from None
+            read_calibration(self._originals.path(name))
+        except InputError as error:  # whose subject is a path on the station's disk
+            raise InputError(error.notice.without_subject().about(name)) from None
 
     def _put_photo(self, entry: Entry, form: Fields, files: Fields) -> Entry:
         """What is sent now overrides what was sent before, which overrides the settings."""

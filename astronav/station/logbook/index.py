@@ -63,7 +63,7 @@ def _item(entry: Entry, outcome: Outcome | None) -> Item:
     try:
         item = Item(entry, outcome, forms.read(entry))
     except AstronavError as error:
-        return Item(entry, outcome, refusal=str(error))
+        return Item(entry, outcome, refusal=error.notice)
     match item.meaning:
         case Request() as request:
             return _photo(item, request)

@@ -79,3 +79,8 @@ class Originals:
     def discard(self, name: str) -> None:
         with suppress(OSError):
             (self.folder / name).unlink()
+
+
+def as_sent(name: str) -> str:
+    """A stored file's name without its mark. Any other text is left as it is."""
+    return re.sub(rf"{MARK}(?=(\.[A-Za-z0-9]+)?$)", "", name) if STORED_NAME.fullmatch(name) else name

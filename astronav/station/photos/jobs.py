@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from astronav.core.errors import AstronavError, NoFixError
+from astronav.core.kinds.fit import LINE_ONLY
+from astronav.core.notices import code_of
 from astronav.core.records import Metadata
 from astronav.core.results import Fix
 from astronav.core.track import Leg, Track
+from astronav.inputs.imu_files import imu_files
 from astronav.inputs.photo import read_photo
 from astronav.navigation.reckoning import sailed
 from astronav.outputs import annotate, text
@@ -21,9 +24,10 @@ from astronav.pipeline.calibrate import calibrate
 from astronav.pipeline.evidence import Evidence, Gathered
 from astronav.pipeline.fix import checked_fix, estimate_from
 from astronav.pipeline.photos.circumstances import circumstances_of
-from astronav.pipeline.photos.gather import examine_photos, gather_examined, refusal
-from astronav.pipeline.photos.imu_files import imu_files
-from astronav.pipeline.photos.look import Unsolved, gather_unsolved
+from astronav.pipeline.photos.gather import refusal
+from astronav.pipeline.photos.look import Seen, look_at_each
+from astronav.pipeline.photos.measure import measured
+from astronav.pipeline.photos.name import name_each
 from astronav.pipeline.request import Request
 from astronav.pipeline.sights import gather_sights
 from astronav.pipeline.track import choose_track
@@ -51,7 +55,8 @@ class Outcome:
     within_nm: float | None = None  # its own 95% ellipse, if it is a fix by itself
     timed: bool = True  # False for a latitude with no clock
     result: str = ""
-    refusal: str = ""
+    refusal: str = ""  # in the page's words, once it is kept
+    code: str = ""  # the refusal's
     stripped: str = ""
     # A disc, or a few stars, is named with help. These say what help it had.
     helped: bool = False
@@ -66,8 +71,13 @@ class Worked:
     gathered: Gathered = field(default_factory=Gathered)
     legs: tuple[Leg, ...] = ()  # from a track or sights file that came with it
     alone: Fix | None = None
-    unsolved: Unsolved | None = None  # what is still to be named, or may be named again
+    seen: Seen | None = None
     sights: Gathered = field(default_factory=Gathered)  # from a file that came with it
+
+    @property
+    def needs_help(self) -> bool:
+        """To be named: it shows no pattern, but points or a disc."""
+        return self.seen is not None and self.seen.pattern is None
 
 
 def warm_up() -> None:
@@ -84,11 +94,11 @@ def _stripped(metadata: Metadata, request: Request, time_source: str) -> str:
 
 def _refused(request: Request, error: AstronavError) -> Worked:
     """The photo is read once more, for whatever can still be said of it."""
-    outcome = Outcome(refusal=str(error))
+    outcome = Outcome(refusal=error.notice)
     with suppress(AstronavError):
         photo = read_photo(request.photos[0])
         outcome = replace(outcome, stripped=_stripped(photo.metadata, request, ""))
-        imu = imu_files(request.photos, request.imus, request.photo_flags)[0]
+        imu = imu_files(request.photos, request.imus, request.photo_flags.utc_offset)[0]
         taken = circumstances_of(photo, imu, request.photo_flags)
         stripped = _stripped(photo.metadata, request, taken.time_source)
         outcome = replace(outcome, time_s=taken.time.timestamp(), stripped=stripped)
@@ -115,7 +125,7 @@ def _judged(worked: Worked, photo: Gathered, track: Track, dr: Direction | None)
 
 def _worked(request: Request) -> Worked:
     sights, file_legs = gather_sights(request)
-    track, (found, failed) = choose_track(request, file_legs), examine_photos(request)
+    track, (found, failed) = choose_track(request, file_legs), look_at_each(request)
     if not found:
         raise refusal(failed)
     taken = found[0].taken
@@ -124,10 +134,10 @@ def _worked(request: Request) -> Worked:
         timed=not request.photo_flags.no_clock,
         stripped=_stripped(taken.metadata, request, taken.time_source),
     )
-    worked = Worked(outcome, legs=track.legs if request.run is None else (), sights=sights)
-    if isinstance(found[0], Unsolved):
-        return replace(worked, outcome=replace(outcome, helped=True), unsolved=found[0])
-    return _judged(worked, gather_examined(request, track, (found, failed), sights.evidence), track, request.dr)
+    worked = Worked(outcome, legs=track.legs if request.run is None else (), seen=found[0], sights=sights)
+    if worked.needs_help:
+        return replace(worked, outcome=replace(outcome, helped=True))
+    return _judged(worked, measured(name_each(found, request, track)[0]), track, request.dr)
 
 
 def _refused_name(worked: Worked, reason: str) -> Worked:
@@ -137,18 +147,18 @@ def _refused_name(worked: Worked, reason: str) -> Worked:
 
 def name_company(company: Sequence[Worked], request: Request, track: Track, known: Sequence[Evidence]) -> list[Worked]:
     """Discs and few stars, judged together. The request's DR holds at its time."""
-    unsolved = [(each, each.unsolved) for each in company if each.unsolved]
-    gathered, named = gather_unsolved(request, track, [each for _, each in unsolved], known), []
-    reasons = {each.name: each.reason for each in gathered.set_aside}
-    for worked, seen in unsolved:
-        own = tuple(each for each in gathered.evidence if each.measurement.name == seen.taken.name)
+    pairs, named = [(each, each.seen) for each in company if each.seen], []
+    bodies, unnamed = name_each([seen for _, seen in pairs], request, track, known)
+    reasons = {each.name: each.reason for each in unnamed}
+    for worked, seen in pairs:
+        own = [each for each in bodies if each.taken.name == seen.taken.name]
         dr = None if request.dr is None else sailed(track, request.dr, request.time or seen.taken.time, seen.taken.time)
         try:
             if not own:
                 raise NoFixError(reasons[seen.taken.name])
-            named.append(_judged(worked, Gathered(own), track, dr))
+            named.append(_judged(worked, measured(own), track, dr))
         except AstronavError as error:
-            named.append(_refused_name(worked, str(error)))
+            named.append(_refused_name(worked, error.notice))
     return named
 
 
@@ -189,7 +199,7 @@ def markings(alone: Fix | None) -> dict[str, Any]:
         "labels": labels,
         "horizon_px": photo.horizon_px,
         "facts": [*text.photo_facts(photo), *text.check_facts(alone)],
-        "warnings": [each for each in alone.warnings if not each.startswith("this is a line of position")],
+        "warnings": [each for each in alone.warnings if code_of(each) != LINE_ONLY.code],
     }
 
 

@@ -75,16 +75,16 @@ class Namer:
         """Name it, and its company afresh: one that was refused may now be sure."""
         time_s, solver = worked.outcome.time_s or 0.0, self._solver
         others = [(each, solver.worked(each) or solver.examine(each)) for each in self._company(entry, time_s)]
-        for each, failed in (pair for pair in others if not pair[1].unsolved):
+        for each, failed in (pair for pair in others if not pair[1].needs_help):
             solver.keep(each, failed)
-        company = sorted([(entry, worked), *(pair for pair in others if pair[1].unsolved)], key=lambda p: p[0].number)
+        company = sorted([(entry, worked), *(pair for pair in others if pair[1].needs_help)], key=lambda p: p[0].number)
         numbers = tuple(each.number for each, _ in company)
         rough, track = self._rough(entry, time_s, numbers), self._navigator.track_at(time_s)
         try:
             request = replace(forms.request_of(entry), time=moment(time_s))
             named = self._named(request, [each for _, each in company], rough, track)
         except AstronavError as error:  # as for the same exposure twice
-            return solver.keep(entry, Worked(Outcome(time_s=time_s, refusal=str(error))))
+            return solver.keep(entry, Worked(Outcome(time_s=time_s, refusal=error.notice)))
         for (each, _), result in zip(company, named, strict=True):
             neighbours = self._neighbours(result.outcome.time_s or time_s)
             outcome = replace(result.outcome, company=numbers, neighbours=neighbours, rough=rough)

@@ -7,12 +7,12 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from astronav.core.errors import AstronavError
-from astronav.pipeline.photos.gather import check_distinct
-from astronav.pipeline.photos.measure_point import StarPhoto
+from astronav.core.notices import Notice, code_of, page_words
+from astronav.pipeline.photos.look import check_distinct
 from astronav.pipeline.request import Request
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Entry, Logbook, NotStoredError
-from astronav.station.logbook.originals import Originals
+from astronav.station.logbook.originals import Originals, as_sent
 from astronav.station.photos import jobs
 from astronav.station.photos.cache import Cache
 from astronav.station.photos.jobs import Outcome, Worked
@@ -25,7 +25,8 @@ def _stored_outcomes(logbook: Logbook) -> dict[int, Outcome]:
         with suppress(TypeError, ValueError):  # another release's: the photo is worked up again
             given: dict[str, Any] = dict(json.loads(document))
             given |= {key: tuple(value) for key, value in given.items() if isinstance(value, list)}
-            outcomes[number] = Outcome(**given)
+            if not given.get("refusal") or given.get("code"):
+                outcomes[number] = Outcome(**given)
     return outcomes
 
 
@@ -77,8 +78,7 @@ class Solver:
             outcome = self.outcomes.get(other.number)
             twin = outcome and outcome.time_s == worked.outcome.time_s and other.number != entry.number
             if twin and not other.struck and (theirs := self.worked(other)):
-                both = theirs.gathered + worked.gathered
-                check_distinct([each for each in both.evidence if isinstance(each, StarPhoto)])
+                check_distinct([each.seen for each in (theirs, worked) if each.seen])
 
     def examine(self, entry: Entry) -> Worked:
         self.busy_with = entry.number
@@ -86,13 +86,17 @@ class Solver:
             worked = self.worker.call(jobs.work_up, self.request(entry))
             self._check_is_new(entry, worked)
         except AstronavError as error:
-            return Worked(Outcome(refusal=str(error)))
+            return Worked(Outcome(refusal=error.notice))
         return worked
 
     def keep(self, entry: Entry, worked: Worked) -> None:
         if self.worker.closed:  # the work was cut short, and resumes at the next start
             return
-        outcome = replace(worked.outcome, content=entry.content)
+        refusal = worked.outcome.refusal
+        if isinstance(refusal, Notice) and refusal.subject == entry.files.get("photo"):
+            refusal = refusal.without_subject()
+        words = page_words(refusal, as_sent)
+        outcome = replace(worked.outcome, content=entry.content, refusal=words, code=code_of(refusal))
         self._cache.put(f"{entry.content}.worked", worked)
         with suppress(NotStoredError):  # it can be worked out again
             row = entry.number, json.dumps(asdict(outcome))

@@ -7,7 +7,7 @@ from itertools import islice
 from astronav.core.kinds.fit import DISAGREE, SURPRISE
 from astronav.core.kinds.station import GPS_OUTSIDE
 from astronav.core.notation import course_text, miles_text, span_text
-from astronav.core.notices import code_of, page_words
+from astronav.core.notices import code_of
 from astronav.core.results import Fix
 from astronav.inputs.allowances import question_speed
 from astronav.navigation.findings import WARNINGS, is_disputed
@@ -18,7 +18,7 @@ from astronav.pipeline.passage.standing import Logged, Standing
 from astronav.station.logbook.database import Fields
 from astronav.station.navigator import FUTURE_S
 from astronav.station.web.listing import Listing, title
-from astronav.station.web.wording import age_text, allowances_text, sentence, stated_text
+from astronav.station.web.wording import age_text, allowances_text, for_page, sentence, stated_text
 
 REMIND_S = FRESH_S - 2 * 3600.0
 STUCK_S = 1800.0
@@ -78,7 +78,7 @@ def _dissent(listing: Listing) -> Iterator[Alarm]:
     actions = [Action("Strike it out", f"entries/{number}", {"struck": "1"})]
     if latest.evidence.time >= standing.last_time and latest.evidence.measurement.points:
         actions.append(Action("Trust it: start afresh", f"entries/{number}", {"departure": "1"}))
-    text = f"Entry {number}, {name}: {page_words(standing.set_aside[latest])} {outcome}"
+    text = f"Entry {number}, {name}: {for_page(standing.set_aside[latest])} {outcome}"
     yield Alarm(f"dissent {number}", sentence(text), actions=tuple(actions))
 
 
@@ -100,7 +100,7 @@ def _entries(listing: Listing) -> Iterator[Alarm]:
         state, reason = listing.verdict(entry)
         if reason and state != "refused" and entry.number not in told and listing.now_s - entry.added_s < NEWS_LASTS_S:
             strike = Action("Strike it out", f"entries/{entry.number}", {"struck": "1"})
-            text = f"Entry {entry.number}, {listing.row(entry)['title']}, is not used: {page_words(reason)}"
+            text = f"Entry {entry.number}, {listing.row(entry)['title']}, is not used: {for_page(reason)}"
             yield Alarm(f"entry {entry.number}", sentence(text), urgent=False, actions=(strike,))
             return
 
@@ -129,7 +129,7 @@ def _clock(listing: Listing) -> Iterator[Alarm]:
 def _run(listing: Listing, fix: Fix | None) -> Iterator[Alarm]:
     station, now_s, instruments = listing.station, listing.now_s, listing.station.instruments
     stated = next((each for each in reversed(station.navigator.index.stated) if each.leg.start_s <= now_s + 60), None)
-    yield from (Alarm(fault.code, sentence(page_words(fault))) for fault in instruments.faults)
+    yield from (Alarm(fault.code, sentence(for_page(fault))) for fault in instruments.faults)
     if instruments.reading and not (stated and stated.overrules):
         if (still_s := now_s - (instruments.still_since_s or now_s)) > STUCK_S:
             text = f"The log has read zero for {age_text(still_s)}. If she is moving, log a speed that overrules it."

@@ -7,7 +7,7 @@ from typing import Any
 from astronav.core import notation as say
 from astronav.core.frames import position_deg
 from astronav.core.kinds.station import DATED_AHEAD, DATED_EARLY, UNTIMED
-from astronav.core.notices import page_words
+from astronav.core.notices import code_of
 from astronav.core.records import Sight
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.legs import Allowed, Stated
@@ -112,7 +112,8 @@ class Listing:
             "state": state,
             "result": self._result(item),
             "from_reckoning": self._from_reckoning(entry),
-            "reason": sentence(page_words(reason).removeprefix(f"{entry.files.get('photo')}: ")),
+            "reason": sentence(reason),
+            "code": (item.outcome.code if item.outcome and state == "refused" else "") or code_of(reason) or None,
             "metadata_lost": for_page(item.outcome.stripped) if item.outcome else "",
             "struck": entry.struck,
             "departure": entry.departure,

@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from astronav.core.errors import AstronavError, InputError, NoFixError
 from astronav.core.files import MEGABYTE, naming
+from astronav.core.kinds.station import BAD_REQUEST
 from astronav.inputs.times import parse_time
 from astronav.inputs.values import parse_number
 from astronav.outputs.as_json import plain, to_dict
@@ -241,13 +242,15 @@ def get_report() -> Response:
 def _refuse(error: Exception) -> Response:
     if isinstance(error, HTTPException):
         too_large = f"it is larger than the limit of {UPLOAD_LIMIT_MB} MB. Send a smaller file."
-        return _json({"error": sentence(too_large if error.code == 413 else str(error.description))}, error.code or 500)
+        said = sentence(too_large if error.code == 413 else str(error.description))
+        return _json({"error": said, "code": BAD_REQUEST.code}, error.code or 500)
     if isinstance(error, OSError):  # as when an upload is set down on a full disk
         error = NotStoredError(error.strerror)
     status = next((status for kind, status in STATUSES.items() if isinstance(error, kind)), 500)
     if status == 500:
         log.exception("A request failed.")
-    return _json({"error": sentence((error if isinstance(error, AstronavError) else unforeseen(error)).notice)}, status)
+    notice = (error if isinstance(error, AstronavError) else unforeseen(error)).notice
+    return _json({"error": sentence(notice), "code": notice.code}, status)
 
 
 def make_app(station: Station, token: str | None) -> Flask:

@@ -10,7 +10,6 @@ from astronav.core import notation as say
 from astronav.core.almanac_results import Entry
 from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.frames import zenith_at
-from astronav.core.notices import page_words
 from astronav.core.results import Carried, Ellipse, Fix, SightResult
 from astronav.inputs.bodies import BODIES
 from astronav.navigation.checks.cross_check import warnings_of
@@ -102,7 +101,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         age = (
             f"the last fix is {age_text(listing.now_s - standing.last_time.timestamp())} old, and " if standing else ""
         )
-        refusal = sentence(f"{age}{page_words(error.notice)}")
+        refusal = sentence(f"{age}{for_page(error.notice)}")
     last = standing and standing.fix
     return {
         "revision": station.navigator.revision,

@@ -1,4 +1,4 @@
-"""Messages are written for the command line. On the page, a flag is a field and a file has its own name."""
+"""Notices, ages and runs, as the page says them."""
 
 import re
 
@@ -6,39 +6,11 @@ from astronav.core.notation import course_text, east_west_text
 from astronav.core.notices import page_words
 from astronav.core.track import Allowances
 from astronav.pipeline.passage.legs import Stated
-from astronav.station.logbook.originals import MARK
-
-ON_THE_PAGE = {
-    rf"{MARK}\b": "",
-    r"\(line (\d+)\)": r"(entry \1)",
-    r"with --horizon X,Y,X,Y": "by tapping the picture",
-    r"--horizon": "the horizon's points",
-    r"an IMU file with --imu": "an IMU file together with the photo",
-    r"(?<=no )--height-of-eye": "height of eye",
-    r"--height-of-eye|^height_of_eye_m": "the height of eye",
-    r"Choose with --dr=LAT,LON": "Choose by giving a rough known position",
-    r"--dr(=LAT,LON)?": "a rough known position",
-    r"such as --utc-offset": "such as",
-    r"--utc-offset": "the camera's zone",
-    r"from --time": "as typed",
-    r"--time": "the time",
-    r"--course and --speed(, or --track)?": "a course and speed",
-    r"--speed 0": "a speed of 0",
-    r"--course": "course",
-    r"^speed_kn": "speed",
-    r"give --steady": "tick that it lay still",
-    r"--calibration( FILE)?": "a calibration",
-    r"(run|with) astronav calibrate": "calibrate",
-    r"Give a track for all that time": "Log a course and speed from when she got under way",
-    r" astronav almanac lists the usual ones\.": "",
-}
+from astronav.station.logbook.originals import as_sent
 
 
-def for_page(message: str) -> str:
-    message = page_words(message)
-    for pattern, words in ON_THE_PAGE.items():
-        message = re.sub(pattern, words, message)
-    return message
+def for_page(text: str) -> str:
+    return page_words(text, as_sent)
 
 
 def sentence(message: str) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from astronav.core.errors import NoFixError
+from astronav.core.kinds.photos import SEVERAL_DISCS
 from astronav.core.lens import Lens
 from astronav.vision.discs.finder import Disc, disc_in
 from astronav.vision.discs.patches import Patch
@@ -13,11 +15,6 @@ PEAK_SLACK = 3.0  # levels
 COMPACT = 2.0  # radii of its core
 RIVAL_SHARE = 0.6  # of the radius
 RIVAL_PEAK_SLACK = 25.0
-SEVERAL = "several round lights show, and any may be a lamp or a reflection. Take it with only the Sun or Moon in view."
-
-
-class NoDiscError(Exception):
-    """The message says why."""
 
 
 def _stands_out(patch: Patch, disc: Disc, strongest: Patch) -> bool:
@@ -57,5 +54,5 @@ def the_disc(lights: Sequence[Light]) -> Disc | None:
         alike = other.radius_px > RIVAL_SHARE * disc.radius_px and other_patch.peak > patch.peak - RIVAL_PEAK_SLACK
         apart = np.linalg.norm(other.centre_px - disc.centre_px) > disc.radius_px  # and not its other half
         if alike and apart and (other.whole or not disc.whole):
-            raise NoDiscError(SEVERAL)
+            raise NoFixError(SEVERAL_DISCS())
     return disc

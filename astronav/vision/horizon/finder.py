@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astronav.core.frames import tilt_from_up
+from astronav.core.kinds import photos as say
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Photo
 from astronav.vision.horizon.candidates import candidate_ups, up_through
@@ -80,10 +81,10 @@ class _Search:
         doubt_rad, warnings = 0.0, []
         if chosen.objection:
             doubt_rad = OVERRULED_DOUBT_RAD
-            warnings.append(f"the edge at your two points is used as the horizon, though {chosen.objection}")
+            warnings.append(say.HORIZON_OVERRULED(objection=chosen.objection))
         elif chosen.sides.under_a_skyline[chosen.used].mean() > 0.5:  # far land may yet be short of the horizon
             doubt_rad = BACKED_DOUBT_RAD
-            warnings.append("land or cloud stands behind most of the horizon. If it is land, it must lie beyond it")
+            warnings.append(say.HORIZON_BACKED())
         line = fit_horizon(self.optics, chosen.trace.edge(chosen.used, doubt_rad), chosen.trace.up, self.dip_rad)
         return replace(line, warnings=tuple(warnings))
 

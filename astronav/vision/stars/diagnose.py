@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from astronav.core.kinds import photos as say
+from astronav.core.notices import Notice
 from astronav.vision.daylight import BRIEF_S, BRIGHT_SKY, DAY_SKY
 from astronav.vision.light import binned, factor_for, sample
 from astronav.vision.stars.detect import Spots
@@ -11,9 +13,6 @@ from ephemeris.vectors import Array, Picture
 LEAST_STARS = 8
 LONG_S = 0.25  # no daylight photo is exposed for so long
 CLEAR_SNR = 7.0
-DAYLIGHT = (
-    "daylight or overcast: no stars show in this sky. Wait for dark and a clear patch, and expose for a second or more."
-)
 BLURRED_SHARE = 0.0025  # of the diagonal: a star found at so coarse a level is about 1.5% of it across
 
 
@@ -37,12 +36,11 @@ def is_bright(pixels: Picture, spots: Spots) -> bool:
     return _backdrop(pixels, spots)[0] > BRIGHT_SKY
 
 
-def _too_few(count: int) -> str:
-    seen = "1 point of light was seen" if count == 1 else f"{count} points of light were seen"
-    return f"too few stars to make a pattern: {seen}. Expose for longer, focused on infinity."
+def points_text(count: int) -> str:
+    return "1 point of light was seen" if count == 1 else f"{count} points of light were seen"
 
 
-def why_unsolved(pixels: Picture, spots: Spots, points: Points, exposure_s: float) -> str:
+def why_unsolved(pixels: Picture, spots: Spots, points: Points, exposure_s: float) -> Notice:
     brightness, on_sky = _backdrop(pixels, spots)
     clear = spots[(spots.snr > CLEAR_SNR) & (spots.clutter < 1.5) & (True if on_sky is None else on_sky)]
     size = np.median(clear.scale_px[:15]) / np.hypot(*pixels.shape) if len(clear) else 0.0
@@ -50,17 +48,11 @@ def why_unsolved(pixels: Picture, spots: Spots, points: Points, exposure_s: floa
     brief, count = 0 < exposure_s < BRIEF_S, int(points.likely.sum()) if on_sky is None else 0
     daylight = brightness > BRIGHT_SKY and (brief or (brightness > DAY_SKY and exposure_s < LONG_S))
     if 0 < count < MOST_FEW:
-        return _too_few(count)
+        return say.TOO_FEW(seen=points_text(count))
     if len(clear) >= LEAST_STARS / 2 and size > BLURRED_SHARE and not daylight:
-        return (
-            "too blurred: the points of light are large blobs or long trails. "
-            "Focus on infinity, brace the camera, and shorten the exposure."
-        )
+        return say.BLURRED()
     if daylight or (not count and len(clear) < (3 * LEAST_STARS if lit else 1)):
-        return DAYLIGHT
+        return say.DAYLIGHT() if daylight or (brightness > BRIGHT_SKY and exposure_s < LONG_S) else say.OVERCAST()
     if (count := max(count, len(clear))) < LEAST_STARS:
-        return _too_few(count)
-    return (
-        f"no match: {count} points of light, but they make no pattern of the real sky. They may be lamps, "
-        "foliage or sensor noise under cloud. Aim at open, clear sky, with a field wider than 10°."
-    )
+        return say.TOO_FEW(seen=points_text(count))
+    return say.NO_MATCH(count=count)

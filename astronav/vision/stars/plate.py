@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from astronav.core.errors import NoFixError
 from astronav.core.frames import rotation
+from astronav.core.kinds.photos import NO_LENS_FITS
 from astronav.core.lens import FISHEYE, Lens
 from astronav.core.lens_estimate import UNKNOWNS, LensEstimate
 from astronav.vision.stars.lens_priors import Priors
@@ -180,5 +181,5 @@ def fit_plate(start: Plate, matches: Matches, priors: Priors) -> Plate:
     """For stars that are already trusted, where a breakdown leaves no other hypothesis to try."""
     plate = try_fit(start, matches, priors)
     if plate is None:
-        raise NoFixError("no lens fits these stars. Take another photo, of open sky.")
+        raise NoFixError(NO_LENS_FITS())
     return plate

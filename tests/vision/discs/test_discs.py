@@ -4,11 +4,12 @@ import cv2
 import numpy as np
 import pytest
 
+from astronav.core.errors import NoFixError
 from astronav.core.lens import Lens
 from astronav.core.records import Metadata, Photo
 from astronav.vision.daylight import is_daylight
 from astronav.vision.discs.arcs import fit_arc
-from astronav.vision.discs.choice import NoDiscError, the_disc
+from astronav.vision.discs.choice import the_disc
 from astronav.vision.discs.finder import disc_in
 from astronav.vision.discs.patches import find_patches
 
@@ -73,7 +74,7 @@ def test_what_is_no_disc_is_not_found(name):
 
 
 def test_two_lamps_are_refused():
-    with pytest.raises(NoDiscError, match="several"):
+    with pytest.raises(NoFixError, match="several"):
         found(np.maximum(bloom(1.6, x=-9), bloom(1.5, x=9)))
 
 

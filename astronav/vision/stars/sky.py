@@ -1,29 +1,39 @@
 """A photo's named stars: first with no air, then as the air shows them once it is known which way is up."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from astronav.core.frames import NM_PER_RAD, best_rotation, rotation_vector_rad
-from astronav.core.records import Errors
-from astronav.navigation.checks.clues import Lights
+from astronav.core.frames import best_rotation
+from astronav.core.lens_estimate import LensEstimate
+from astronav.core.records import Circumstances, Lights
+from astronav.core.results import Planet, Star, StarField
 from astronav.vision.glare import Glare, find_glares
+from astronav.vision.horizon.finder import Horizon
 from astronav.vision.stars.confirm import Identified, catalogue_stars
 from astronav.vision.stars.match import Stars, grow, in_view
+from astronav.vision.stars.named import (
+    LEAST_MOON_RAD,
+    TRAIL_SHARE,
+    SkyErrors,
+    lights_of,
+    refraction_turn_rad,
+    star_name,
+    unnamed_glares,
+)
 from astronav.vision.stars.planets import find_planets
 from astronav.vision.stars.plate import fit_plate
 from ephemeris.atmosphere import Air, refract, unrefract
 from ephemeris.catalogue import catalogue
 from ephemeris.instant import Instant
+from ephemeris.names import NAME_BY_HIP
 from ephemeris.places import rough_planets, star_directions, with_diurnal_aberration
-from ephemeris.vectors import Array, Direction, Picture, Pixels, Rays
+from ephemeris.vectors import Array, Direction, Picture, Pixels, Rays, Rotation, separation_rad
 
 LOW_RAD = np.radians(15)
-TRAIL_SHARE = 0.012  # of a trail's length: its light's centre against the camera's attitude, in every star alike
 UNMODELLED_SHARE = 0.2  # of the stars' scatter, which may be the lens's own and so not average out
-LEAST_MOON_RAD = np.radians(0.15)
-GLARE_SHARE = 0.06  # of a glare's radius: how far flare and thin cloud move its centre
-PLANET_SIGMA_RAD = 1.5 / NM_PER_RAD
+STRAY_SIGMAS = 5.0
 BRIGHTEST_POINTS = 15
 LIKE_A_PLANET_MAGNITUDE, LIKE_THE_MOON_MAGNITUDE = 4.0, 0.5  # stars brighter than these explain a point, or a glare
 
@@ -69,65 +79,99 @@ class RefractedSky(Sky):
     zenith: Direction  # of date: the one about which the plate's stars were refracted
     air: Air
 
-    def airless_rays(self, pixels: Pixels) -> Rays:
+    lone_place = None
+
+    @property
+    def optics(self) -> LensEstimate:
+        return self.found.plate.lens_estimate
+
+    @property
+    def aim(self) -> Direction:
+        return np.asarray(self.found.plate.sky_to_camera[2])
+
+    @property
+    def first_name(self) -> str:
+        return star_name(self.found.plate.matches.star_rows[0])
+
+    def _airless_rays(self, pixels: Pixels) -> Rays:
         plate = self.found.plate
         return unrefract(plate.lens.unproject(pixels), plate.sky_to_camera @ self.zenith, self.air)
 
-    @property
-    def star_places(self) -> Rays:
-        """Of the matched stars: apparent, of date, and airless."""
-        matched = np.searchsorted(self.stars.rows, self.found.plate.matches.star_rows)
-        return with_diurnal_aberration(self.stars.directions[matched], self.zenith)
-
-    @property
-    def refraction_turn_rad(self) -> Array:
-        """How far the air turns the whole field, as a column."""
+    def sightings(self, up: Direction, zenith: Direction | None) -> tuple[Rays, Rays, Array]:
+        """For the method: each star's airless ray, its apparent place of date, and their error in radians."""
         plate = self.found.plate
-        return rotation_vector_rad(best_rotation(self.airless_rays(plate.matches.pixels), plate.star_rays))[:, None]
+        places = self.stars.directions[np.searchsorted(self.stars.rows, plate.matches.star_rows)]
+        sigma_rad = np.asarray(plate.robust_sigma_px / plate.lens.focal_px)
+        return self._airless_rays(plate.matches.pixels), with_diurnal_aberration(places, self.zenith), sigma_rad
 
-    @property
-    def attitude_errors(self) -> Errors:
-        """As small turns of the camera frame."""
+    def errors(self, taken: Circumstances, horizon: Horizon | None) -> SkyErrors:
+        """So many stars fix the lens that they need only be given as turns of the camera."""
         plate = self.found.plate
         unmodelled_rad = UNMODELLED_SHARE * plate.noise_floor_px / plate.lens.focal_px
         jackknife = plate.influence()[1][:, :3]  # it shows a fit that hangs on a few stars
         covariance = plate.covariance[:3, :3] + jackknife.T @ jackknife / 2 + unmodelled_rad**2 * np.eye(3)
         arms_px = np.array([plate.lens.focal_px, plate.lens.focal_px, plate.lens.corner_px / 2])
-        return {"stars": np.linalg.cholesky(covariance), "trails": np.diag(TRAIL_SHARE * self.found.trail_px / arms_px)}
+        own = {"stars": np.linalg.cholesky(covariance), "trails": np.diag(TRAIL_SHARE * self.found.trail_px / arms_px)}
+        by_air_rad = refraction_turn_rad(self._airless_rays(plate.matches.pixels), plate.star_rays)
+        return SkyErrors(own, {("refraction", ""): taken.refraction_share * by_air_rad})
 
     def _places_and_doubts(self, pixels: Pixels) -> tuple[Rays, Array]:
         """Airless directions of date, and what the lens fit leaves in doubt there, in radians."""
         plate = self.found.plate
-        directions = self.airless_rays(pixels) @ plate.sky_to_camera
+        directions = self._airless_rays(pixels) @ plate.sky_to_camera
         slopes = plate.linearised(directions)[1]
         doubt_px = np.sqrt(np.einsum("nij,nij->n", slopes @ plate.covariance, slopes) + plate.noise_floor_px**2)
         return directions, doubt_px / plate.lens.focal_px
 
-    def _is_named(self, glare: Glare) -> bool:
-        """Whether it is a planet or a very bright star, and too small to be the Moon in front of one."""
-        plate = self.found.plate
-        bright = plate.matches.spots[catalogue().magnitude[plate.matches.star_rows] < LIKE_THE_MOON_MAGNITUDE]
-        named_px = self.found.spots.pixels[[*bright, *self.planets.values()]]
-        return bool((np.linalg.norm(named_px - glare.centre_px, axis=1) < glare.radius_px / 2).any())
+    def lights(self, camera_to_date: Rotation) -> Lights:
+        plate, spots = self.found.plate, self.found.spots
+        magnitudes = catalogue().magnitude[plate.matches.star_rows]
+        like_planets = plate.matches.spots[magnitudes < LIKE_A_PLANET_MAGNITUDE]
+        unexplained = np.setdiff1d(np.arange(min(BRIGHTEST_POINTS, len(spots))), like_planets)
+        named_px = spots.pixels[[*plate.matches.spots[magnitudes < LIKE_THE_MOON_MAGNITUDE], *self.planets.values()]]
+        glares = unnamed_glares(self.glares, named_px)
+        return lights_of(self._places_and_doubts, spots.pixels[unexplained], glares, self.zenith, plate.lens.focal_px)
 
-    @property
-    def lights(self) -> Lights:
-        plate, spots, focal_px = self.found.plate, self.found.spots, self.found.plate.lens.focal_px
-        bright = plate.matches.spots[catalogue().magnitude[plate.matches.star_rows] < LIKE_A_PLANET_MAGNITUDE]
-        unexplained = np.setdiff1d(np.arange(min(BRIGHTEST_POINTS, len(spots))), bright)
-        points, point_doubts_rad = self._places_and_doubts(spots.pixels[unexplained])
-        glares = [each for each in self.glares if not self._is_named(each)]
-        centres, doubts_rad = self._places_and_doubts(np.reshape([each.centre_px for each in glares], (-1, 2)))
-        own_px = np.array([np.hypot(GLARE_SHARE * each.radius_px, each.lopsided_px) for each in glares])
-        risen = centres @ self.zenith > 0
-        return Lights(
-            zenith=self.zenith,
-            glares=centres[risen],
-            glare_sigma_rad=np.hypot(doubts_rad, own_px / focal_px)[risen],
-            glare_oblong_rad=np.array([each.oblong_px / focal_px for each in glares])[risen],
-            points=points,
-            point_sigma_rad=np.hypot(PLANET_SIGMA_RAD, point_doubts_rad),
+    def star_field(self, camera_to_date: Rotation) -> StarField:
+        return self._star_field
+
+    @cached_property
+    def _star_field(self) -> StarField:
+        return star_field(self.found, self.planets)
+
+
+def star_field(found: Identified, planets: dict[str, int]) -> StarField:
+    plate, matches = found.plate, found.plate.matches
+    apart_rad = separation_rad(plate.lens.unproject(matches.pixels), matches.directions @ plate.sky_to_camera.T)
+    good = np.linalg.norm(plate.residuals_px, axis=1) < STRAY_SIGMAS * plate.sigma_px(matches.sigma_px)
+    good &= ~np.isin(matches.spots, list(planets.values()))
+    hip, magnitude = (catalogue().hip[matches.star_rows].tolist(), catalogue().magnitude[matches.star_rows].tolist())
+    pixels, residuals, arcsec = (
+        matches.pixels.tolist(),
+        plate.residuals_px.tolist(),
+        (np.degrees(apart_rad) * 3600).tolist(),
+    )
+    stars = [
+        Star(
+            hip[n],
+            NAME_BY_HIP.get(hip[n]),
+            magnitude[n],
+            pixels[n][0],
+            pixels[n][1],
+            tuple(residuals[n]),
+            arcsec[n],
         )
+        for n in np.flatnonzero(good)
+    ]
+    return StarField(
+        lens=plate.lens,
+        stars=tuple(stars),
+        planets=tuple(Planet(name, *found.spots.pixels[spot].tolist()) for name, spot in planets.items()),
+        rejected_px=np.delete(found.spots.pixels, [*matches.spots[good], *planets.values()], axis=0),
+        pair_focal_px=found.scale.focal_px,
+        pair_count=found.scale.pair_count,
+        log10_odds=found.log_odds,
+    )
 
 
 def sky_of(found: Identified, pixels: Picture, instant: Instant) -> Sky:

@@ -1,19 +1,20 @@
-"""The lens of a photo that has no stars to measure it by: from a calibration if that fits, or else from its tags."""
+"""The lens and tilt of a photo with no pattern of stars: from a calibration if that fits, or else from its tags."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from astronav.core.frames import across
+from astronav.core.kinds import photos as say
 from astronav.core.lens import LOG_FOCAL
 from astronav.core.lens_estimate import LensEstimate, from_calibration, from_metadata
 from astronav.core.records import Calibration, Circumstances, Photo
-from astronav.pipeline.photos.tilt import calibrated_lens, prepared_tilt, with_calibration
+from astronav.vertical.calibration import calibrated_lens, with_calibration
+from astronav.vertical.tilt import prepared_tilt
 
 TAG_SLACK = 0.08  # a tagged focal length is rounded, and some percent out besides; more than this is a zoom
 CROPPED_SCALE = 0.15  # 1σ, as a share of the focal length
 CROPPED_TILT_RAD = np.radians(3.0)
-CROPPED = "the photo has the shape of a cropped one, so its focal length is unsure and its line is wide"
 
 
 def _cropped(taken: Circumstances, optics: LensEstimate) -> tuple[Circumstances, LensEstimate]:
@@ -22,7 +23,7 @@ def _cropped(taken: Circumstances, optics: LensEstimate) -> tuple[Circumstances,
     covariance[3 + LOG_FOCAL, 3 + LOG_FOCAL] = CROPPED_SCALE**2
     if tilt is not None and tilt.from_phone:
         tilt = replace(tilt, errors=tilt.errors | {"crop": across(tilt.up) * CROPPED_TILT_RAD})
-    return replace(taken, tilt=tilt).warned(CROPPED), replace(optics, covariance=covariance)
+    return replace(taken, tilt=tilt).warned(say.CROPPED_SHAPE()), replace(optics, covariance=covariance)
 
 
 def lens_without_stars(
@@ -36,7 +37,7 @@ def lens_without_stars(
         return prepared_tilt(taken, optics, calibration), optics, True
     optics = from_metadata(width, height, tagged_px)
     if calibration is not None and taken.tilt is None:
-        taken = taken.warned("the calibration is for another camera, lens or zoom, so it is not applied")
+        taken = taken.warned(say.NOT_THIS_CAMERA(what="another camera, lens or zoom"))
     taken = with_calibration(taken, optics.lens, calibration)
     if taken.metadata.odd_shape:
         taken, optics = _cropped(taken, optics)

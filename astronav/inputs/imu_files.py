@@ -2,22 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from datetime import timezone
 from pathlib import Path
 
 import numpy as np
 
 from astronav.core.errors import InputError
+from astronav.core.kinds import photos as say
 from astronav.core.records import ImuFile
 from astronav.inputs.imu import ImuSource, read_imu
 from astronav.inputs.photo import PhotoSource
-from astronav.pipeline.request import PhotoFlags
 
 
-def _beside(photo: PhotoSource, flags: PhotoFlags) -> ImuFile:
+def _beside(photo: PhotoSource, offset: timezone | None) -> ImuFile:
     if not isinstance(photo, np.ndarray) and Path(photo).name:
         for suffix in (".json", ".JSON"):
             if (path := Path(photo).with_suffix(suffix)).is_file():
-                return read_imu(path, flags.utc_offset)
+                return read_imu(path, offset)
     return ImuFile()
 
 
@@ -25,10 +26,7 @@ def _for_many(imu: ImuFile) -> ImuFile:
     """One file for several photos: its time can only be the origin of its log."""
     if imu.log is None:
         if imu.time is not None:
-            raise InputError(
-                f"{imu.name}: it has one time, but there are several photos. Give one --imu for each photo, "
-                "in the same order, or leave the time out."
-            )
+            raise InputError(say.ONE_TIME_FOR_MANY().about(imu.name))
         return imu
     if (origin := imu.log.origin or imu.time) is None:
         raise InputError(f"{imu.name}: a log that serves several photos needs a time for t to count from.")
@@ -46,12 +44,12 @@ def _over(shared: ImuFile, own: ImuFile) -> ImuFile:
     return replace(own, **{name: value for name, value in given.items() if value is not None})
 
 
-def imu_files(photos: Sequence[PhotoSource], imus: Sequence[ImuSource], flags: PhotoFlags) -> list[ImuFile]:
+def imu_files(photos: Sequence[PhotoSource], imus: Sequence[ImuSource], offset: timezone | None) -> list[ImuFile]:
     if not imus:
-        return [_beside(photo, flags) for photo in photos]
+        return [_beside(photo, offset) for photo in photos]
     if len(imus) == len(photos):
-        return [read_imu(imu, flags.utc_offset) for imu in imus]
+        return [read_imu(imu, offset) for imu in imus]
     if len(imus) > 1:
         raise InputError(f"{len(imus)} IMU files for {len(photos)} photos. Give one for each photo, or one for all.")
-    shared = _for_many(read_imu(imus[0], flags.utc_offset))
-    return [_over(shared, _beside(photo, flags)) for photo in photos]
+    shared = _for_many(read_imu(imus[0], offset))
+    return [_over(shared, _beside(photo, offset)) for photo in photos]

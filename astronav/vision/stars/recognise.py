@@ -1,0 +1,51 @@
+"""One photo to a pattern of named stars, or to the reason why there is none."""
+
+from collections.abc import Callable
+
+from astronav.core.errors import NoFixError
+from astronav.core.kinds import photos as say
+from astronav.core.lens import Lens
+from astronav.core.records import Photo
+from astronav.vision.daylight import is_daylight, may_be_daylight
+from astronav.vision.stars.confirm import Identified
+from astronav.vision.stars.detect import Spots
+from astronav.vision.stars.diagnose import why_unsolved
+from astronav.vision.stars.identify import identify
+from astronav.vision.stars.points import Points, bright_points
+
+
+class UnsolvedError(NoFixError):
+    """Carries what was detected, so that it can be drawn."""
+
+    def __init__(self, notice: str, spots: Spots) -> None:
+        super().__init__(notice)
+        self.spots = spots
+
+    def __reduce__(self) -> tuple[type, tuple[str, Spots]]:
+        return type(self), (self.notice, self.spots)
+
+
+def recognise(
+    photo: Photo,
+    year: int,
+    calibrated: Lens | None = None,
+    lights: Callable[[], Points] | None = None,
+    few_will_do: Callable[[Spots], bool] | None = None,
+) -> Identified:
+    """`lights` gives the photo's `bright_points`, if the caller keeps them.
+
+    `few_will_do` is asked whether to spare a photo of a known lens the long search through unknown ones.
+    """
+    if is_daylight(photo):
+        raise UnsolvedError(say.DAYLIGHT().about(photo.name), Spots.none())
+
+    def give_up(spots: Spots) -> bool:
+        return few_will_do is not None and bool(calibrated or photo.metadata.focal_px) and few_will_do(spots)
+
+    found = identify(photo.pixels, year, photo.metadata.focal_px, calibrated, give_up, brief=may_be_daylight(photo))
+    if isinstance(found, Spots):
+        points = lights() if lights else bright_points(photo.pixels)
+        raise UnsolvedError(
+            why_unsolved(photo.pixels, found, points, photo.metadata.exposure_s).about(photo.name), found
+        )
+    return found
