@@ -51,6 +51,7 @@ def fix(
     deviation: Amount = None,
     camera_error: str | None = None,
     clock_checked: Time = None,
+    body: str | None = None,
 ) -> Fix:
     """The position from one photo or several (paths, or upright grey or RGB arrays), and any sextant sights.
 

@@ -26,6 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sights", action=options.Once, type=Path, metavar="FILE.csv", help="sextant sights, to join in the same fix"
     )
     parser.add_argument("--camera-error", metavar='"30 fast"', help="of the camera's own clock, as for --watch-error")
+    parser.add_argument(
+        "--body", action=options.Once, metavar="NAME[@X,Y]", help="the Sun, Moon, planet or star shown, and about where"
+    )
     options.add_air(parser, defaults=False)
     options.add_allowances(parser)
     sights.add_sextant(parser)
@@ -43,6 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
         calibration=arguments.calibration,
         horizon=arguments.horizon,
         camera_error=arguments.camera_error,
+        body=arguments.body,
         steady=arguments.steady,
         sights=arguments.sights,
         **sights.shared_keywords(arguments),

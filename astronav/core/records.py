@@ -118,6 +118,14 @@ class Vertical:
 
 
 @dataclass(frozen=True)
+class Pointed:
+    """The body that the user says a photo is of."""
+
+    body: str
+    pixel: tuple[float, float] | None = None  # roughly where it is
+
+
+@dataclass(frozen=True)
 class Circumstances:
     """The circumstances of one photo, after flags, IMU file and metadata have been merged."""
 
@@ -135,6 +143,7 @@ class Circumstances:
     height_of_eye_m: float | None = None
     dr: Direction | None = None  # a witness to how the phone was held
     horizon_px: Pixels | None = None  # two points near the sea horizon, from the user
+    pointed: Pointed | None = None
     air: Air = field(default_factory=Air)
     air_known: bool = False
     calibration: "Calibration | None" = None  # once it is known to be this camera's
@@ -179,6 +188,7 @@ class Calibration:
     covariance_rad2: Covariance
     made: datetime
     photo_count: int
+    scale_sigma: float | None = None  # 1σ of the focal length, as a share, if the Sun or Moon gave it and not stars
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,11 @@ from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.frames import zenith_at
 from astronav.core.kinds import arguments as say
+from astronav.core.records import Pointed
 from astronav.core.track import ALWAYS, Allowances, Leg
 from astronav.inputs.allowances import parse_deviation, parse_leeway, parse_set, stream_allowance
 from astronav.inputs.angles import parse_position
+from astronav.inputs.bodies import parse_body_and_limb
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource
 from astronav.inputs.quantities import parse_course, parse_quantity
@@ -124,6 +126,18 @@ def two_points(points: TwoPoints) -> Pixels | None:
         if np.shape(np.array(points, dtype=object)) != (2, 2):
             raise InputError(f"{shown(points)} is not two pixels. Give ((x, y), (x, y)).")
         return np.array([[parse_number(part) for part in point] for point in points])
+
+
+def pointed(text: str | None) -> Pointed | None:
+    """A body's name, or that and a pixel, as Moon@1030,930."""
+    if text is None:
+        return None
+    name, at, pixel = text.partition("@")
+    with naming(say.BODY()):
+        body, parts = parse_body_and_limb(name, "", limb_needed=False)[0], re.split(r"[\s,;]+", pixel.strip(" ()"))
+        if at and len(parts) != 2:
+            raise InputError(f"{shown(pixel)} is not a pixel. Write it as {body}@1030,930.")
+        return Pointed(body, (parse_number(parts[0]), parse_number(parts[1])) if at else None)
 
 
 def listed(photos: Photos, imu: Imus) -> tuple[tuple[PhotoSource, ...], tuple[ImuSource, ...]]:

@@ -38,6 +38,7 @@ class FixOptions:
     deviation: Amount = None
     camera_error: str | None = None
     clock_checked: Time = None
+    body: str | None = None
 
 
 def _check_together(given: FixOptions, photo_count: int) -> None:
@@ -45,6 +46,8 @@ def _check_together(given: FixOptions, photo_count: int) -> None:
         raise InputError(say.SIGHTS_NEED_A_CLOCK())
     if given.horizon is not None and photo_count > 1:
         raise InputError(say.HORIZON_OF_ONE())
+    if "@" in (given.body or "") and photo_count > 1:
+        raise InputError(say.PIXEL_OF_ONE())
     if given.sights is None and (given.watch_error or given.zone_description or given.index_correction_arcmin):
         raise InputError(say.ONLY_FOR_SIGHTS())
 
@@ -70,6 +73,7 @@ def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
             time_rounding_s=0.0 if given.no_clock else rounding_s(given.time),
             camera_fast_s=parse.clock_fast_s(say.CAMERA_ERROR(), given.camera_error),
             clock_checked=checked,
+            pointed=parse.pointed(given.body),
             horizon_px=parse.two_points(given.horizon),
         ),
         calibration=parse.path(given.calibration),

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 from astronav.core.clocks import ClockError
+from astronav.core.records import Pointed
 from astronav.core.track import Allowances, Leg
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource
@@ -27,6 +28,7 @@ class PhotoFlags:
     camera_fast_s: float | None = None  # the known error of the camera's own clock
     clock_checked: datetime | timedelta | None = None
     phone_clock: ClockError | None = None  # as a station measured it; it serves if the photo is a phone's
+    pointed: Pointed | None = None
     horizon_px: Pixels | None = None  # two points near the sea horizon
 
 

@@ -56,7 +56,7 @@ def test_a_photo_two_sun_sights_and_a_tacking_track_make_one_fix(cli, passage, m
     assert [len(joined[key]) for key in ("photos", "sights", "carried", "set_aside")] == [1, 2, 1, 0]
     page = (passage / "fix.html").read_text(encoding="utf-8")
     assert (page.count('class="line"'), page.count('class="track" d="M')) == (2, 1)
-    assert page.count('class="ink thin"') == 2
+    assert page.count('class="ink thin"') == 1
 
 
 def test_without_the_track_the_ellipse_allows_for_the_run(passage):

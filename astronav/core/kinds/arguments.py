@@ -14,6 +14,10 @@ SIGHTS_NEED_A_CLOCK = Kind(
 HORIZON_OF_ONE = Kind(
     "horizon-of-one-photo", "[[--horizon gives|those are]] points in one photo. Fix that photo on its own."
 )
+PIXEL_OF_ONE = Kind(
+    "pixel-of-one-photo",
+    "[[--body|the body]] gives a pixel in one photo. Fix that photo on its own, or give only the name.",
+)
 ONLY_FOR_SIGHTS = Kind(
     "only-for-sights",
     "[[--watch-error, --zone-description and --index-correction|a watch error, a zone description and an index error]] "
@@ -43,6 +47,7 @@ BEFORE_THE_TRACK = Kind(
 COURSE, TIME, DR = phrase("[[--course|course]]"), phrase("[[--time|time]]"), phrase("[[--dr|DR]]")
 UTC_OFFSET, ZONE_DESCRIPTION = phrase("[[--utc-offset|zone]]"), phrase("[[--zone-description|zone description]]")
 WATCH_ERROR, CAMERA_ERROR = phrase("[[--watch-error|watch error]]"), phrase("[[--camera-error|camera's error]]")
+BODY = phrase("[[--body|body]]")
 HORIZON = phrase("[[--horizon|the horizon's points]]")
 AMOUNT = phrase("[[{key}|{words}]]")
 AMOUNTS = {

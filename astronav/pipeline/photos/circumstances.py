@@ -184,6 +184,7 @@ def circumstances_of(photo: Photo, imu: ImuFile, flags: PhotoFlags) -> Circumsta
         tilt=tilt and _with_stated_errors(tilt, imu),
         height_of_eye_m=height_of_eye_m,
         horizon_px=flags.horizon_px,
+        pointed=flags.pointed,
         air=Air(_given(temperature_c, Air.temperature_c), _given(pressure_hpa, Air.pressure_hpa)),
         air_known=temperature_c is not None and pressure_hpa is not None,
         heading=metadata.heading if imu.compass_deg is None else Heading(imu.compass_deg % 360),
