@@ -4,18 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from astronav.vision.horizon import judge
 from astronav.vision.horizon.judge import AMPLE_SHARE, LONG_SHARE, WIDEST_BLUR_STEPS, Candidate
+from astronav.vision.horizon.objections import Objection
 
 RIVAL_SHARE = 0.7  # of the highest edge's length
 CLEANEST_SURF_STEPS = 0.2  # the scatter of the straightest surf or beach seen
 BANK_RAD = np.radians(1.5)  # how high a bank of cloud or fog may stand with a level top
 SURF_RAD = np.radians(10)  # how far below the horizon surf may lie
-MAY_BE_SKYLINE = (judge.SHORT, judge.ROUGH, judge.SHORE, judge.SUNKEN, judge.CRAMPED)
-
-TWO_EDGES = "there are two straight edges; one may be a bulwark, surf or a cloud bank"
-LOWER = "it lies below the horizon"
-OVERHEAD = "it lies above the sea; it may be an awning or a cloud"
+MAY_BE_SKYLINE = (Objection.SHORT, Objection.ROUGH, Objection.SHORE, Objection.SUNKEN, Objection.CRAMPED)
 
 
 def _is_a_wisp(top: Candidate, lower: Candidate) -> bool:
@@ -56,14 +52,14 @@ def _may_be_surf(top: Candidate, other: Candidate) -> bool:
     if open_water and top.trace.straight_share > 0.9 and top.trace.scatter < other.trace.scatter:
         return False
     paler_below = not (other.darker_below or other.sides.rippled)
-    cloud_base = paler_below and other.objection != judge.SHORE and other.trace.scatter > top.trace.scatter
+    cloud_base = paler_below and other.objection != Objection.SHORE and other.trace.scatter > top.trace.scatter
     return crisp and not (too_clean or cloud_base)
 
 
 def _may_be_a_bulwark(top: Candidate, other: Candidate) -> bool:
     """Whether a long, straight edge above is a horizon too dim or hazy to use. A bulwark is cleaner than any."""
-    dim = other.objection == judge.ROUGH and other.trace.blur < WIDEST_BLUR_STEPS
-    hazy = other.objection == judge.SOFT and top.darker_below
+    dim = other.objection == Objection.ROUGH and other.trace.blur < WIDEST_BLUR_STEPS
+    hazy = other.objection == Objection.SOFT and top.darker_below
     if not (dim or hazy) or top.sides.rippled or not other.darker_below:
         return False
     return other.length_px > RIVAL_SHARE * top.length_px and other.height_above_rad(top) > 0
@@ -71,7 +67,7 @@ def _may_be_a_bulwark(top: Candidate, other: Candidate) -> bool:
 
 def _may_be_a_flat_shore(top: Candidate, other: Candidate) -> bool:
     """Whether a straight waterline runs close under this edge, which is then the top of a shore or a bank."""
-    if other.objection != judge.SHORE or other.trace.scatter > CLEANEST_SURF_STEPS or top.sides.rippled:
+    if other.objection != Objection.SHORE or other.trace.scatter > CLEANEST_SURF_STEPS or top.sides.rippled:
         return False
     long = other.length_px > RIVAL_SHARE * top.length_px
     # A beach also lies under a dark band, but it is paler than the sea, and less even than the horizon.
@@ -87,9 +83,11 @@ def with_choice(candidates: list[Candidate]) -> list[Candidate]:
     top = max(fair, key=lambda each: each.height_above_rad(fair[0]))
     lower = [each for each in fair if each is not top]
     if any(_is_a_wisp(top, each) or _is_an_underside(top, each) for each in lower):
-        return with_choice([replace(each, objection=OVERHEAD) if each is top else each for each in candidates])
+        return with_choice(
+            [replace(each, objection=Objection.OVERHEAD) if each is top else each for each in candidates]
+        )
     doubts = _may_be_surf, _may_be_a_bulwark, _may_be_a_flat_shore
     doubted = any(doubt(top, each) for doubt in doubts for each in candidates)
     if doubted or any(_is_rivalled(top, each) for each in lower):
-        return [replace(each, objection=each.objection or TWO_EDGES) for each in candidates]
-    return [each if each is top else replace(each, objection=each.objection or LOWER) for each in candidates]
+        return [replace(each, objection=each.objection or Objection.TWO_EDGES) for each in candidates]
+    return [each if each is top else replace(each, objection=each.objection or Objection.LOWER) for each in candidates]

@@ -13,9 +13,10 @@ from astronav.core.kinds import photos as say
 from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Photo
 from astronav.vision.horizon.candidates import candidate_ups, up_through
-from astronav.vision.horizon.choice import TWO_EDGES, with_choice
+from astronav.vision.horizon.choice import with_choice
 from astronav.vision.horizon.fit import ARCMIN, SOURCE, Horizon, fit_horizon, vertical_of
 from astronav.vision.horizon.judge import LONG_SHARE, Candidate, judged
+from astronav.vision.horizon.objections import Objection
 from astronav.vision.horizon.seascape import Seascape
 from astronav.vision.horizon.trace import trace
 from ephemeris.vectors import Array, separation_rad
@@ -29,10 +30,6 @@ SIDEWAYS_SHARE = 0.5  # of its length: what an edge must show to be believed dow
 POINT_SLACK_SHARE = 0.012  # of the picture's diagonal: how far from the horizon the user's points may be
 OVERRULED_DOUBT_RAD = 4 * ARCMIN  # 1σ: a shore 1 km off lies 7′ below the horizon, from 3 m up
 BACKED_DOUBT_RAD = 1 * ARCMIN
-
-SLANTS = "it slants across the picture; it may be a spar, a sail or a roof"
-AGAINST_TILT = "it disagrees with the tilt"
-NOT_POINTED_AT = "another edge is nearer to the two points"
 
 
 class NoHorizonError(Exception):
@@ -113,7 +110,7 @@ def _screened(candidates: list[Candidate], expected: tuple[Array, float] | None,
     fair = [each for each in candidates if each.objection is None]
     # A crop moves the picture away from its tilt, so a scrap that agrees is not preferred to a long edge.
     trusted = any(agrees(each) and each.length_px > SCRAP_SHARE * fair[0].length_px for each in fair)
-    passes, objection = (agrees, AGAINST_TILT) if trusted else (level, SLANTS)
+    passes, objection = (agrees, Objection.AGAINST_TILT) if trusted else (level, Objection.SLANTS)
     return [each if passes(each) else replace(each, objection=each.objection or objection) for each in candidates]
 
 
@@ -130,8 +127,8 @@ def _unaided(search: _Search, expected: tuple[Array, float] | None) -> Survey:
         seen = seen or candidates
     if not seen:
         return Survey([], None, "no long, straight edge lies below the sky")
-    if any(each.objection == TWO_EDGES for each in seen):
-        return Survey(seen, None, TWO_EDGES)
+    if any(each.objection == Objection.TWO_EDGES for each in seen):
+        return Survey(seen, None, Objection.TWO_EDGES)
     return Survey(seen, None, f"the longest edge will not do: {seen[0].objection}")
 
 
@@ -154,7 +151,7 @@ def _pointed_at(search: _Search, near_px: Array, expected: tuple[Array, float] |
     # Points are put by eye, so a sound edge a little further off is likelier meant than a poor one.
     chosen = min(near, key=lambda each: miss_px(each) + slack_px / 3 * (each.objection is not None))
     candidates = [
-        replace(each, objection=None if each is chosen else each.objection or NOT_POINTED_AT) for each in near
+        replace(each, objection=None if each is chosen else each.objection or Objection.NOT_POINTED_AT) for each in near
     ]
     return Survey(candidates, search.fitted(chosen), None)
 

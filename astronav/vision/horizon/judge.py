@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astronav.vision.horizon.fit import ARCMIN
+from astronav.vision.horizon.objections import Objection
 from astronav.vision.horizon.sides import Sides
 from astronav.vision.horizon.trace import Trace
 from ephemeris.vectors import Array
@@ -24,24 +25,13 @@ LEAST_CONTRAST, BLOCK_CONTRAST = 2.5, 7.0  # levels; JPEG's blocks make perfect 
 MOST_SUNKEN = 3  # stretches
 MOST_SHORE_SHARE = 0.6
 
-SHORT = "too little of it is straight; it may be land or cloud"
-ROUGH = "it is too uneven or too faint to tell from a skyline"
-FAINT = "it is too faint to tell from the marks of compression"
-CRAMPED = "too little shows above it to tell that it is sky"
-SOFT = "it is too soft; it may be haze or a cloud bank"
-SUNKEN = "the sky shows below parts of it, so it may be a low coast, a roof or a cloud bank"
-BAR = "it is one side of a rail, a spar or a line of surf"
-SHORE = "land stands on it, so it may be a shore that is nearer than the horizon"
-CLOUD_BASE = "it is brighter below, with no ripples; it may be the base of a cloud"
-SILHOUETTE = "it is too black below for water; it may be a roof or a wall"
-
 
 @dataclass(frozen=True)
 class Candidate:
     trace: Trace
     sides: Sides
     used: Array  # the stretches that would give the vertical
-    objection: str | None
+    objection: Objection | None
 
     @property
     def length_px(self) -> float:
@@ -64,44 +54,44 @@ class Candidate:
         return float((middle_px - strip.curve[nearest]) @ skyward / (skyward @ skyward) * strip.step_rad)
 
 
-def _shape_objection(trace: Trace, sides: Sides, trail_px: float, at_night: bool) -> str | None:
+def _shape_objection(trace: Trace, sides: Sides, trail_px: float, at_night: bool) -> Objection | None:
     """The horizon is as straight as the lens allows, and as sharp."""
     step_rad, share = trace.strip.step_rad, trace.on_line.mean()
     if share < LEAST_SHARE or trace.span_rad < LEAST_SPAN_RAD:
-        return SHORT
+        return Objection.SHORT
     ample = share >= AMPLE_SHARE
     rigour = 0 if ample and sides.rippled and not at_night else 1
     if trace.straight_share < LEAST_STRAIGHT_SHARES[rigour]:
-        return SHORT
+        return Objection.SHORT
     if trace.scatter > max(WORST_SCATTERS_STEPS[rigour], WAVES_RAD / step_rad):
-        return ROUGH
+        return Objection.ROUGH
     if not ample and np.median(trace.crossings.sigmas[trace.on_line]) > VAGUEST_SHORT_STEPS:
-        return ROUGH
+        return Objection.ROUGH
     blur = trace.blur - trail_px / 3 / trace.strip.picture.step_px
     if blur > max(WIDEST_BLUR_STEPS, ample * WIDEST_BLUR_RAD / step_rad):
-        return SOFT
+        return Objection.SOFT
     return None
 
 
-def _sides_objection(each: Candidate, at_night: bool) -> str | None:
+def _sides_objection(each: Candidate, at_night: bool) -> Objection | None:
     """The horizon has open sky above it, and water below."""
     sides, on_line = each.sides, each.trace.on_line
     along_a_row = np.ptp(each.trace.strip.pixels()[on_line], axis=0).min() < each.trace.strip.picture.step_px
     if sides.contrast < (BLOCK_CONTRAST if along_a_row else LEAST_CONTRAST):
-        return FAINT
+        return Objection.FAINT
     if sides.is_cramped:
-        return CRAMPED
+        return Objection.CRAMPED
     if sides.is_bar():
-        return BAR
+        return Objection.BAR
     if sides.sunken().sum() > MOST_SUNKEN:
-        return SUNKEN
+        return Objection.SUNKEN
     # By day a skyline above is often cloud. In a night's long exposure, clouds lose their sharp tops.
     land = sides.under_a_skyline if at_night else sides.shore
     if land[on_line].mean() > MOST_SHORE_SHARE or each.used.mean() < LEAST_SHARE:
-        return SHORE
+        return Objection.SHORE
     if not each.darker_below and not sides.rippled and each.used.mean() < LONG_SHARE:
-        return CLOUD_BASE
-    return SILHOUETTE if each.used.mean() < HALF_SHARE and sides.is_silhouette else None
+        return Objection.CLOUD_BASE
+    return Objection.SILHOUETTE if each.used.mean() < HALF_SHARE and sides.is_silhouette else None
 
 
 def judged(trace: Trace, trail_px: float, at_night: bool) -> Candidate:
