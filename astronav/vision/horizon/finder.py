@@ -63,7 +63,8 @@ class _Search:
         return bool(below.sum() <= (len(below) > 3) + len(below) // 30)
 
     def candidates(self, ups: list[Array]) -> list[Candidate]:
-        traces = [trace(self.picture, self.optics, up, self.dip_rad) for up in ups if self.is_under_the_sky(up)]
+        body = self.sky_rays[0] if len(self.sky_rays) == 1 else None
+        traces = [trace(self.picture, self.optics, up, self.dip_rad, body) for up in ups if self.is_under_the_sky(up)]
         found = [judged(each, self.trail_px, self.at_night) for each in traces if each]
         distinct: list[Candidate] = []
         for each in sorted(found, key=lambda each: -each.length_px):
@@ -182,7 +183,7 @@ def find_horizon(
     expected: tuple[Array, float] | None = None,
     near_px: Array | None = None,
 ) -> Horizon:
-    """`sky_rays` are known to be sky: the stars, or the Sun's one ray.
+    """`sky_rays` are known to be sky: the stars, or the one ray of the Sun or Moon, whose glitter is allowed for.
 
     `expected` is an IMU's up and how far out it may be; it only chooses. `near_px` are the user's two points
     near the horizon, shaped (2, 2).

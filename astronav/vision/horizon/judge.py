@@ -44,7 +44,7 @@ class Candidate:
 
     @property
     def darker_below(self) -> bool:
-        return bool(self.sides.darker_below[self.used].mean() > 0.5)
+        return bool(self.sides.darker_below[self.trace.beside_glitter(self.used)].mean() > 0.5)
 
     def height_above_rad(self, other: "Candidate") -> float:
         """Of its middle, over the nearest part of the other's curve."""
@@ -89,7 +89,7 @@ def _sides_objection(each: Candidate, at_night: bool) -> Objection | None:
     land = sides.under_a_skyline if at_night else sides.shore
     if land[on_line].mean() > MOST_SHORE_SHARE or each.used.mean() < LEAST_SHARE:
         return Objection.SHORE
-    if not each.darker_below and not sides.rippled and each.used.mean() < LONG_SHARE:
+    if not (each.darker_below or sides.rippled or sides.glitters) and each.used.mean() < LONG_SHARE:
         return Objection.CLOUD_BASE
     return Objection.SILHOUETTE if each.used.mean() < HALF_SHARE and sides.is_silhouette else None
 

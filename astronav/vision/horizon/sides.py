@@ -25,6 +25,7 @@ CLIFF_SHARE = 0.55  # of the sea's level, and of the sky's elsewhere
 GRAIN_LEVELS = 20  # in a darker sky, a step of a few percent is only noise
 TEXTURE_STEPS = 16
 RIPPLED_RATIO = 1.7
+GLITTER_RATIO = 1.3  # of the share of the sky's light that the sea gives back elsewhere
 
 
 def _apart(first: Array, second: Array) -> Array:
@@ -118,7 +119,9 @@ class Sides:
                     sunken[stretch] |= step > 2 * alike and _apart(below[stretch], sky) < ALIKE * step
         # On the flanks of a glitter path the sea passes through the sky's colour.
         glitter = on_line & ~self.darker_below & (contrast > alike)
-        return np.asarray(sunken & ~scipy.ndimage.binary_dilation(glitter, iterations=GLITTER_FLANK))
+        return np.asarray(
+            sunken & ~self.trace.sunward & ~scipy.ndimage.binary_dilation(glitter, iterations=GLITTER_FLANK)
+        )
 
     def is_bar(self) -> bool:
         """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""
@@ -160,6 +163,16 @@ class Sides:
         under, sky = self._skyline
         cliff = (land < CLIFF_SHARE * sea) & (land < CLIFF_SHARE * np.percentile(land, 90))  # too high for a skyline
         return np.asarray(cliff | (under & (land < sea + HAZY_SHARE * (sky - sea))))
+
+    @cached_property
+    def glitters(self) -> bool:
+        """Whether a path of light runs up to the edge under the Sun or Moon. Only water makes one."""
+        sunward, beside = self.trace.sunward, self.trace.on_line & ~self.trace.sunward
+        if not (sunward.any() and beside.any()):
+            return False
+        above, below = (light(side[:, self._clear :][:, :TEXTURE_STEPS]).mean(axis=(1, 2)) for side in self._profiles)
+        mirrored = below / (above + 1e-4)
+        return bool(np.percentile(mirrored[sunward], 85) > GLITTER_RATIO * np.median(mirrored[beside]))
 
     @cached_property
     def rippled(self) -> bool:

@@ -12,7 +12,7 @@ from astronav.vision.horizon.fit import ROUGHNESS_RAD, Edge, lens_doubt
 from astronav.vision.horizon.seascape import Seascape
 from astronav.vision.horizon.strip import STRETCHES, Strip
 from astronav.vision.light import MAD_TO_SIGMA
-from ephemeris.vectors import Array, separation_rad
+from ephemeris.vectors import Array, separation_rad, upward
 
 FEWEST_STRETCHES = 6
 ROUGHNESS_STEPS = 0.15  # what compression and sharpening do to a straight edge
@@ -29,6 +29,8 @@ CAMERA_BLUR_STEPS, HAZE_SHARE_OF_BLUR = 1.8, 1.0
 # A lens is fitted to stars above the horizon, and before refraction is known, so it is worse there than it says.
 LENS_SLACK, SAG_STEPS = 2.0, 0.5
 FREE_STEPS = 300.0  # the 1σ of what is left free: the line's height and slope
+GLITTER_RAD = np.radians(9)  # of bearing, either side of the Sun or Moon
+MOST_GLITTER_STRETCHES = STRETCHES // 3  # since a long lens sees little else
 
 
 @dataclass(frozen=True)
@@ -39,16 +41,23 @@ class Trace:
     crossings: Crossings
     on_line: Array  # for each stretch
     blur: float  # in steps
+    sunward: Array  # the stretches under the Sun or Moon, where glitter may break the edge
 
     @property
     def straight_share(self) -> float:
-        """How much of the edge, where it shows, keeps to the curve."""
-        return float(self.on_line.sum() / np.sum(self.on_line | _in_runs(self.crossings.sigmas < VAGUEST_STEPS)))
+        """How much of the edge, where it shows, keeps to the curve. Straying in the glitter is forgiven."""
+        shows = _in_runs(self.crossings.sigmas < VAGUEST_STEPS) & ~self.sunward
+        return float(self.on_line.sum() / np.sum(self.on_line | shows))
+
+    def beside_glitter(self, chosen: Array) -> Array:
+        """Those of the chosen stretches that are not sunward; or all, if that would leave too few to judge by."""
+        beside = chosen & ~self.sunward
+        return np.asarray(beside if beside.sum() >= FEWEST_STRETCHES else chosen)
 
     @property
     def scatter(self) -> float:
         """About the curve, in steps (1σ)."""
-        return float(MAD_TO_SIGMA * np.median(np.abs(self.crossings.heights[self.on_line])))
+        return float(MAD_TO_SIGMA * np.median(np.abs(self.crossings.heights[self.beside_glitter(self.on_line)])))
 
     def edge(self, chosen: Array, doubt_rad: float = 0.0) -> Edge:
         step_px = self.strip.picture.step_px
@@ -100,11 +109,23 @@ def _in_runs(chosen: Array) -> Array:
     return np.asarray(chosen & (np.convolve(chosen, np.ones(5), "same") >= 3))
 
 
-def trace(picture: Seascape, optics: LensEstimate, up: Array, dip_rad: float) -> Trace | None:
+def _sunward(rays: Array, up: Array, body: Array | None) -> Array:
+    """Which rays along the horizon are on about the body's bearing."""
+    if body is None:
+        return np.zeros(len(rays), bool)
+    aside_rad = separation_rad(rays, upward(up, body))
+    return np.asarray(aside_rad < min(GLITTER_RAD, np.sort(aside_rad)[MOST_GLITTER_STRETCHES]))
+
+
+def trace(
+    picture: Seascape, optics: LensEstimate, up: Array, dip_rad: float, body: Array | None = None
+) -> Trace | None:
+    """The edge near the horizon that `up` would give, if one shows. `body` is the ray of the Sun or Moon."""
     straight = Strip.along(picture, optics.lens, up, dip_rad)
     if straight is None:
         return None
     bends, curve, scale = _bends(straight, optics, up), np.zeros(STRETCHES), 1.2
+    sunward = _sunward(optics.lens.unproject(straight.pixels()), up, body)
     roughness = np.hypot(ROUGHNESS_RAD / straight.step_rad, ROUGHNESS_STEPS)
     for reach in (5, 3, 1.5):
         found = measure(straight.raised(curve), scale, reach + scale)
@@ -124,4 +145,5 @@ def trace(picture: Seascape, optics: LensEstimate, up: Array, dip_rad: float) ->
         crossings=replace(found, heights=heights - curve),
         on_line=on_line,
         blur=blur,
+        sunward=sunward,
     )
