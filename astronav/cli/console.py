@@ -59,4 +59,4 @@ def tell(label: str, message: str) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        tell("Warning:", f"{warning.rstrip('.')}.")
+        tell("Warning:", warning if warning.endswith("?") else f"{warning.rstrip('.')}.")

@@ -7,8 +7,14 @@ from datetime import datetime
 import numpy as np
 
 UNKNOWN_RUN_KN = 3.0  # 1σ per axis, for a boat of which nothing is known
+FASTEST_KN = {"speed": 30.0, "drift": 8.0}  # few ships and few tidal races do more
 ALWAYS = -math.inf
 DeviationCard = tuple[tuple[float, float], ...]  # compass heading, and deviation there (east is positive)
+
+
+def _slip_kn(speed_kn: float, what: str) -> float:
+    """1σ. A speed past belief has likely lost its decimal point, so the ellipse must hold a tenth of it too."""
+    return 0.4 * speed_kn if speed_kn > FASTEST_KN[what] else 0.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,8 @@ class Leg:
     @classmethod
     def stated(cls, start_s: float, course_deg: float, speed_kn: float, magnetic: bool = False) -> "Leg":
         """A navigator's speed of zero is taken at its word, unlike a log's."""
-        return cls(start_s, course_deg, speed_kn, magnetic=magnetic, afloat=speed_kn > 0, typed=True)
+        doubt_kn = _slip_kn(speed_kn, "speed")
+        return cls(start_s, course_deg, speed_kn, magnetic, afloat=speed_kn > 0, doubt_kn=doubt_kn, typed=True)
 
     @classmethod
     def unknown(cls, start_s: float, doubt_kn: float = UNKNOWN_RUN_KN) -> "Leg":
@@ -50,7 +57,7 @@ class Allowances:
         if self.deviation:
             headings_deg, deviations_deg = zip(*self.deviation, strict=True)
             course_deg += float(np.interp(leg.course_deg, headings_deg, deviations_deg, period=360))
-        leg = replace(leg, course_deg=course_deg % 360)
+        leg = replace(leg, course_deg=course_deg % 360, doubt_kn=max(leg.doubt_kn, _slip_kn(self.drift_kn, "drift")))
         return replace(leg, set_deg=self.set_deg, drift_kn=self.drift_kn, afloat=True) if self.drift_kn else leg
 
 

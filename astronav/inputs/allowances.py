@@ -5,7 +5,7 @@ import re
 from astronav.core.errors import InputError
 from astronav.core.kinds.sights import ABSURD_SPEED
 from astronav.core.notices import Notice
-from astronav.core.track import Allowances, DeviationCard
+from astronav.core.track import FASTEST_KN, Allowances, DeviationCard
 from astronav.inputs.quantities import parse_course, parse_quantity
 from astronav.inputs.values import MARKS, parse_number, shown
 
@@ -13,7 +13,6 @@ EAST_WEST = {"e": 1, "east": 1, "w": -1, "west": -1}
 SIDES = {"s": 1, "stbd": 1, "starboard": 1, "p": -1, "port": -1}
 POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 LARGEST_LEEWAY_DEG, LARGEST_DEVIATION_DEG = 45.0, 60.0
-FASTEST_KN = {"speed": 30.0, "drift": 8.0}  # few ships and few tidal races do more
 
 
 def _sided_deg(text: str, sides: dict[str, int], largest_deg: float, examples: str) -> float:

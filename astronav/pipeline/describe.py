@@ -68,7 +68,7 @@ def _track_warnings(estimate: Estimate) -> Iterator[str]:
     if any(leg.magnetic for leg in track.legs) and (extrapolated := variation_warning(estimate.problem.time)):
         yield extrapolated
     starts_s = track.legs[0].start_s if track.legs else np.inf
-    ends_s = track.legs[-1].start_s if track.legs and track.legs[-1].doubt_kn else np.inf
+    ends_s = next((leg.start_s for leg in track.legs[-1:] if leg.doubt_kn and not leg.typed), np.inf)
     known_s = max(min(last.timestamp(), ends_s) - max(first.timestamp(), starts_s), 0)
     if (unknown_s := (last - first).total_seconds() - known_s) <= UNKNOWN_RUN_WARNING_S:
         return

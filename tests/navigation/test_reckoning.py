@@ -105,3 +105,9 @@ def test_set_drift_leeway_and_deviation_are_flags_too(cli, tmp_path):
     assert miles(result, (2 / 60, 6 / 60)) < 0.001
     assert "000°T at 2.0 kn" in cli("reckon", "--from=0,0", "--track", track, *told).out
     assert cli("reckon", "--from=0,0", "--track", track, "--set", 40).refused(2, "both its set and its drift")
+
+
+def test_the_ellipse_allows_for_a_lost_decimal_point(cli, tmp_path):
+    result = cli("reckon", "--from=0,0", "--track", legs_file(tmp_path, (0, 90, 65), (2, 90, 65)), "--json").json
+    assert miles(result, (0, 13 / 60)) < result["ellipse_95"]["semi_minor_nm"]
+    assert [each["code"] for each in result["notices"]] == ["absurd-speed"]

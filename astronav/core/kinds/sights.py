@@ -106,7 +106,8 @@ WATCH_ZONE_FAR = Kind(
 
 # The run
 ABSURD_SPEED = Kind(
-    "absurd-speed", "a {what} of {speed_kn:g} knots is used as given, but is hard to believe. Is it {tenth_kn:g}?"
+    "absurd-speed",
+    "a {what} of {speed_kn:g} knots is hard to believe, so the ellipse allows for {tenth_kn:g} too. Check it",
 )
 LOG_NOT_BELIEVED = Kind(
     "log-not-believed",

@@ -101,7 +101,8 @@ def _leg(change: _Change, speed_kn: float | None, doubt_kn: float = 0.0) -> Leg:
             raise InputError("the first leg needs both a course and a speed, or two log readings. Give both.")
         stream = stream_allowance(change.held.get("set"), change.held.get("drift"))
     course = change.course or Course(0.0, magnetic=False)
-    leg = replace(Leg.stated(change.time_s, course.degrees, speed_kn, course.magnetic), doubt_kn=doubt_kn)
+    leg = Leg.stated(change.time_s, course.degrees, speed_kn, course.magnetic)
+    leg = replace(leg, doubt_kn=max(leg.doubt_kn, doubt_kn))
     return replace(stream, leeway_deg=change.held.get("leeway", 0.0)).applied(leg)
 
 
