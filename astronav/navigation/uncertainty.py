@@ -12,6 +12,9 @@ WIDEST_NM = 2000.0
 NEGLIGIBLE_NM = 0.0005
 
 ADVICE = {
+    "bearing": "Take bearings of nearer marks, spread well round the compass.",
+    "hand-bearing compass": "Take three marks spread round the boat, and stand clear of steel and wiring.",
+    "mark": "Take each mark's position from a large-scale chart.",
     "tilt": "Steady the camera, or include the sea horizon and give {height}.",
     "hand movement": "Lay the phone still and [[give --steady|tick that it lay still]], "
     "or include the sea horizon and give {height}.",
