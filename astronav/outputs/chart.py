@@ -9,7 +9,7 @@ import numpy as np
 from astronav.core import notation as say
 from astronav.core.frames import displaced, offset_nm, zenith_at
 from astronav.core.results import Carried, Ellipse, Fix, Waypoint
-from astronav.outputs.coast import land_rings_nm
+from astronav.outputs.coast import FINEST_NM_PER_PX, land_rings_nm
 from ephemeris.vectors import Array, Direction, from_angles, to_angles
 
 HALF = 250.0  # of the square's side, in SVG units
@@ -43,6 +43,7 @@ class Chart:
     bar_nm: float = 0.0
     track: str = ""
     marks: tuple[Mark, ...] = ()
+    too_close_for_land: bool = False
 
 
 def _path(lines: Iterable[Array], units_per_nm: float, close: str = "", grain: float = 0.1) -> str:
@@ -124,14 +125,16 @@ def _chart(fix: Fix, half_nm: float) -> Chart:
     units_per_nm, lines = HALF / half_nm, list(_graticule(fix, half_nm))
     labels = (_label(name, points * units_per_nm, meridian) for name, points, meridian in lines)
     decade_nm = 10 ** np.floor(np.log10(0.7 * half_nm))
+    land = land_rings_nm(zenith_at(fix.latitude_deg, fix.longitude_deg), 1.5 * half_nm, 1 / units_per_nm)
     return Chart(
-        land=_path(land_rings_nm(zenith_at(fix.latitude_deg, fix.longitude_deg), 1.5 * half_nm), units_per_nm, "Z"),
+        land=_path(land, units_per_nm, "Z"),
         graticule=_path((points for _, points, _ in lines), units_per_nm),
         labels=tuple(label for label in labels if label),
         units_per_nm=units_per_nm,
         bar_nm=float(max(size * decade_nm for size in (1, 2, 5) if size * decade_nm <= 0.7 * half_nm)),
         track=_path([_offsets_nm(fix, fix.track)], units_per_nm),
         marks=tuple(_marks(fix, units_per_nm)),
+        too_close_for_land=1 / units_per_nm < FINEST_NM_PER_PX,
     )
 
 
@@ -156,6 +159,5 @@ def hemisphere(fix: Fix) -> Chart:
     lines += [_projected(origin, longitude, np.linspace(-90, 90, 46)) for longitude in range(-180, 180, 30)]
     runs = (run for line in lines for run in np.split(line, np.flatnonzero(np.abs(line) > 1.2 * HEMISPHERE_NM)))
     near = (run[np.abs(run) <= 1.2 * HEMISPHERE_NM] for run in runs)
-    return Chart(
-        _path(land_rings_nm(origin, HEMISPHERE_NM), units_per_nm, "Z", grain=2), _path(near, units_per_nm, grain=1)
-    )
+    land = land_rings_nm(origin, HEMISPHERE_NM, 2 / units_per_nm, with_specks=False)
+    return Chart(_path(land, units_per_nm, "Z", grain=2), _path(near, units_per_nm, grain=1))
