@@ -20,6 +20,7 @@ THREADS = 12  # some may be waiting for the worker
 IN_MEMORY_MB = 12  # waitress sets a larger upload down itself, and on a full disk hangs up with no reason
 SWITCH_S = 0.0002  # numpy gives up the interpreter at every call, and a request would wait 5 ms to get it back
 WIFI = re.compile(r"wl|en0|.*(wi-?fi|wireless)", re.IGNORECASE)  # on Linux, a Mac and Windows
+VIRTUAL = re.compile(r"docker|br-|veth|virbr|vmnet|u?tun|tailscale|.*(virtualbox|vmware|hyper-v|vpn)", re.IGNORECASE)
 
 
 class _Channel(HTTPChannel):
@@ -39,14 +40,19 @@ def _listening(host: str, port: int) -> socket.socket:
 
 
 def _own_addresses() -> list[str]:
-    """Wi-Fi first, then the kind of address that a boat's router gives out."""
-    found = [
-        (not WIFI.match(adapter.nice_name), not each.ip.startswith("192.168."), each.ip)
+    """Wi-Fi first, then the kind of address that a boat's router gives out; a virtual machine's or a VPN's last.
+
+    Windows lists adapters that are not connected, with 169.254 addresses. Those serve only if there is no other.
+    """
+    found = sorted(
+        (bool(VIRTUAL.match(name)), not WIFI.match(name), not each.ip.startswith("192.168."), each.ip)
         for adapter in ifaddr.get_adapters()
+        for name in [adapter.nice_name]
         for each in adapter.ips
-        if isinstance(each.ip, str) and not is_loopback(each.ip)
-    ]
-    return [address for *_, address in sorted(found)] or ["127.0.0.1"]
+        if isinstance(each.ip, str) and not is_loopback(each.ip) and not ip_address(each.ip).is_unspecified
+    )
+    addresses = [address for *_, address in found]
+    return [each for each in addresses if not ip_address(each).is_link_local] or addresses or ["127.0.0.1"]
 
 
 class Server:
