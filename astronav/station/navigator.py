@@ -15,6 +15,7 @@ from astronav.core.records import Sight
 from astronav.core.results import Fix
 from astronav.core.track import Leg, Track
 from astronav.navigation.problem import PAUSE_S
+from astronav.pipeline.bearings import Bearing
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.carry import carried_to
 from astronav.pipeline.passage.choose import Round, choose
@@ -108,6 +109,7 @@ class Navigator:
         known = [(each.entry.number, each.meaning) for each in items if isinstance(each.meaning, KnownPosition)]
         for at, (number, position) in enumerate(known):  # in a dispute, the one that stood first is kept
             yield Logged((number,), position if at else replace(position, blunder_odds=position.blunder_odds / 2))
+        yield from (Logged((each.entry.number,), each.meaning) for each in items if isinstance(each.meaning, Bearing))
         for item in items:
             if isinstance(item.meaning, Request) and (worked := self._solver.worked(item.entry)):
                 gathered, dr = worked.gathered, item.meaning.dr
@@ -194,6 +196,18 @@ class Navigator:
         with suppress(AstronavError):
             return self._carried(index, self.plot(time_s, others), time_s)
         return None
+
+    def holding_on(self, leg: Leg | None, now_s: float, time_s: float) -> Fix:
+        """Where she will be at `time_s`, if from now she holds this leg. Raises NoFixError."""
+        plot = self.plot(now_s)
+        if plot.standing is None:
+            raise NoFixError(plot.refusal)
+        track = self._track(self.index, plot, now_s)
+        if leg is not None:
+            so_far = [each for each in track.legs if each.start_s < now_s]
+            doubt_kn = so_far[-1].doubt_kn if so_far and leg.typed and so_far[-1].typed else 0.0  # it may be stale
+            track = Track((*so_far, replace(leg, start_s=now_s, doubt_kn=doubt_kn)))
+        return carried_to(plot.standing, track, moment(time_s))
 
     def track_between(self, start_s: float, end_s: float) -> Track:
         return self._track(self.index, Plot(), start_s, end_s)

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from astronav.core.errors import AstronavError, InputError
@@ -16,6 +17,7 @@ from astronav.outputs.nmea_link import NmeaLink
 from astronav.pipeline import arguments as parse
 from astronav.pipeline.passage.choose import rounds_of
 from astronav.pipeline.request import Request
+from astronav.station.bell import Bell
 from astronav.station.gps_watch import GpsWatch
 from astronav.station.instruments.clock import Clock
 from astronav.station.instruments.listen import Source
@@ -29,6 +31,9 @@ from astronav.station.navigator import FUTURE_S, Navigator
 from astronav.station.photos import jobs
 from astronav.station.photos.namer import Namer
 from astronav.station.photos.solver import Solver
+from astronav.station.photos.watched import WatchedFolder
+from astronav.station.pilotage.lookout import Lookout
+from astronav.station.pilotage.tiles import RasterChart
 from astronav.station.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
@@ -46,6 +51,9 @@ class Station:
         self.namer = Namer(self.logbook, self.solver, self.navigator)
         self.gps_watch = GpsWatch(self.recorder, self.navigator, self.desk, self.clock)
         self.timekeeper = Timekeeper(self.clock, self.desk, self.recorder, self.navigator)
+        self.lookout, self.bell = Lookout(self), Bell()
+        self.charts: list[RasterChart] = []
+        self.watched: WatchedFolder | None = None
         self.stopping, self.demo = threading.Event(), ""  # what the demonstration is now showing
         self._threads: list[threading.Thread] = []
 
@@ -53,11 +61,22 @@ class Station:
         entries = self.logbook.entries
         return entries[max(entries)].added_s if entries else 0.0
 
+    def add_chart(self, path: Path) -> None:
+        """Raises InputError if the file is not a raster chart."""
+        self.charts.append(RasterChart(path))
+
+    def watch(self, folder: Path) -> None:
+        """From the start on, log each photo that appears there. Raises InputError if there is no such folder."""
+        self.watched = WatchedFolder(folder, self.logbook, self.desk, self.changed)
+
     def start(self) -> None:
         self.in_background(self._solve)
         self.navigator.refresh()
         self.in_background(self._each_second, self.navigator.refresh)
         self.in_background(self._each_second, self.read_instruments)
+        self.in_background(self._each_second, self.lookout.look)
+        if self.watched is not None:
+            self.in_background(self._each_second, partial(self.watched.look, self.stopping))
         if (source := self.source) is not None:
             self.in_background(lambda: self.instruments.hear(source.lines(self.stopping)))
         if self.stream is not None:
@@ -74,6 +93,8 @@ class Station:
             self.recorder.gps.file(everything=True)
         if self.stream is not None:
             self.stream.link.close()
+        for chart in self.charts:
+            chart.close()
         self.logbook.close()
 
     def in_background(self, job: Callable[..., None], *given: object) -> None:
@@ -84,6 +105,8 @@ class Station:
                 try:
                     return job(*given)
                 except Exception:
+                    if self.stopping.is_set():  # what it was using has been closed under it
+                        return None
                     log.exception("A part of the station failed, and starts again.")
                     self.stopping.wait(5)
 

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import IO
 
@@ -14,9 +14,14 @@ from astronav.inputs.photo import check_kind
 from astronav.station.instruments.clock import Clock, moment
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Entry, Fields, Logbook, digest
+from astronav.station.logbook.fixes import FORGET_FIXES
 from astronav.station.logbook.originals import Originals, content_hash
 
 LONGEST_NAME = 200
+WATCH_AHEAD_S = 120.0  # a time of day may be so far ahead of the station's clock, and still be today's
+HALF_A_DAY_S = 12 * 3600.0
+MARKS = ("struck", "departure")
+FROM_THE_GPS = ("source", "gps_since", "automatic")
 
 
 @dataclass(frozen=True)
@@ -29,24 +34,47 @@ class Upload:
         return cls(name, io.BytesIO(data))
 
 
+def _identity(kind: str, fields: Fields, note: str) -> str:
+    return digest(kind, {name: fields[name] for name in fields if name not in forms.PHONE_CLOCK}, note)
+
+
+def _outdated(entry: Entry, changes: Fields) -> tuple[str, ...]:
+    """The fields that these changes make untrue. A position that has been altered is no longer the GPS's word."""
+    if "gps_since" in entry.fields and {"time", "position"} & set(changes):
+        return FROM_THE_GPS
+    return forms.PHONE_CLOCK if changes.get("watch_error") else ()
+
+
 class Desk:
     def __init__(self, logbook: Logbook, originals: Originals, clock: Clock) -> None:
         self._logbook, self._originals, self._clock = logbook, originals, clock
 
     def log(self, kind: str, form: Fields, departure: bool = False) -> Entry:
-        """A sight, a position, a run or a note. One that is sent twice, as by a second tap, is one entry."""
+        """Any entry but a photo. One that is sent twice, as by a second tap, is one entry."""
         forms.check_names(form, (*forms.FIELDS[kind], "note"))
-        given, now_s = dict(form), self._clock.now_s()
+        given, now_s = dict(self._dated(form)), self._clock.now_s()
         note = forms.needed(form, "note") if kind == "note" else form.get("note", "")
         given.pop("note", None)
         if kind != "sight" and not given.get("time"):
             given["time"] = iso_text(moment(now_s))
         fields = forms.completed(kind, given, self._logbook.settings)
-        identity = digest(kind, {name: fields[name] for name in fields if name not in forms.PHONE_CLOCK}, note)
+        identity = _identity(kind, fields, note)
         entry = Entry(identity=identity, kind=kind, added_s=now_s, note=note, fields=fields, departure=departure)
         forms.read(entry)
         with self._logbook.turn:
-            return self._logbook.known(entry.identity) or self._logbook.put(entry)
+            return self._logbook.known(identity) or self._mended_to(entry) or self._logbook.put(entry)
+
+    def _mended_to(self, entry: Entry) -> Entry | None:
+        """An entry keeps its identity when it is mended, so one that now says the same is sought by what it says."""
+        at_that_time = (
+            each for each in self._logbook.entries.values() if each.fields.get("time") == entry.fields["time"]
+        )
+        return next((e for e in at_that_time if _identity(e.kind, e.fields, e.note) == entry.identity), None)
+
+    def _dated(self, form: Fields) -> Fields:
+        """With the date of a time of day. A watch that is known to be fast may be further ahead."""
+        watch_fast_s = forms.setting({**self._logbook.settings, **form}, "watch_error", 0.0)
+        return forms.with_date(form, self._clock.now_s() + WATCH_AHEAD_S + max(watch_fast_s, 0))
 
     @contextmanager
     def _keeping(self, uploads: Mapping[str, Upload]) -> Iterator[Fields]:
@@ -96,18 +124,35 @@ class Desk:
             uploads = {**uploads, "photo": replace(photo, name=known.name)}
         with self._keeping(uploads) as files, self._logbook.turn:
             fresh = Entry(identity=identity, kind="photo", added_s=self._clock.now_s(), name=name)
-            return self._put_photo(self._logbook.known(identity) or fresh, form, files)
+            return self._put_photo(self._logbook.known(identity) or fresh, self._dated(form), files)
+
+    def _mended(self, entry: Entry, form: Fields) -> Entry:
+        """Only the fields that are sent change, and an empty one is cleared. A time of day keeps to the entry's day."""
+        if entry.kind == "photo":
+            return self._put_photo(entry, self._dated(form), {})
+        with suppress(InputError):  # a time that cannot be read may be what is being mended
+            latest_s = min(forms.time_of(entry.fields).timestamp() + HALF_A_DAY_S, self._clock.now_s() + WATCH_AHEAD_S)
+            form = forms.with_date(form, latest_s)
+        changes = {name: text for name, text in self._dated(form).items() if text.strip() != entry.fields.get(name, "")}
+        kept = {name: text for name, text in entry.fields.items() if name not in _outdated(entry, changes)}
+        mended = replace(entry, fields=forms.completed(entry.kind, {**kept, **changes}, {}))
+        forms.read(mended)
+        if mended != entry:  # a past fix that rested on it was wrong too
+            self._logbook.write(FORGET_FIXES, [(entry.number,)])
+        return mended
 
     def amend(self, number: int, form: Fields) -> Entry:
-        """Strike out, restore, or take a departure; and for a photo, change any field."""
+        """Strike out, restore, take a departure, or change any field. The station's checks of its clock are fixed."""
         with self._logbook.turn:
-            entry, marks = self._logbook.entries[number], ("struck", "departure")
-            forms.check_names(form, (*marks, "note", *(forms.FIELDS["photo"] if entry.kind == "photo" else ())))
-            if entry.kind == "photo" and (not form or set(form) - {*marks, "note"}):
-                entry = self._put_photo(entry, {name: form[name] for name in form if name not in marks}, {})
-            struck, departure = (forms.switch(form, name) if name in form else getattr(entry, name) for name in marks)
-            changed = replace(entry, struck=struck, departure=departure, note=form.get("note", entry.note))
-            return entry if changed == entry else self._logbook.put(changed)
+            entry = self._logbook.entries[number]
+            names = () if entry.kind == "clock" else forms.FIELDS.get(entry.kind, ())
+            forms.check_names(form, (*MARKS, "note", *names))
+            struck, departure = (forms.switch(form, name) if name in form else getattr(entry, name) for name in MARKS)
+            fields = {name: form[name] for name in form if name in names}
+            mended = self._mended(entry, fields) if fields or (entry.kind == "photo" and not form) else entry
+            changed = replace(mended, struck=struck, departure=departure, note=form.get("note", entry.note))
+            stored = self._logbook.entries[number]
+            return stored if changed == stored else self._logbook.put(changed)
 
     def set(self, form: Fields) -> None:
         """Settings hold for the entries that follow."""

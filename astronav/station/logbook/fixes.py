@@ -11,6 +11,8 @@ from astronav.pipeline.passage.standing import Standing
 from astronav.station.instruments.clock import moment
 from astronav.station.logbook.database import Logbook, NotStoredError
 
+FORGET_FIXES = "DELETE FROM fixes WHERE ? IN (SELECT value FROM json_each(entries))"  # that rest on this entry
+
 
 class Fixes:
     def __init__(self, logbook: Logbook) -> None:
@@ -30,9 +32,7 @@ class Fixes:
         row = time_s, fix.latitude_deg, fix.longitude_deg, ellipse.semi_major_nm, ellipse.semi_minor_nm
         with suppress(NotStoredError), self._logbook.writing() as database:
             database.execute("DELETE FROM fixes WHERE time_s > ? AND time_s < ?", (time_s - PAUSE_S, time_s + PAUSE_S))
-            database.executemany(
-                "DELETE FROM fixes WHERE ? IN (SELECT value FROM json_each(entries))", [(each,) for each in set_aside]
-            )
+            database.executemany(FORGET_FIXES, [(each,) for each in set_aside])
             moved = (
                 (fix.from_reckoning.distance_nm, fix.from_reckoning.bearing_deg) if fix.from_reckoning else (None, None)
             )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import fields as fields_of
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -18,10 +18,11 @@ from astronav.core.results import SIGMAS_FOR_95
 from astronav.core.track import Leg
 from astronav.inputs.angles import parse_angle
 from astronav.inputs.bodies import parse_body_and_limb
-from astronav.inputs.quantities import parse_quantity
+from astronav.inputs.quantities import parse_course, parse_quantity
 from astronav.inputs.times import parse_time, parse_watch_error, rounding_s
 from astronav.inputs.values import parse_number, shown, suggestion
 from astronav.pipeline import arguments as parse
+from astronav.pipeline.bearings import MARK_SIGMA_NM, Bearing
 from astronav.pipeline.evidence import KNOWN_SIGMA_NM, KnownPosition
 from astronav.pipeline.fix_options import FixOptions, fix_request
 from astronav.pipeline.passage.legs import Allowed, Stated
@@ -38,6 +39,7 @@ FIELDS: dict[str, tuple[str, ...]] = {
     "photo": (*(each.name for each in fields_of(FixOptions) if each.name not in FILES), *PHONE_CLOCK),
     "sight": ("time", "body", "limb", "altitude", "watch_error", *SEXTANT, *PHONE_CLOCK),
     "position": ("time", "position", "within_nm", "source", "gps_since", "automatic"),
+    "bearing": ("time", "mark", "name", "mark_within_nm", "bearing", "north"),
     "run": ("time", "course_deg", "speed_kn", "overrule", "state"),
     "allowance": ("time", *ALLOWANCES),
     "clock": ("time", "fast_s", "source", "timebase"),
@@ -51,6 +53,7 @@ SETTINGS: dict[str, Callable[[str], float]] = {
     "camera_error": parse_watch_error,
     "steer_within_nm": partial(parse_quantity, "within_nm"),
 }
+TIME_OF_DAY = r"(?i)(\d\d?)(:\d\d(?::\d\d)?(?:[.,]\d+)?)\s*(?:Z|UTC?|GMT)?"
 LONGEST_TEXT = 2000
 CHECK_SIGMA_S = 0.5  # a tap is late by a little, and so is a sentence
 TYPED_ODDS, GPS_ODDS = 0.5, 0.05  # of a blunder in a known position, against one in a sight
@@ -83,6 +86,19 @@ def time_of(fields: Fields) -> datetime:
     text = needed(fields, "time")
     with naming("time"):
         return parse_time(text)
+
+
+def with_date(form: Fields, latest_s: float) -> Fields:
+    """A time of day alone becomes the last such UTC time up to `latest_s`. Its figures stay as they were typed."""
+    typed = re.fullmatch(TIME_OF_DAY, form.get("time", "").strip())
+    if typed is None or form.get("utc_offset"):
+        return form
+    latest, of_day = datetime.fromtimestamp(latest_s, UTC), f"{int(typed[1]):02d}{typed[2]}Z"
+    try:
+        today = parse_time(f"{latest:%Y-%m-%d}T{of_day}")
+    except InputError:
+        raise InputError(f"time: {shown(form['time'])} is no time of day. Write it as 00:10:05, in UTC.") from None
+    return {**form, "time": f"{latest - timedelta(days=today > latest):%Y-%m-%d}T{of_day}"}
 
 
 def _fast_s(fields: Fields, name: str) -> float:
@@ -150,6 +166,26 @@ def position_of(entry: Entry) -> KnownPosition:
     )
 
 
+def bearing_of(entry: Entry) -> Bearing:
+    """A hand-bearing compass reads magnetic, so a bearing is that unless it, or `north`, says true."""
+    fields, within_nm = entry.fields, parse.amount("within_nm", entry.fields.get("mark_within_nm"))
+    reading, north = needed(fields, "bearing"), fields.get("north", "magnetic").lower()
+    if north not in ("magnetic", "m", "true", "t"):
+        raise InputError(f"north: {shown(north)} should be magnetic or true.")
+    with naming("bearing"):
+        reading_deg, says_magnetic = parse_course(reading)
+    says_true = bool(re.search(r"(?i)t(rue)?$", reading))
+    return Bearing(
+        time=time_of(fields),
+        mark=parse.zenith("mark", needed(fields, "mark")),
+        reading_deg=reading_deg,
+        magnetic=says_magnetic or (not says_true and north.startswith("m")),
+        mark_name=fields.get("name", ""),
+        number=entry.number,
+        mark_sigma_nm=max(MARK_SIGMA_NM, (within_nm or 0.0) / SIGMAS_FOR_95),
+    )
+
+
 def gps_since(entry: Entry) -> datetime | None:
     """For a position from the GPS: from when its record may be learnt from."""
     with naming("gps_since"):
@@ -206,6 +242,7 @@ READERS: dict[str, Callable[[Entry], object]] = {
     "photo": request_of,
     "sight": sight_of,
     "position": position_of,
+    "bearing": bearing_of,
     "run": stated_of,
     "allowance": allowed_of,
     "clock": clock_check_of,

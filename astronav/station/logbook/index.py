@@ -8,6 +8,7 @@ from datetime import datetime
 from astronav.core.errors import AstronavError
 from astronav.core.records import Sight
 from astronav.core.results import SIGMAS_FOR_95
+from astronav.pipeline.bearings import Bearing
 from astronav.pipeline.evidence import KnownPosition
 from astronav.pipeline.passage.choose import Candidate
 from astronav.pipeline.passage.legs import FRESH_S, Allowed, Stated
@@ -71,6 +72,8 @@ def _item(entry: Entry, outcome: Outcome | None) -> Item:
             return _as_evidence(item, sight.time.timestamp(), body=sight.body)
         case KnownPosition() as known:
             return _as_evidence(item, known.time.timestamp(), within_nm=SIGMAS_FOR_95 * known.sigma_nm)
+        case Bearing() as bearing:
+            return _as_evidence(item, bearing.time.timestamp())
         case Stated() as stated:
             return replace(item, time_s=stated.leg.start_s, stated=stated)
         case Allowed() as allowed:

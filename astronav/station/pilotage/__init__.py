@@ -1,0 +1,1 @@
+"""Near land: the chart, the waypoint and the lookout."""

@@ -1,0 +1,146 @@
+import csv
+import io
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+from helpers import PLACE, ROOT
+from matplotlib.path import Path
+from PIL import Image
+
+from astronav.core.errors import InputError
+from astronav.outputs import coast
+
+PASSAGES = ROOT.parent / "shared" / "passages"
+
+
+def picture(kind, grey):
+    Image.new("L", (256, 256), grey).save(file := io.BytesIO(), kind)
+    return file.getvalue()
+
+
+def mbtiles(path, tiles, **metadata):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("CREATE TABLE metadata (name, value)")
+        database.execute("CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data)")
+        database.executemany("INSERT INTO metadata VALUES (?, ?)", metadata.items())
+        database.executemany("INSERT INTO tiles VALUES (?, ?, ?, ?)", tiles)
+    return path
+
+
+def is_dry(rings, place):
+    return sum(Path(ring).contains_point(place) for ring in rings) % 2 == 1
+
+
+def test_leaflet_comes_from_the_station(boat):
+    with boat.web.get("/leaflet/leaflet.js") as script, boat.web.get("/leaflet/leaflet.css") as styles:
+        assert (script.mimetype, styles.mimetype) == ("text/javascript", "text/css")
+        assert b"Leaflet 1.9" in script.data[:100]
+    assert boat.request("GET", "/leaflet/nothing.js")[0] == 404
+
+
+def test_an_empty_logbook_has_an_empty_chart(boat):
+    data = boat.get("chart/data")
+    assert (data["position"], data["lines"], data["bounds"]) == (None, [], {"close": None, "passage": None})
+
+
+def test_nothing_on_the_chart_is_broken_by_the_date_line(boat):
+    boat.known(-4, (-30, 179.8))
+    boat.post("runs", time=boat.at(-4), course_deg="090", speed_kn="6")
+    boat.post("waypoint", position="-30,179.5")
+    data = boat.get("chart/data")
+    east_deg = 179.8 + 27 / 60 / np.cos(np.radians(30)) - 360
+    assert data["position"]["at"] == pytest.approx([-30, east_deg], abs=0.002)
+    assert (data["heading_deg"], data["speed_kn"]) == (90, 6)
+    assert data["ahead"][1][1] - east_deg == pytest.approx(0.1 / np.cos(np.radians(30)), abs=0.002)
+    assert data["track"][0] == data["fixes"][0]["at"] == pytest.approx([-30, -180.2], abs=0.001)
+    assert data["waypoint"]["at"] == pytest.approx([-30, -180.5])
+    assert np.abs(np.array([*data["position"]["ellipse"], *data["bounds"]["passage"]])[:, 1] + 180).max() < 1
+    reach_deg = np.array(data["position"]["ellipse"]) - data["position"]["at"]
+    reach_nm = 60 * np.hypot(reach_deg[:, 0], reach_deg[:, 1] * np.cos(np.radians(30)))
+    assert reach_nm.max() == pytest.approx(boat.position()["ellipse_95"]["semi_major_nm"], rel=0.01)
+
+
+def test_lines_are_advanced_to_now(boat):
+    boat.post("runs", time=boat.at(-1), course_deg="000", speed_kn="10")
+    for body in ("Sirius", "Regulus", "Capella"):
+        boat.sight(body, 0)
+    lines = boat.get("chart/data")["lines"]
+    assert [each["entry"] for each in lines] == [2, 3, 4]
+    for line in lines:
+        assert line["points"][4] == pytest.approx([PLACE[0] + 5 / 60, PLACE[1]], abs=0.01)
+
+
+def test_the_coast_is_served_by_area_past_the_date_line_and_never_too_close(boat):
+    closest = boat.get("chart/layers")["coast"]["closest_zoom"]
+    for turn in (0, -360):
+        area = f"chart/coast?south=-17.5&north=-16&west={179 + turn}&east={181 + turn}&zoom="
+        land = boat.get(f"{area}{closest}")["land"]
+        taveuni, beyond, strait = (-16.88, 179.98 + turn), (-16.8, 180.05 + turn), (-16.78, 179.97 + turn)
+        assert [is_dry(land, each) for each in (taveuni, beyond, strait)] == [True, True, False]
+    assert boat.get(f"{area}{closest + 1}") == {"land": [], "too_close": True}
+    assert "inside out" in boat.get("chart/coast?south=0&north=1&west=179&east=-179&zoom=5", 400)["error"]
+    assert "Zoom" in boat.get("chart/coast?south=0&north=1&west=1&east=2", 400)["error"]
+
+
+def test_a_small_island_stays_on_an_oceans_chart(boat):
+    [ring] = boat.get("chart/coast?south=-20&north=-12&west=-10&east=0&zoom=2")["land"]
+    assert np.mean(ring, axis=0) == pytest.approx([-15.96, -5.71], abs=0.5)  # St Helena
+
+
+@pytest.mark.skipif(not PASSAGES.is_dir(), reason="needs the real passages in ../shared")
+def test_no_real_yacht_is_put_inland():
+    """In a harbour she may be a pixel or two within the shore, at the closest zoom."""
+    for path in PASSAGES.glob("yacht-*.csv"):
+        rows = csv.DictReader(path.read_text().splitlines())
+        places = np.array([(float(row["gps_longitude"]), float(row["gps_latitude"])) for row in rows])
+        land = coast.land_in(coast.Box(*places.min(axis=0) - 0.1, *places.max(axis=0) + 0.1))
+        shore = np.vstack([places[:1] + 1, *(coast.in_short_edges(each, 0.0002) for each in land)])
+        inland_nm = [60 * np.hypot(*(shore - each).T).min() for each in places if is_dry(land, each)]
+        assert max(inland_nm, default=0) < 2 * coast.FINEST_NM_PER_PX
+
+
+def test_raster_charts_are_served_with_rows_turned_and_are_never_written(boat, tmp_path):
+    png, jpeg, webp = picture("PNG", 1), picture("JPEG", 2), picture("WEBP", 3)
+    (folder := tmp_path / "charts #1?").mkdir()
+    harbour = mbtiles(folder / "harbour.mbtiles", [(11, 327, 1256, jpeg), (12, 655, 2512, webp)], format="png")
+    ocean = mbtiles(folder / "ocean.mbtiles", [(1, 0, 1, png)], name="<b>Pacific", maxzoom="18")
+    before = {each: each.read_bytes() for each in folder.iterdir()}
+    boat.station.add_chart(harbour)
+    boat.station.add_chart(ocean)
+    under, over = boat.get("chart/layers")["charts"]
+    assert (under["name"], under["max_zoom"], over["name"], over["min_zoom"]) == ("<b>Pacific", 1, "harbour", 11)
+    assert np.ravel(under["bounds"]) == pytest.approx([0, -180, 85.0511, 0], abs=1e-4)
+    asked = [(over, 11, 327, 791), (over, 12, 655, 1583), (under, 1, -2, 0)]  # the first is the standard's example
+    got = [boat.web.get(chart["url"].format(z=z, x=x, y=y)) for chart, z, x, y in asked]
+    assert [(each.mimetype, each.data) for each in got] == [
+        ("image/jpeg", jpeg),
+        ("image/webp", webp),
+        ("image/png", png),
+    ]
+    assert boat.request("GET", "/api/chart/tiles/0/11/327/1256")[0] == 204
+    assert boat.request("GET", "/api/chart/tiles/2/1/0/0")[0] == 404
+    assert {each: each.read_bytes() for each in folder.iterdir()} == before
+
+
+def test_a_file_that_is_no_raster_chart_gets_a_clear_message(boat, tmp_path):
+    whole = mbtiles(tmp_path / "whole", [(9, x, 0, picture("PNG", x) * 40) for x in range(40)]).read_bytes()
+    (tmp_path / "cut").write_bytes(whole[: len(whole) // 2])
+    (tmp_path / "text").write_text("<html>Not found</html>")
+    mbtiles(tmp_path / "vector", [(0, 0, 0, b"\x1f\x8b\x08")], format="pbf")
+    mbtiles(tmp_path / "empty", [])
+    said = {"cut": "damaged", "text": "not an MBTiles", "vector": "vector", "empty": "no tiles", "gone": "no such"}
+    for name, words in said.items():
+        with pytest.raises(InputError, match=f"{name}: .*{words}"):
+            boat.station.add_chart(tmp_path / name)
+    assert not (tmp_path / "gone").exists()
+
+
+def test_the_report_draws_no_coast_at_a_scale_that_it_cannot_bear(boat):
+    boat.known(0.5, (38.52, -28.6), within_nm="0.5")
+    close = boat.get("report.html").decode()
+    assert "No land is drawn" in close
+    assert '<path class="land" d=""/>' in close
+    boat.post("entries/1", within_nm="8")
+    assert '<path class="land" d=""/>' not in boat.get("report.html").decode()
