@@ -128,7 +128,7 @@ class Served:
 
 @contextmanager
 def serving(folder: Path) -> Iterator[Served]:
-    command = [sys.executable, "-m", "astronav", "serve", "--logbook", str(folder), "--port", "0"]
+    command = [sys.executable, "-m", "astronav", "serve", "--logbook", str(folder), "--port", "0", "--silent"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             served = Served(next(iter(process.stdout or [""])).split()[-1], process.pid)

@@ -21,7 +21,7 @@ EXAMPLES = """\
 astronav serve --demo
 astronav serve --logbook passage --host 0.0.0.0
 astronav serve --logbook passage --host 0.0.0.0 --track tcp://192.168.4.1:10110 --nmea /dev/ttyUSB0
-astronav serve --logbook passage --host 0.0.0.0 --track signalk://localhost"""
+astronav serve --logbook passage --host 0.0.0.0 --track signalk://localhost --chart biscay.mbtiles --watch Photos"""
 WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"  # the code's light squares are the ones that are drawn
 
 
@@ -42,6 +42,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--track-baud", type=options.whole(300, 921600), metavar="N", help="the speed of that port (default 4800)"
     )
     deliver.add_nmea(parser)
+    parser.add_argument(
+        "--chart",
+        type=Path,
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="a raster chart to draw, as .mbtiles; give as many as you have",
+    )
+    parser.add_argument(
+        "--watch",
+        type=Path,
+        action=options.Once,
+        metavar="FOLDER",
+        help="log each photo that appears there, with the IMU file beside it",
+    )
+    parser.add_argument("--silent", action="store_true", help="do not ring for alarms on this computer")
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -82,6 +99,10 @@ def _announce(addresses: list[str], for_phones: bool, stream: TextIO) -> None:
     first, *others = addresses
     who = "Scan this with a phone on the same Wi-Fi" if for_phones else "For a phone, start it with --host 0.0.0.0"
     lines = [f"The station is at {first}", *_qr_lines(first, stream), *(f"It is also at {each}" for each in others)]
+    if for_phones:
+        lines.append(
+            "If an Android phone does not open it, turn its mobile data off: it shuns a Wi-Fi with no internet."
+        )
     print(*lines, f"{who}. Ctrl-C stops it.", sep="\n", file=stream, flush=True)
 
 
@@ -89,6 +110,7 @@ def run(arguments: argparse.Namespace) -> None:
     _check(arguments)
     from astronav.station import demo
     from astronav.station.station import Station
+    from astronav.station.web import ringing
     from astronav.station.web.server import Server
 
     source, link = _links(arguments)
@@ -96,10 +118,16 @@ def run(arguments: argparse.Namespace) -> None:
         folder = arguments.logbook or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="astronav-demo-")))
         station = stack.enter_context(closing(Station(folder, source, link)))
         demo.check_logbook(station.logbook, arguments.demo)
+        for chart in arguments.chart:
+            station.add_chart(chart)
+        if arguments.watch:
+            station.watch(arguments.watch)
         server = stack.enter_context(closing(Server(station, arguments.host, arguments.port)))
         stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
         if arguments.demo:
             demo.begin(station)
         station.start()
+        if not (arguments.silent or arguments.demo):
+            ringing.start(station)
         _announce(server.addresses, server.token is not None, sys.stderr if arguments.nmea == "-" else sys.stdout)
         server.run()

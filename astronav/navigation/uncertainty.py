@@ -19,8 +19,8 @@ ADVICE = {
     "hand movement": "Lay the phone still and [[give --steady|tick that it lay still]], "
     "or include the sea horizon and give {height}.",
     "tilt bias": "Take four photos while turning round on the spot, or {calibrate} at a known place.",
-    "unknown roll": "Give roll_deg in the IMU file.",
-    "waves": "Log the IMU, with its gyro, from a minute before the photo until a minute after.",
+    "unknown roll": "Give roll_deg in the [[IMU|tilt]] file.",
+    "waves": "Log the [[IMU|tilt]], with its gyro, from a minute before the photo until a minute after.",
     "log timing": "Shoot at the end of a roll, when the deck turns least, or include the sea horizon.",
     "crop": "Use the original, uncropped photo.",
     "framing": "Do not crop the photo. If it is not cropped, {calibrate} at a known place.",

@@ -13,8 +13,7 @@ from astronav.core.kinds import sights as kinds
 from astronav.core.notices import Notice, joined, phrase
 from astronav.core.records import UNKNOWN_BODY, Sight
 from astronav.core.results import SetAside
-from astronav.core.track import Track
-from astronav.inputs.allowances import FASTEST_KN
+from astronav.core.track import FASTEST_KN, Track
 from astronav.inputs.sights_csv import SightsFile, read_sights
 from astronav.navigation import star_finder
 from astronav.navigation.reckoning import sailed

@@ -91,7 +91,18 @@ class Client:
 
 class Running(Client):
     def __init__(self, folder, *flags, before=None):
-        command = [sys.executable, "-m", "astronav", "serve", "--logbook", str(folder), "--port", "0", *flags]
+        command = [
+            sys.executable,
+            "-m",
+            "astronav",
+            "serve",
+            "--logbook",
+            str(folder),
+            "--port",
+            "0",
+            "--silent",
+            *flags,
+        ]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", cwd=ROOT, preexec_fn=before)
         self.url = self.process.stdout.readline().split()[-1]
         self.port = urlsplit(self.url).port

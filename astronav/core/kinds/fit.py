@@ -54,7 +54,8 @@ LINE_ONLY = Kind("line-only", "this is a line of position, not a fix: the point 
 POOR_CUT = Kind("poor-cut", "poor cut: the lines cross at only {cut_deg:.0f}°. Add a body at right angles to these")
 HEADINGS_ALIKE = Kind(
     "headings-alike",
-    "the photos' headings are too alike to cancel the IMU's bias. Spread them right round the compass",
+    "the photos' headings are too alike to cancel the [[IMU's|tilt sensor's]] bias. "
+    "Spread them right round the compass",
 )
 NO_EARTH_ROTATION = Kind(
     "outside-rotation-table", "the date is outside the Earth-rotation table, so the ellipse is widened east and west"

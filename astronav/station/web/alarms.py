@@ -182,9 +182,15 @@ def _stream(listing: Listing, fix: Fix | None) -> Iterator[Alarm]:
         yield Alarm("stream", sentence(f"The plotter gets no position: {stream.stopped}"))
 
 
+def _land(listing: Listing) -> Iterator[Alarm]:
+    if (warning := listing.station.lookout.warning) is not None:
+        yield Alarm("land", sentence(warning.notice), urgent=warning.urgent)
+
+
 def alarms(listing: Listing, fix: Fix | None) -> list[Alarm]:
     """The urgent ones first."""
     found = [
+        *_land(listing),
         *_gps(listing, fix),
         *_dissent(listing),
         *_surprises(listing),
