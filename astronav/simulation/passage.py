@@ -11,6 +11,7 @@ import pynmea2
 
 from astronav.core.frames import UP, azimuth_altitude_deg, local_axes, position_deg, zenith_at
 from astronav.core.lens import Lens
+from astronav.core.notation import degrees_minutes
 from astronav.core.track import Leg, Track
 from astronav.navigation.reckoning import sailed
 from astronav.simulation.discs import aimed_at, tagged_file
@@ -24,8 +25,10 @@ from ephemeris.vectors import Direction
 START = datetime(2026, 3, 13, 15, 0, tzinfo=UTC)
 START_DEG = (38.2, -28.9)  # south of Faial, in the Azores
 HEIGHT_OF_EYE_M = 2.5
-HEADINGS = ((0, 150.0, 6.0), (7, 105.0, 5.6), (13, 160.0, 6.3), (20, 115.0, 5.8))  # from each hour on; and the speed
-CURRENT_KN = complex(-0.22, -0.18)  # north + i east
+HEADINGS = ((0, 150.0, 6.0), (7, 105.0, 5.6), (13, 80.0, 6.3), (20, 105.0, 5.8))  # from each hour on; and the speed
+GPS_DIES = START + timedelta(hours=2)
+CURRENTS_KN = ((0, complex(-0.22, -0.18)), (2, complex(-0.45, -0.75)))  # from each hour on: north + i east
+BOUND_FOR = "Santa Maria", "36°54'N 025°10'W"  # the roads off Vila do Porto
 COMPASS_ERROR_DEG, LOG_READS = 1.5, 1.02
 SIGHT_SIGMA_ARCMIN = 0.6
 LENS = lens_for(1600, 1200, 67.3)  # 26 mm, as its tag says
@@ -40,10 +43,13 @@ def readings(time: datetime) -> tuple[float, float]:
 
 
 def _over_ground() -> Track:
-    velocities = [(hours, cmath.rect(knots, math.radians(heading)) + CURRENT_KN) for hours, heading, knots in HEADINGS]
-    return Track(
-        tuple(Leg(START.timestamp() + 3600 * hours, math.degrees(cmath.phase(v)), abs(v)) for hours, v in velocities)
-    )
+    legs = []
+    for hours in sorted({each[0] for each in HEADINGS} | {each[0] for each in CURRENTS_KN}):
+        _, heading_deg, speed_kn = max(each for each in HEADINGS if each[0] <= hours)
+        current_kn = next(current_kn for since, current_kn in reversed(CURRENTS_KN) if since <= hours)
+        ground_kn = cmath.rect(speed_kn, math.radians(heading_deg)) + current_kn
+        legs.append(Leg(START.timestamp() + 3600 * hours, math.degrees(cmath.phase(ground_kn)), abs(ground_kn)))
+    return Track(tuple(legs))
 
 
 def zenith_then(time: datetime) -> Direction:
@@ -62,6 +68,16 @@ def instrument_lines(time: datetime) -> list[str]:
         pynmea2.VHW("II", "VHW", ("", "T", "", "M", f"{speed_kn:.2f}", "N", "", "K")),
     )
     return [str(each) for each in sentences]
+
+
+def gps_lines(time: datetime) -> list[str]:
+    """None once the GPS has died."""
+    if time > GPS_DIES:
+        return []
+    latitude_deg, longitude_deg = place_deg(time)
+    latitude = "{:02d}{:07.4f}".format(*degrees_minutes(latitude_deg, 4)), "NS"[latitude_deg < 0]
+    longitude = "{:03d}{:07.4f}".format(*degrees_minutes(longitude_deg, 4)), "EW"[longitude_deg < 0]
+    return [str(pynmea2.GLL("GP", "GLL", (*latitude, *longitude, f"{time:%H%M%S}", "A", "A")))]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A day at sea in under a minute. It goes in by the same doors as a real passage, and only the clock is hurried."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import partial
@@ -15,12 +15,14 @@ from astronav.simulation.scene import Look
 from astronav.station.instruments.clock import moment
 from astronav.station.logbook.database import Logbook
 from astronav.station.logbook.desk import Upload
+from astronav.station.pilotage import waypoint
 from astronav.station.station import Station
 
 MARK = "demo"  # the setting that marks a logbook as a demonstration's
 CLEAR, DAWN = Look(limiting_magnitude=5.0), Look(limiting_magnitude=2.8)
 OVERCAST = Look(limiting_magnitude=-3.0, cloud=0.9)
 STEP, SENTENCES_EVERY = timedelta(hours=1), timedelta(seconds=30)
+FRESH_SENTENCES = 5
 STEP_LASTS_S, CAPTION_LASTS_S = 0.5, 2.5
 THE_END = "The replay is over, and she sails on in real time. Try striking an entry out."
 
@@ -39,21 +41,35 @@ class Replay:
     now: datetime = passage.START
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(1))
 
-    def _sail_to(self, end: datetime) -> None:
-        """Each step's sentences come as a backlog."""
-        while self.now < end and not self.station.stopping.wait(STEP_LASTS_S):
-            until = min(self.now + STEP, end)
-            times = [self.now + n * SENTENCES_EVERY for n in range((until - self.now) // SENTENCES_EVERY + 1)]
-            self.station.instruments.hear(line for each in times for line in passage.instrument_lines(each))
-            self.station.recorder.file()
-            self.now = until
-            self.station.clock.set(until.timestamp())
-            self.station.instruments.hear(passage.instrument_lines(until))
+    def _hear(self, times: Sequence[datetime]) -> None:
+        for each in times:
+            self.station.instruments.hear([*passage.instrument_lines(each), *passage.gps_lines(each)])
+        self.station.recorder.file()
 
-    def known_position(self) -> None:
-        place = "{:.5f},{:.5f}".format(*passage.place_deg(self.now))
-        form = {"position": place, "time": say.iso_text(self.now), "source": "GPS", "note": "The GPS has died."}
-        self.station.changed(self.station.desk.log("position", form))
+    def _sail_to(self, end: datetime) -> None:
+        """Each step's sentences come as a backlog. The last few come after the clock has leapt, and so are fresh."""
+        while self.now < end and not self.station.stopping.wait(STEP_LASTS_S):
+            until = min(self.now + (STEP if self.now > passage.GPS_DIES else STEP / 2), end)
+            times = [self.now + n * SENTENCES_EVERY for n in range((until - self.now) // SENTENCES_EVERY + 1)]
+            with self.station.hearing:
+                self._hear(times[:-FRESH_SENTENCES])
+                self.station.clock.set(until.timestamp())
+                self._hear(times[-FRESH_SENTENCES:])
+                self.station.read_instruments()
+            self.now = until
+
+    def depart(self) -> None:
+        self.station.changed(self.station.gps_watch.adopt(None))
+
+    def wait(self) -> None:
+        """The navigator does nothing: the station acts by itself."""
+
+    def steer(self) -> None:
+        """The last caption's figures are the station's own."""
+        station = self.station
+        if (fix := station.navigator.dr(station.navigator.now_s())) and fix.current:
+            found = f"{say.course_text(fix.current.water_set_deg)}T at {fix.current.water_drift_kn:.1f} kn"
+            station.demo = f"The sky has shown a set of {found}. The course to the waypoint allows for it."
 
     def sight(self, body: str, misread_deg: float = 0.0) -> None:
         altitude_deg = passage.sextant_deg(self.rng, body, self.now) + misread_deg
@@ -71,15 +87,18 @@ class Replay:
     def script(self) -> list[tuple[str, str, Callable[[], None]]]:
         """Hours and minutes from the start, a caption, and what the navigator does."""
         return [
-            ("0:00", "The GPS dies. From its last position, compass and log carry us on.", self.known_position),
-            ("3:00", "A photo of the Sun over the sea gives a line.", partial(self.photo, None)),
-            ("5:50", "Dusk. A photo of stars over the sea horizon is a fix.", partial(self.photo, 170)),
+            ("0:10", "Bound for Santa Maria. We take our departure from the GPS, which still works.", self.depart),
+            ("2:10", "The GPS dies. The station takes over by itself, from its last good position.", self.wait),
+            ("3:00", "A current sets in, unknown. A photo of the Sun gives a line.", partial(self.photo, None)),
+            ("5:40", "Compass and log carry us on, and the ellipse grows.", self.wait),
+            ("5:50", "Dusk. A photo of stars over the sea is a fix, and corrects us.", partial(self.photo, 170)),
             ("12:00", "In the night, a photo of cloud is refused, with the reason.", partial(self.photo, 90, OVERCAST)),
             ("16:20", "Dawn. Only a few stars show, and our own position names them.", partial(self.photo, 330, DAWN)),
             ("16:22", "Two sights by sextant check it.", partial(self.sight, "Vega")),
             ("16:24", "", partial(self.sight, "Antares")),
             ("16:26", "A third is misread by a degree, and is set aside.", partial(self.sight, "Altair", 1.0)),
             ("20:00", "The morning Sun, by sextant.", partial(self.sight, "Sun")),
+            ("20:10", "The course to the waypoint allows for the set.", self.steer),
         ]
 
     def play(self) -> None:
@@ -98,6 +117,7 @@ class Replay:
 
 def begin(station: Station) -> None:
     station.logbook.set({MARK: "1", "height_of_eye_m": str(passage.HEIGHT_OF_EYE_M)})
+    waypoint.keep(station.logbook, dict(zip(("name", "position"), passage.BOUND_FOR, strict=True)))
     station.clock.set(passage.START.timestamp())
     station.demo = "A yacht is leaving the Azores."
     station.in_background(Replay(station).play)

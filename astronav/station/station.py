@@ -55,6 +55,7 @@ class Station:
         self.charts: list[RasterChart] = []
         self.watched: WatchedFolder | None = None
         self.stopping, self.demo = threading.Event(), ""  # what the demonstration is now showing
+        self.hearing = threading.RLock()  # a replay holds it while the clock and the instruments are out of step
         self._threads: list[threading.Thread] = []
 
     def _last_added_s(self) -> float:
@@ -138,8 +139,9 @@ class Station:
         self.solver.busy_with = None
 
     def read_instruments(self) -> None:
-        self.instruments.sample()
-        self.gps_watch.check()
+        with self.hearing:
+            self.instruments.sample()
+            self.gps_watch.check()
         with suppress(NotStoredError):
             self.timekeeper.hear_gps(None if self.gps_watch.state.trouble or self.demo else self.instruments.gps_time)
 

@@ -29,3 +29,7 @@ LAND_AHEAD = Kind(
     "land-ahead",
     "{when}, {where}. This coast knows no reefs, rocks or shoals, and they may come sooner: look at a real chart",
 )
+DEMO_WITH_WATCH = Kind(
+    "demo-with-watch",
+    "[[--demo takes no --watch|the demonstration watches no folder]]: real photos must not mix with rendered ones.",
+)
