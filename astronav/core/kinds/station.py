@@ -20,6 +20,15 @@ BAD_REQUEST = Kind("bad-request", "{problem}")  # no such route or entry, no tok
 DATED_AHEAD = Kind("dated-ahead", "it is dated {age} ahead of the station's clock. One of the two is wrong")
 DATED_EARLY = Kind("dated-early", "it is dated {age} before it was sent, too early to count. Check its date")
 UNTIMED = Kind("no-clock-no-run", "with no clock, it cannot be carried along the track")
+BEFORE_DEPARTURE = Kind("before-departure", "it is from before the fresh departure of entry {number}")
+SUPERSEDED = Kind("superseded", "later entries have taken its place")
+TOO_LITTLE = Kind("too-little-yet", "it is kept, and will count once there is a position: {why}")
+INSTRUMENTS_USED = Kind(
+    "instruments-used",
+    "the instruments give her course and speed, so this counts only if they fall silent. "
+    "If they are wrong, log it again and tick that",
+)
+NOT_YET_IN_FORCE = Kind("not-yet-in-force", "it is dated {age} ahead of the station's clock, and counts only from then")
 
 # The GPS
 GPS_LOST = Kind(

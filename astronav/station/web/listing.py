@@ -6,10 +6,12 @@ from typing import Any
 
 from astronav.core import notation as say
 from astronav.core.frames import position_deg
-from astronav.core.kinds.station import DATED_AHEAD, DATED_EARLY, UNTIMED
+from astronav.core.kinds import station as kinds
 from astronav.core.notices import code_of
 from astronav.core.records import Sight
+from astronav.pipeline.bearings import Bearing
 from astronav.pipeline.evidence import KnownPosition
+from astronav.pipeline.passage.choose import SLACK_S
 from astronav.pipeline.passage.legs import Allowed, Stated
 from astronav.station.instruments.clock import moment
 from astronav.station.instruments.rating import ClockCheck
@@ -27,6 +29,8 @@ def title(item: Item) -> str:
         case Sight() as sight:
             limb = {"lower": " LL", "upper": " UL"}.get(sight.limb, "")
             return f"{sight.body}{limb} {say.altitude_text(sight.altitude_deg)}"
+        case Bearing() as bearing:
+            return bearing.title
         case KnownPosition() as known:
             return f"{item.entry.fields.get('source', 'Position')} {say.position_text(*position_deg(known.zenith))}"
         case Stated(leg, overrules) as stated:
@@ -59,12 +63,12 @@ class Listing:
     def _not_chosen(self, item: Item, time_s: float) -> tuple[str, str]:
         if time_s > self.now_s + FUTURE_S:
             ahead = age_text(time_s - self.now_s)
-            return "set aside", DATED_AHEAD(age=ahead)
+            return "set aside", kinds.DATED_AHEAD(age=ahead)
         if item.outcome and not item.outcome.timed:
-            return "set aside", UNTIMED()
+            return "set aside", kinds.UNTIMED()
         if time_s < item.entry.added_s - LATE_S:
             late = age_text(item.entry.added_s - time_s)
-            return "older", DATED_EARLY(age=late)
+            return "older", kinds.DATED_EARLY(age=late)
         return "older", ""
 
     def verdict(self, entry: Entry) -> tuple[str, str]:
@@ -84,6 +88,28 @@ class Listing:
             return "used" if self.plot.standing else "logged", ""
         return self._not_chosen(item, item.candidate.time_s)
 
+    def _why_a_run_is_idle(self, item: Item, time_s: float) -> str:
+        if time_s > self.now_s + SLACK_S:
+            return kinds.NOT_YET_IN_FORCE(age=age_text(time_s - self.now_s))
+        in_force = self.station.navigator.index.stated_between(self.now_s + SLACK_S, self.now_s + SLACK_S)
+        yields = item.stated is not None and item.stated in in_force and not item.stated.overrules
+        return kinds.INSTRUMENTS_USED() if yields and self.station.instruments.reading else ""
+
+    def _why_idle(self, item: Item, state: str) -> str:
+        """Why an entry with nothing wrong in it does not count. Unlike a verdict's reason, it calls for no alarm."""
+        if item.time_s is None or state not in ("older", "logged"):
+            return ""
+        if isinstance(item.meaning, Stated | Allowed):
+            return self._why_a_run_is_idle(item, item.time_s)
+        if item.candidate is None:
+            return ""
+        if state == "logged":
+            return kinds.TOO_LITTLE(why=self.plot.refusal)
+        departures = [each for taken in self.plot.rounds for each in taken if each.departure]
+        if departures and item.time_s < departures[0].time_s:
+            return kinds.BEFORE_DEPARTURE(number=departures[0].number)
+        return kinds.SUPERSEDED()
+
     def _from_reckoning(self, entry: Entry) -> dict[str, float] | None:
         """For the last entry of each round that gave a fix."""
         moved = None if entry.struck else self.station.navigator.fixes.moved.get(entry.number)
@@ -101,6 +127,7 @@ class Listing:
 
     def row(self, entry: Entry) -> dict[str, Any]:
         item, (state, reason) = self._item(entry), self.verdict(entry)
+        reason = reason or self._why_idle(item, state)
         return {
             "id": entry.number,
             "kind": entry.kind,
