@@ -20,9 +20,10 @@ from astronav.station.logbook.desk import Upload
 from astronav.station.photos import jobs
 from astronav.station.photos.worker import unforeseen
 from astronav.station.station import Station
-from astronav.station.web import exports, views
+from astronav.station.web import chart_routes, exports, pilotage_routes, views
 from astronav.station.web.guard import guard
 from astronav.station.web.listing import Listing
+from astronav.station.web.stopwatch import Stopwatch
 from astronav.station.web.wording import for_page, sentence
 
 log = logging.getLogger(__name__)
@@ -165,7 +166,8 @@ def get_state() -> Response:
 @api.get("/clock")
 def get_clock() -> Response:
     _read_phone(request.args)
-    return _json({"time_s": _station().clock.now_s()})
+    stopwatch, stopwatch_s = current_app.extensions["stopwatch"].read()
+    return _json({"time_s": _station().clock.now_s(), "stopwatch": stopwatch, "stopwatch_s": stopwatch_s})
 
 
 @api.post("/clock")
@@ -239,10 +241,18 @@ def get_report() -> Response:
     return Response(exports.report(_station()), headers={"Content-Security-Policy": REPORT_POLICY})
 
 
+def _too_large() -> str:
+    """Flask refuses a form's text, and its count of fields, long before the limit for files."""
+    if (request.content_length or 0) > UPLOAD_LIMIT_MB * MEGABYTE:
+        return f"it is larger than the limit of {UPLOAD_LIMIT_MB} MB. Send a smaller file."
+    return (
+        f"a field is too long, or there are too many. Keep each to {forms.LONGEST_TEXT} letters, or send it as a file."
+    )
+
+
 def _refuse(error: Exception) -> Response:
     if isinstance(error, HTTPException):
-        too_large = f"it is larger than the limit of {UPLOAD_LIMIT_MB} MB. Send a smaller file."
-        said = sentence(too_large if error.code == 413 else str(error.description))
+        said = sentence(_too_large() if error.code == 413 else str(error.description))
         return _json({"error": said, "code": BAD_REQUEST.code}, error.code or 500)
     if isinstance(error, OSError):  # as when an upload is set down on a full disk
         error = NotStoredError(error.strerror)
@@ -257,9 +267,10 @@ def make_app(station: Station, token: str | None) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text, which a browser will not run
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = UPLOAD_LIMIT_MB * MEGABYTE
-    app.extensions["station"] = station
+    app.extensions.update(station=station, stopwatch=Stopwatch())
     guard(app, token)
-    app.register_blueprint(api)
+    for blueprint in (api, chart_routes.blueprint, pilotage_routes.blueprint):
+        app.register_blueprint(blueprint)
     app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
     app.register_error_handler(Exception, _refuse)
     return app

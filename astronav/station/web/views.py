@@ -1,5 +1,6 @@
 """What the page shows. It gets words and figures ready made, and works nothing out."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
@@ -10,18 +11,22 @@ from astronav.core import notation as say
 from astronav.core.almanac_results import Entry
 from astronav.core.errors import AstronavError, NoFixError
 from astronav.core.frames import zenith_at
+from astronav.core.kinds import fit as fit_kinds
+from astronav.core.kinds import photos as photo_kinds
+from astronav.core.notices import code_of
 from astronav.core.results import Carried, Ellipse, Fix, SightResult
 from astronav.inputs.bodies import BODIES
-from astronav.navigation.checks.cross_check import warnings_of
 from astronav.outputs import chart, text
 from astronav.outputs.almanac_text import plan_facts
 from astronav.outputs.report import chart_html
 from astronav.pipeline.passage.carry import gap_to
 from astronav.station.instruments.clock import moment
 from astronav.station.logbook import forms
+from astronav.station.logbook.database import digest
 from astronav.station.station import Station
-from astronav.station.web.alarms import alarms
+from astronav.station.web.alarms import Alarm, alarms
 from astronav.station.web.listing import Listing
+from astronav.station.web.pilotage_routes import waypoint_view
 from astronav.station.web.wording import age_text, allowances_text, for_page, run_text, sentence, stated_text
 from ephemeris.catalogue import catalogue, row_of
 from ephemeris.instant import Instant
@@ -35,11 +40,32 @@ POINT = Ellipse(0, 0, 0)
 LOWEST_BODY_DEG = 3.0
 DAYLIGHT_DEG = -2.0
 BY_DAY = ("Sun", "Moon", "Venus")
+# Warnings that tell only how the position was come by. Any other, and any new one, is taken to cast doubt on it.
+REMARKS = {
+    kind.code
+    for kind in (
+        fit_kinds.CARRIED,
+        fit_kinds.NO_EARTH_ROTATION,
+        fit_kinds.HEADINGS_ALIKE,
+        photo_kinds.CAMERA_ERROR_UNUSED,
+        photo_kinds.TAKEN_FOR_THE_SUN,
+        photo_kinds.TURNED,
+    )
+}
 
 
-def _position(fix: Fix, last_time: datetime) -> dict[str, Any]:
+def _doubts_and_remarks(fix: Fix, told: Sequence[Alarm]) -> tuple[list[str], list[str]]:
+    """The fix's warnings, less those that an alarm gives. What was set aside no longer bears on the position."""
+    codes_told = {each.subject.partition(" ")[0] for each in told} | {fit_kinds.LINE_ONLY.code}
+    untold = [each for each in dict.fromkeys(fix.warnings) if code_of(each) not in codes_told]
+    left_out = {each.warning for each in fix.set_aside}
+    remarks = [each for each in untold if code_of(each) in REMARKS or each in left_out]
+    return [sentence(each) for each in untold if each not in remarks], [sentence(each) for each in remarks]
+
+
+def _position(fix: Fix, last_time: datetime, told: Sequence[Alarm]) -> dict[str, Any]:
     age_s = (fix.time - last_time).total_seconds()
-    doubts = warnings_of(fix.checks)
+    doubts, remarks = _doubts_and_remarks(fix, told)
     return {
         "latitude": say.latitude_text(fix.latitude_deg),
         "longitude": "no longitude" if fix.latitude_only else say.longitude_text(fix.longitude_deg),
@@ -47,8 +73,8 @@ def _position(fix: Fix, last_time: datetime) -> dict[str, Any]:
         "ellipse": text.doubt_text(fix),
         "line": f"{text.headline(fix)}. This is not a fix." if fix.line_only else "",
         "age": age_text(age_s) + " ahead" * (age_s < -60),
-        "doubts": [sentence(each) for each in fix.warnings if each in doubts],
-        "warnings": [sentence(each) for each in fix.warnings if each not in doubts],
+        "doubts": doubts,
+        "warnings": remarks,
         "advice": sentence(fix.advice),
         "learnt": text.run_facts(fix),
     }
@@ -102,19 +128,24 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
             f"the last fix is {age_text(listing.now_s - standing.last_time.timestamp())} old, and " if standing else ""
         )
         refusal = sentence(f"{age}{for_page(error.notice)}")
-    last = standing and standing.fix
+    last, told = standing and standing.fix, alarms(listing, fix)
     return {
+        "logbook": digest(str(station.logbook.folder))[:12],  # a phone keeps each logbook's unsent marks apart
         "revision": station.navigator.revision,
         "clock_doubt": sentence(station.clock.doubt),
         "clock_sets": station.clock.sets,
         "watch_error_s": forms.setting(settings, "watch_error", 0.0),
         "demo": station.demo,
-        "position": _position(fix, standing.last_time) if fix and standing else None,
+        "position": _position(fix, standing.last_time, told) if fix and standing else None,
         "refusal": refusal,
         "last_fix": f"{text.headline(last)}, {text.doubt_text(last)}, at {last.time:%Y-%m-%d %H:%M} UTC"
         if last
         else "",
-        "alarms": alarms(listing, fix),
+        "alarms": told,
+        "bell": station.bell.state(),
+        "waypoint": waypoint_view(station, fix),
+        "watching": station.watched.text if station.watched else "",
+        "has_instruments": station.source is not None or station.instruments.reading is not None,
         "run": _run(station, listing.now_s),
         "gps": _gps(station, fix),
         "gps_learnt": text.run_facts(learnt) if (learnt := station.gps_watch.state.learnt) else [],

@@ -1,11 +1,20 @@
 // Sending photos, one at a time, with progress. A photo stays on the screen until the station has it on disk.
 
-import { $, NO_ANSWER, button, formOf, latest, make, toast } from "./common.js";
+import { NO_ANSWER, formOf, latest, onState, pollNow } from "./api.js";
+import { PHONE, compareClocks } from "./clocks.js";
+import { $, button, make, row, say, toast } from "./dom.js";
 import { reveal } from "./entries.js";
+import { fill } from "./forms.js";
+import { errorText } from "./settings.js";
+import { keep, recall } from "./store.js";
 
 const STALLED_MS = 60_000;
+const HAND_HELD = matchMedia("(pointer: coarse)").matches;
+const IPHONE = /iPhone|iPad/.test(navigator.userAgent) || (HAND_HELD && /Macintosh/.test(navigator.userAgent));
+const ANDROID = /Android/.test(navigator.userAgent);
+const ORIGINALS = "image/heic,image/heif,image/jpeg,image/png,image/tiff,.dng,.json,.zip";
 const stem = (file) => file.name.replace(/\.[^.]*$/, "").toLowerCase();
-const isImu = (file) => /\.(json|zip)$/i.test(file.name);
+const isTiltFile = (file) => /\.(json|zip)$/i.test(file.name);
 let queue = Promise.resolve();
 
 function send(fields, bar) {
@@ -32,6 +41,13 @@ function send(fields, bar) {
   });
 }
 
+function trouble(text, ...buttons) {
+  const card = make("div", { class: "alarm" }, make("p", {}, text), row(...buttons, button("Leave it", () => {})));
+  card.addEventListener("click", ({ target }) => target.closest("button") && card.remove());
+  return card;
+}
+
+// The clocks are compared first, since a time sent with the photo would be stale by the end of a slow upload.
 function upload(fields) {
   const bar = make("div");
   const card = make("div", { class: "upload" }, `Sending ${fields.photo.name}`, make("div", { class: "bar", role: "progressbar" }, bar));
@@ -40,26 +56,57 @@ function upload(fields) {
     const limitMb = latest.state?.upload_limit_mb ?? Infinity;
     try {
       if (fields.photo.size + (fields.imu?.size ?? 0) > limitMb * 2 ** 20) throw new Error(`It is larger than the limit of ${limitMb} MB.`);
+      await compareClocks();
       const entry = await send(fields, bar);
       if (!["waiting", "working"].includes(entry.state)) toast(`${entry.title} is already in the logbook, as entry ${entry.id}.`);
       reveal(entry.id);
-      dispatchEvent(new Event("logged"));
+      pollNow();
       card.remove();
     } catch (error) {
-      const buttons = [button("Send again", () => (card.remove(), upload(fields))), button("Leave it", () => card.remove())];
-      card.className = "alarm";
-      card.replaceChildren(make("p", {}, `${fields.photo.name} was NOT logged. ${error.message}`), make("div", { class: "row" }, ...buttons));
+      card.replaceWith(trouble(`${fields.photo.name} was NOT logged. ${error.message}`, button("Send again", () => upload(fields))));
     }
   });
 }
 
-// An IMU file goes with the photo of its name. A logger's zip serves them all.
+// Safari gives this name to what "Take Photo" makes, and saves no original.
+const isFromTakePhoto = (photo) => IPHONE && photo.name === "image.jpg";
+
+function offer(fields) {
+  if (!isFromTakePhoto(fields.photo)) return upload(fields);
+  const text = "That seems to be from “Take Photo”, which keeps neither its time nor its tilt. Take it again with the Camera app.";
+  $("#uploads").append(trouble(text, button("Send it anyway", () => upload(fields))));
+}
+
+const isThisPhones = () => $("#camera :checked").value === "this";
+
+// A tilt file goes with the photo of its name. A logger's zip serves them all.
 $("#files").addEventListener("change", ({ target }) => {
-  const [photos, imus] = [[...target.files].filter((file) => !isImu(file)), [...target.files].filter(isImu)];
-  const forAll = imus.length === 1 && (photos.length === 1 || /zip$/i.test(imus[0].name)) ? imus[0] : undefined;
-  const imuOf = (photo) => imus.find((imu) => stem(imu) === stem(photo)) ?? forAll;
-  const unused = imus.filter((imu) => !photos.some((photo) => imuOf(photo) === imu));
+  const [photos, tilts] = [[...target.files].filter((file) => !isTiltFile(file)), [...target.files].filter(isTiltFile)];
+  const forAll = tilts.length === 1 && (photos.length === 1 || /zip$/i.test(tilts[0].name)) ? tilts[0] : undefined;
+  const tiltOf = (photo) => tilts.find((tilt) => stem(tilt) === stem(photo)) ?? forAll;
+  const unused = tilts.filter((tilt) => !photos.some((photo) => tiltOf(photo) === tilt));
   if (unused.length) toast(`${unused[0].name} was not sent. Pick it together with the photo of the same name.`);
-  for (const photo of photos) upload({ photo, imu: imuOf(photo), steady: $("#steady").checked ? "true" : undefined });
+  const common = { phone: isThisPhones() ? PHONE : "", steady: $("#steady").checked ? "true" : undefined };
+  for (const photo of photos) offer({ photo, imu: tiltOf(photo), ...common });
   target.value = "";
 });
+
+function show({ settings, watching }) {
+  const other = `Its time is corrected by the camera's error, which is ${errorText(settings, "camera_error")}.`;
+  say($("#camera-clock"), isThisPhones() ? "The station knows this phone's clock, and allows for it." : other);
+  $("#camera-link").hidden = isThisPhones();
+  $("#no-height").hidden = Boolean(settings.height_of_eye_m);
+  say($("#watching"), watching);
+}
+
+// Safari converts a HEIC photo unless it is asked for by name. Android, if asked for images, opens a picker that strips them.
+if (IPHONE) $("#files").accept = ORIGINALS;
+$("#iphone").hidden = !IPHONE;
+const picking = ANDROID ? "Shoot with the camera app, and pick the originals through Files, not Photos. " : IPHONE ? "" : "Pick the originals. ";
+say($("#pick-how"), `${picking}If an app recorded the tilt, pick its file too.`);
+fill($("#camera"), { camera: recall("camera", HAND_HELD ? "this" : "other") });
+$("#camera").addEventListener("change", ({ target }) => {
+  keep("camera", target.value);
+  if (latest.state) show(latest.state);
+});
+onState(show);

@@ -1,0 +1,23 @@
+// The camera's calibration: from photos at a known place, from a file, or none.
+
+import { onState, post } from "./api.js";
+import { $, onPress, pressing, say } from "./dom.js";
+import { onSubmit, placeOf } from "./forms.js";
+
+const form = $("#calibration-form");
+
+async function calibrate(fields) {
+  const { warnings } = await post("calibration", fields);
+  say($("output", form), ["The calibration is changed, for the photos that follow.", ...warnings].join(" "));
+}
+
+onSubmit(form, (values) => calibrate({ position: placeOf(values) }));
+onPress($("#no-calibration"), () => calibrate({}), $("output", form));
+$("#calibration-file").addEventListener("change", async ({ target }) => {
+  await pressing($("#no-calibration"), () => calibrate({ calibration: target.files[0] }), $("output", form));
+  target.value = "";
+});
+onState(({ settings }) => {
+  say($("#calibration-card summary span"), settings.calibration ? "A calibration is in use" : "Not calibrated");
+  $("#no-calibration").hidden = !settings.calibration;
+});

@@ -1,0 +1,108 @@
+// The chart: what part of it is in view, and what a tap on it offers. The other chart-*.js files draw it.
+
+import { QUICK_MS, ask, occasionally, onState } from "./api.js";
+import { offerMark } from "./bearing.js";
+import { offerPosition } from "./boat.js";
+import { closestUsefulZoom, loadLayers, showCoast } from "./chart-base.js";
+import { drawGrid } from "./chart-grid.js";
+import { placeLabels } from "./chart-labels.js";
+import { METRES_PER_NM, map, nmPerPixel } from "./chart-map.js";
+import { drawPlot } from "./chart-plot.js";
+import { $, onPress, say } from "./dom.js";
+import { setWaypoint } from "./waypoint.js";
+import { angleText, milesText, wrapped } from "./words.js";
+
+const DATA_EVERY_MS = 3000;
+const FINGER_PX = 12;
+const MARGIN_PX = 24;
+let [data, plotLabels, gridLabels] = [null, [], []];
+let view = "close"; // which of the station's bounds the chart follows; null once the user has moved it
+let following = false;
+let tapped = null;
+const finger = L.circleMarker([0, 0], { radius: FINGER_PX, className: "finger", interactive: false });
+
+const isShown = () => $("#map").clientHeight > 0;
+
+// What lies over the chart: its buttons, and on a full screen the position and alarms.
+function covers() {
+  const chart = $("#map").getBoundingClientRect();
+  return ["#status", "header", "nav", "#chart-buttons", "#chart-note", "#scale"]
+    .map((selector) => $(selector).getBoundingClientRect())
+    .map(({ left, top, right, bottom }) => L.bounds([left - chart.left, top - chart.top], [right - chart.left, bottom - chart.top]));
+}
+
+function follow() {
+  for (const name of ["close", "passage"]) $(`#view-${name}`).setAttribute("aria-pressed", view === name);
+  const bounds = view && (data?.bounds[view] ?? data?.bounds.passage);
+  if (!bounds || !isShown()) return;
+  const { max } = covers()[0];
+  const full = document.body.classList.contains("full");
+  const clear = !full ? [0, 0] : max.x < map.getSize().x / 2 ? [max.x, 0] : [0, max.y];
+  following = true;
+  map.fitBounds(bounds, {
+    animate: false,
+    maxZoom: closestUsefulZoom(L.latLngBounds(bounds).getCenter()),
+    paddingTopLeft: clear.map((px) => px + MARGIN_PX),
+    paddingBottomRight: [$("#chart-buttons").offsetWidth + MARGIN_PX, MARGIN_PX],
+  });
+  following = false;
+}
+
+function setView(name) {
+  view = name;
+  follow();
+  if (view) showAround();
+}
+
+const showLabels = () => placeLabels([...plotLabels, ...gridLabels], document.body.classList.contains("full") ? covers() : covers().slice(3));
+
+const refresh = occasionally(async () => {
+  await loadLayers();
+  data = await ask("chart/data", QUICK_MS);
+  plotLabels = drawPlot(data);
+  follow();
+  showAround();
+}, DATA_EVERY_MS);
+
+function showAround() {
+  if (!isShown()) return;
+  gridLabels = drawGrid();
+  showCoast();
+  showLabels();
+}
+
+function showTapped(latlng) {
+  tapped = latlng && { place: [latlng.lat, wrapped(latlng.lng)], withinNm: FINGER_PX * nmPerPixel(latlng) };
+  $("#tapped").hidden = !tapped;
+  if (!tapped) return finger.remove();
+  finger.setLatLng(latlng).addTo(map);
+  const range = data?.position ? `\n${milesText(map.distance(data.position.at, latlng) / METRES_PER_NM)} from us` : "";
+  say($("#tapped p"), `${angleText(tapped.place[0], "NS")} ${angleText(tapped.place[1], "EW")}${range}`);
+}
+
+function onTapped(id, job) {
+  onPress($(id), async () => {
+    await job(tapped);
+    showTapped(null);
+  });
+}
+
+onTapped("#tapped-waypoint", ({ place }) => setWaypoint(place.map((degrees) => degrees.toFixed(5)).join(",")));
+onTapped("#tapped-bearing", ({ place, withinNm }) => offerMark(place, withinNm));
+onTapped("#tapped-position", ({ place, withinNm }) => offerPosition(place, withinNm));
+onTapped("#tapped-close", () => {});
+$("#view-close").addEventListener("click", () => setView("close"));
+$("#view-passage").addEventListener("click", () => setView("passage"));
+$("#zoom-in").addEventListener("click", () => map.zoomIn());
+$("#zoom-out").addEventListener("click", () => map.zoomOut());
+map.on("click", ({ latlng }) => showTapped(latlng));
+map.on("dragstart zoomstart keydown", () => following || setView(null));
+map.on("move", showLabels);
+map.on("moveend", () => following || showAround());
+new ResizeObserver(() => {
+  if (!isShown()) return;
+  map.invalidateSize({ animate: false });
+  follow();
+  showAround();
+}).observe($("#map"));
+onState((state) => document.hidden || !isShown() || refresh(`${state.revision} ${state.clock_sets} ${state.waypoint?.position}`));
