@@ -18,6 +18,19 @@ def light_offset_rad(radius_rad: Array | float, sun_cosine: Array | float) -> Ar
 
 
 @dataclass(frozen=True)
+class Face:
+    """What the time alone says of how the Moon looks."""
+
+    lit_share: float
+    radius_rad: float  # from the Earth's centre; an observer sees it up to 1.7% larger
+
+
+def moon_face(instant: Instant) -> Face:
+    moon = place_of(instant, "Moon")
+    return Face((1 - float(moon.direction @ place_of(instant, "Sun").direction)) / 2, moon.semi_diameter_rad)
+
+
+@dataclass(frozen=True)
 class Phase:
     lit_share: float
     sunward_up: float  # the cosine of the angle from the zenith to the Sun, about the Moon

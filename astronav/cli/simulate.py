@@ -22,9 +22,11 @@ astronav simulate -o turn.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --turn 
 astronav simulate -o deck.jpg --at=36.12,-41.57 --time 2026-03-14T02:10Z --swell --trail 8 --clutter
 astronav simulate -o sun.jpg --at=36.12,-41.57 --time 2026-03-14T19:30Z --body sun --height-of-eye 3
 astronav simulate -o moon.jpg --at=36.12,-41.57 --time 2026-03-22T22:30Z --body moon --glare 0.8 --field 20
+astronav simulate -o smeared.jpg --at=36.12,-41.57 --time 2026-03-14T19:30Z --body sun --smear 2 --ghost
+astronav simulate -o venus.jpg --at=36.12,-41.57 --time 2026-05-14T22:00Z --body venus --height-of-eye 3
 astronav simulate -o pole.png --ra 30 --dec 89 --rotation 20 --focal-length 25 --pixel-size 3.8 --binning 2"""
 
-GLARES = {"Sun": 1000.0, "Moon": 30.0}
+GLARES = {"Sun": 1000.0, "Moon": 30.0, "Venus": 0.5, "Jupiter": 0.1}
 DAY_MOON_GLARE = 0.5
 
 
@@ -42,7 +44,7 @@ def _add_sea(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_body(parser: argparse.ArgumentParser) -> None:
-    body = parser.add_argument_group("the Sun or the Moon")
+    body = parser.add_argument_group("the Sun, the Moon or a planet")
     body.add_argument("--body", type=str.capitalize, choices=tuple(GLARES), help="draw it, and aim the camera at it")
     body.add_argument(
         "--glare",
@@ -50,6 +52,15 @@ def _add_body(parser: argparse.ArgumentParser) -> None:
         metavar="TIMES",
         help="times full scale; above 1 it blooms (default 1000 for the Sun; 30 for the Moon, 0.5 by day)",
     )
+    body.add_argument(
+        "--smear",
+        type=options.number(1, 5),
+        default=1.0,
+        metavar="TIMES",
+        help="an oval, streaked bloom, so many times as long as wide",
+    )
+    body.add_argument("--ghost", action="store_true", help="its reflection in the lens, across the picture's centre")
+    body.add_argument("--seas", action="store_true", help="the Moon's dark markings")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -158,15 +169,18 @@ def _scene(arguments: argparse.Namespace, lens: "Lens", look: "Look") -> "Scene"
 def _with_body(scene: "Scene", arguments: argparse.Namespace) -> "Scene":
     from dataclasses import replace
 
+    from astronav.pipeline.photos.no_disc import with_article
     from astronav.simulation.discs import aimed_at, bearing_and_altitude_deg
     from astronav.simulation.scene import Body
 
     if (name := arguments.body) is None:
         return scene
     if (altitude_deg := bearing_and_altitude_deg(scene, name)[1]) < -1:
-        raise InputError(f"--time: the {name} is then {-altitude_deg:.0f}° below the horizon at that place.")
+        raise InputError(f"--time: {with_article(name)} is then {-altitude_deg:.0f}° below the horizon at that place.")
     usual = DAY_MOON_GLARE if name == "Moon" and scene.sun_altitude_deg > -1 else GLARES[name]
-    aimed = aimed_at(scene, Body(name, glare=arguments.glare or usual))
+    aimed = aimed_at(
+        scene, Body(name, arguments.glare or usual, arguments.smear, arguments.ghost, arguments.seas and name == "Moon")
+    )
     return replace(
         aimed,
         azimuth_deg=(aimed if arguments.azimuth is None else scene).azimuth_deg,
@@ -213,8 +227,9 @@ def run(arguments: argparse.Namespace) -> None:
         [False, True, True],
     ):
         raise InputError("give either --at, or --ra and --dec.")
-    if (arguments.body and arguments.at is None) or (arguments.glare and not arguments.body):
-        raise InputError("--glare needs --body, and --body needs --at.")
+    looks = arguments.glare or arguments.smear > 1 or arguments.ghost or arguments.seas
+    if (arguments.body and arguments.at is None) or (looks and not arguments.body):
+        raise InputError("--glare, --smear, --ghost and --seas need --body, and --body needs --at.")
     if arguments.twilight and (arguments.at is None or arguments.body):
         raise InputError("--twilight needs --at, and does not go with --body.")
     import numpy as np

@@ -82,7 +82,7 @@ def _local_sky(scene: Scene, earth_to_camera: Rotation, zenith: Direction) -> tu
 
 
 def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
-    """One 8-bit photo. The Sun or the Moon is drawn only if the scene names it."""
+    """One 8-bit photo. The Sun, the Moon or a planet by day is drawn only if the scene names it."""
     zenith = zenith_at(scene.latitude_deg, scene.longitude_deg)
     earth_to_camera = local_to_camera(scene.azimuth_deg, scene.altitude_deg, scene.roll_deg) @ local_axes(zenith)
     stars = _starlight(rng, scene.lens, *_local_sky(scene, earth_to_camera, zenith), scene.look)
@@ -99,7 +99,9 @@ def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
     softness_px = np.hypot(scene.look.blur_px, scene.look.trail_px / 4)
     sky = _weathered(rng, stars, glow, scene.look)
     canvas = with_sea(rng, sky, glow, scene.sea, altitudes - np.float32(horizon_rad), slopes * np.float32(softness_px))
-    return _finished(rng, discs.with_bloom(canvas, scene.lens.focal_px) if scene.body else canvas, scene.look)
+    if scene.body:
+        canvas = discs.with_flare(canvas, scene.lens.focal_px, scene.body)
+    return _finished(rng, canvas, scene.look)
 
 
 def render_field(

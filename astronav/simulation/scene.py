@@ -33,8 +33,11 @@ class Sea:
 
 @dataclass(frozen=True)
 class Body:
-    name: str  # "Sun" or "Moon"
+    name: str  # the Sun, the Moon or a planet
     glare: float  # its brightness, in times full scale; above 1 it blooms
+    smear: float = 1.0  # its bloom's length over its width. Above 1 it is also lopsided and streaked
+    ghost: bool = False  # the lens reflects it across the picture's centre
+    seas: bool = False  # the Moon's dark markings
 
 
 @dataclass(frozen=True)

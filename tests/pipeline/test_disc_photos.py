@@ -91,10 +91,9 @@ def test_a_wide_line_from_a_hand_held_tilt_still_runs_across_the_bearing(cli, ph
     [(0.7, CRESCENT, NIGHT), (3000, CRESCENT, NIGHT), (0.4, GIBBOUS_BY_DAY, DAY)],
     ids=["sharp", "bloomed", "by day"],
 )
-def test_the_moon_in_its_phase_gives_a_line_with_a_warning(cli, photo, glare, when, tags):
+def test_the_moon_in_its_phase_gives_a_line(cli, photo, glare, when, tags):
     result = cli("fix", photo("Moon", glare, when, None, tags), DR, "--json").json
     assert result["sights"][0]["body"] == "Moon" and abs(result["sights"][0]["intercept_nm"]) < 2.5
-    assert any("no lamp" in warning for warning in result["warnings"])
 
 
 def test_a_calibration_narrows_the_line_unless_the_zoom_differs_and_may_mirror(cli, tmp_path):
@@ -140,7 +139,7 @@ def test_a_moon_lifted_to_white_at_a_short_exposure_is_no_sure_sun(cli, photo):
 
 
 def test_what_a_disc_lacks_is_said(cli, photo):
-    assert cli("fix", photo(), DR, "--no-clock").refused(3, "with --no-clock a disc gives nothing")
+    assert cli("fix", photo(), DR, "--no-clock").refused(3, "with --no-clock one body gives nothing")
     assert cli("fix", photo(focal_mm=None), DR).refused(3, "focal length", "--calibration")
     assert cli("fix", photo(height_of_eye_m=None, altitude_deg=-20), DR).refused(3, "below the horizon", "sign")
     assert cli("fix", photo(), photo(), DR).refused(2, "same exposure")

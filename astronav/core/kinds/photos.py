@@ -229,17 +229,21 @@ FEW_TO_BE_SURE = Kind(
 # The Sun or the Moon
 NO_DISC = Kind(
     "no-disc",
-    "daylight or overcast: no stars show in this sky, and neither the Sun nor the Moon shows as a disc. "
-    "Take one of them once it is clear of cloud.",
+    "daylight or overcast: no stars show in this sky, and neither the Sun nor the Moon shows as a disc. {cure}",
 )
+TAKE_IT_CLEAR = phrase(
+    "Take {it} clear of cloud; or, if this photo shows it, point at it [[with --body {body}@X,Y|by tapping it]]."
+)
+IT_IS_UP = phrase("At the DR the {body} is {degrees:.0f}° up, bearing {bearing:03.0f}°. {cure}")
+NEITHER_IS_UP = phrase("At the DR and that time neither is up to be seen. Take the stars once they show.")
+A_DISC_SHOWS = "a disc shows that may be the Sun or the Moon"
 DISC_NEEDS_CLOCK = Kind(
     "disc-needs-clock",
-    "a disc shows that may be the Sun or the Moon, but with [[--no-clock|no clock]] a disc gives nothing. "
-    "Give the time.",
+    "{seen}, but with [[--no-clock|no clock]] one body gives nothing. Give the time.",
 )
 DISC_NEEDS_LENS = Kind(
     "disc-needs-lens",
-    "a disc shows that may be the Sun or the Moon, but the photo does not give its focal length. "
+    "{seen}, but the photo does not give its focal length. "
     "Use the original photo, or [[give --calibration|calibrate the camera]].",
 )
 DISC_SUNKEN = Kind(
@@ -248,7 +252,8 @@ DISC_SUNKEN = Kind(
 )
 SEVERAL_DISCS = Kind(
     "several-discs",
-    "several round lights show, and any may be a lamp or a reflection. Take it with only the Sun or Moon in view.",
+    "several lights could be {body}, and any may be a lamp or a reflection. "
+    "Point at the right one [[with --body {name}@X,Y|by tapping it]], or take it alone.",
 )
 DISC_NEEDS_DR = Kind(
     "disc-needs-dr",
@@ -257,7 +262,8 @@ DISC_NEEDS_DR = Kind(
 )
 SUN_OR_MOON = Kind(
     "sun-or-moon",
-    "a disc shows, but the Sun and the Moon are both near its altitude, and it may be either. Take another later.",
+    "a disc shows, but the Sun and the Moon are both near its altitude, and it may be either. "
+    "Say which [[with --body Sun or --body Moon|by tapping it]].",
 )
 UNLIKE_THE_MOON = Kind(
     "unlike-the-moon",
@@ -272,12 +278,42 @@ DR_DISCREDITED = Kind(
     "dr-discredited",
     "only the DR and the time say which body this is, and another photo disagrees with them. Check both.",
 )
+SEE_THE_RING = "See [[in the --report|on the picture]] that the ring is on it"
 TAKEN_FOR_THE_SUN = Kind(
-    "taken-for-sun", "the disc is taken for the Sun because the DR and the time put the Sun at its altitude"
+    "taken-for-sun", f"the light is taken for the Sun, but lit cloud can look the same. {SEE_THE_RING}"
 )
 TAKEN_FOR_THE_MOON = Kind(
-    "taken-for-moon",
-    "the light is taken for the Moon because the DR and the time put the Moon at its altitude. "
-    "See that it is the Moon, and no lamp",
+    "taken-for-moon", f"the light is taken for the Moon, but its looks do not prove it. {SEE_THE_RING}, and on no lamp"
 )
-SUN_PARTLY_HIDDEN = Kind("sun-partly-hidden", "part of the Sun is hidden, so its centre is less sure")
+TAKEN_FOR_A_POINT = Kind(
+    "taken-for-planet-or-star",
+    "one point of light cannot prove that it is {body}, and a wrong name gives a wrong line. "
+    "Check it against another body",
+)
+SUN_PARTLY_HIDDEN = Kind(
+    "sun-partly-hidden",
+    "the Sun is partly hidden or smeared, which widens its line by ±{miles:.0f} nm. "
+    "Wipe the lens, and take another when it is clear",
+)
+
+# A body that the user points at
+POINTED_OUTSIDE = Kind(
+    "body-pixel-outside", "[[--body: |]]the pixel is outside {name}, which is {width} × {height} when upright."
+)
+POINTED_UNNAMED = Kind("body-has-no-name", "[[--body: |]]give the body's name, such as Venus or Sirius.")
+NOTHING_THERE = Kind("body-not-found", "nothing {where} looks like {body}. {cure}")
+POINT_AGAIN = phrase(
+    "Check the name, and [[the pixel, counted from the top left of the upright picture|tap right on it]]."
+)
+POINT_CLOSER = phrase("If you can see it, point at it [[with --body {name}@X,Y|by tapping it]].")
+POINTED_SUNKEN = Kind(
+    "body-below-horizon", "the light that is pointed at lies below the horizon. Point at {body} itself, in the sky."
+)
+NOT_THAT_BODY = Kind(
+    "body-is-another", "the light is as likely to be {other} as {body}, or more so. Check which it is."
+)
+BODY_ELSEWHERE = Kind(
+    "body-not-at-that-altitude",
+    "the light is {degrees:z.0f}° up, but at the DR and that time {place}.{slips} "
+    "Check the name, the DR, the date and the zone.",
+)

@@ -2,6 +2,7 @@
 
 Looking is lazy. A pattern of stars is sought first, since it names itself and most photos have one. Only if there is
 none are the points of light kept and a disc looked for, and the code for those is not even imported until then.
+If the user points at a body, only that is looked for.
 """
 
 import logging
@@ -43,19 +44,20 @@ Found = TypeVar("Found")
 
 @dataclass(frozen=True)
 class Seen:
-    """What a photo shows: a pattern, or else points, a disc or both. It holds no pixels, and can be pickled."""
+    """What a photo shows: a pattern, or else points, discs or both. It holds no pixels, and can be pickled."""
 
     taken: Circumstances
     pattern: NamedStars | None = None
     points: "SeenPoints | None" = None
-    disc: "SeenDisc | None" = None
+    discs: "tuple[SeenDisc, ...]" = ()  # lights that may each be a body by itself, the likeliest first
+    otherwise: str = ""  # what to say if none of the discs is worth a word
 
     @property
     def aim(self) -> Direction | None:
         """A direction that is the same in two copies of one exposure."""
         if self.pattern is not None:
             return self.pattern.sky.aim
-        return self.disc.ray if self.disc else self.points.aim if self.points else None
+        return self.discs[0].ray if self.discs else self.points.aim if self.points else None
 
 
 @dataclass
@@ -79,12 +81,12 @@ class _Looking:
             return error.notice
 
     @cached_property
-    def disc(self) -> "SeenDisc | Notice | None":
+    def discs(self) -> "tuple[SeenDisc, ...] | Notice":
         """Or why one that shows cannot be used."""
-        from astronav.pipeline.photos.look_for_disc import look_for_disc
+        from astronav.pipeline.photos.look_for_disc import look_for_discs
 
         try:
-            return look_for_disc(self.photo, self.taken, self.calibration)
+            return look_for_discs(self.photo, self.taken, self.calibration)
         except NoFixError as error:
             return error.notice
 
@@ -98,16 +100,22 @@ class _Looking:
 
     def without_a_pattern(self, why: Notice) -> Seen:
         """If nothing will serve, the refusal is that of whatever came nearest: a disc, then points, then the sky."""
+        from astronav.pipeline.photos.no_disc import why_no_disc
+
         starry = why.kind not in (say.DAYLIGHT, say.OVERCAST) and self.lights.likely.any()
-        points, disc = self.points if starry else None, self.disc
-        usable_points, usable_disc = (
-            (None if isinstance(points, Notice) else points),
-            (None if isinstance(disc, Notice) else disc),
-        )
-        if usable_points or usable_disc:
-            return Seen(self.taken, points=usable_points and replace(usable_points, no_pattern=why), disc=usable_disc)
-        few = points if why.kind == say.TOO_FEW else None
-        raise NoFixError(disc or few or (say.NO_DISC() if why.kind == say.DAYLIGHT else why))
+        points, discs = self.points if starry else None, self.discs
+        few = points if why.kind == say.TOO_FEW and isinstance(points, Notice) else None
+        otherwise = few or (why_no_disc(self.taken) if why.kind == say.DAYLIGHT else why)
+        usable_points = None if points is None or isinstance(points, Notice) else replace(points, no_pattern=why)
+        usable_discs = () if isinstance(discs, Notice) else discs
+        if usable_points or usable_discs:
+            return Seen(self.taken, points=usable_points, discs=usable_discs, otherwise=otherwise)
+        raise NoFixError(discs if isinstance(discs, Notice) else otherwise)
+
+    def as_pointed(self) -> Seen:
+        if isinstance(self.discs, Notice):
+            raise NoFixError(self.discs)
+        return Seen(self.taken, discs=self.discs)
 
 
 def look_at(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> Seen:
@@ -115,6 +123,8 @@ def look_at(photo: Photo, taken: Circumstances, calibration: Calibration | None)
     if taken.tilt is None and taken.height_of_eye_m is None:
         raise InputError(say.NO_VERTICAL().about(photo.name))
     looking = _Looking(photo, taken, calibration)
+    if taken.pointed:
+        return looking.as_pointed()
     try:
         sky = pattern_in(photo, taken, calibration, lambda: looking.lights, looking.few_will_do)
     except UnsolvedError as unsolved:

@@ -1,36 +1,54 @@
-"""Look for the Sun or the Moon, and for the horizon below it."""
+"""Look for lights that may each be one body (the Sun, the Moon, a planet or a star), and for the horizon below.
 
-from collections.abc import Sequence
-from contextlib import suppress
+Nothing here asks the DR. The time gives the Moon's size and phase, and naming weighs where each light stands.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from astronav.core.errors import NoFixError
+from astronav.core.errors import InputError, NoFixError
 from astronav.core.kinds import photos as say
-from astronav.core.lens import Lens
+from astronav.core.lens import LOG_FOCAL, Lens
 from astronav.core.lens_estimate import LensEstimate
-from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo
+from astronav.core.records import NO_CLOCK, UNKNOWN_BODY, Calibration, Circumstances, Photo
 from astronav.pipeline.photos.look_for_horizon import look_for_horizon, reconciled, verticals_of
+from astronav.pipeline.photos.look_for_points import LOWEST_RAD
+from astronav.pipeline.photos.no_disc import why_not_there, with_article
 from astronav.pipeline.photos.orientation import with_orientation_presumed, with_word_of_turning
+from astronav.vertical.bias import sigma_rad
 from astronav.vertical.starless import lens_without_stars
-from astronav.vision.discs.choice import Light, is_promising, the_disc
-from astronav.vision.discs.finder import Disc, disc_in
-from astronav.vision.discs.looks import Looks, could_be
-from astronav.vision.discs.patches import RADIUS_RAD, Patch, find_patches
+from astronav.vision.discs.disc import Disc
+from astronav.vision.discs.finder import disc_in
+from astronav.vision.discs.lone_points import find_points
+from astronav.vision.discs.looks import A_POINT, NEW_SHARE, Looks, planet_log_likelihood
+from astronav.vision.discs.patches import RADIUS_RAD, Patch
+from astronav.vision.discs.search import Search, among_rivals
 from astronav.vision.horizon.finder import Horizon
 from ephemeris.atmosphere import Air, altitude_rad, refraction_of_apparent_rad
-from ephemeris.vectors import Direction, Pixels, unit, upward
+from ephemeris.instant import Instant
+from ephemeris.phase import Face, moon_face
+from ephemeris.places import RADIUS_KM
+from ephemeris.vectors import Array, Direction, Pixels, unit, upward
 
-GLITTER_RAD, GLITTER_SHARE = np.radians(9), 0.17  # either side of the body; at most this share of the picture
+# Log odds by looks alone.
+WORTH_KEEPING, WORTH_A_WORD, PLAIN = -0.5, 0.3, 2.0
+TAP_SHARE = 0.03  # of the picture's longer side: how far from a light's edge the user may point
+ENLARGEMENTS = (1.0, 1.22, 1.5)  # of the Moon by a crop, as far as the lens's doubt allows
+ANY_HEIGHT_DEG = 5.0  # an altitude that counts against no body, for use until the true one is known
 
 
 @dataclass(frozen=True)
 class SeenDisc:
+    """One light that may be a body."""
+
     taken: Circumstances
     optics: LensEstimate
     horizon: Horizon | None
     looks: Looks
+    log_odds: Mapping[str, float]  # by its looks, that it is the Sun, the Moon or A_POINT
+    rivalled: bool = False  # other lights look as good
 
     @property
     def ray(self) -> Direction:
@@ -54,63 +72,130 @@ def _upright_disc(patch: Patch, lens: Lens, up: Direction, air: Air) -> Disc | N
     return disc_in(patch, lens, unit(higher_px - here_px), (flattening(float(altitude_rad(ray, up)), air),))
 
 
-def _without_glitter(photo: Photo, disc: Disc, lens: Lens) -> Photo:
-    """With the columns round the body blacked out, as if a mast stood there."""
-    reach_px = min(GLITTER_RAD * lens.focal_px, GLITTER_SHARE * lens.width)
-    keep = (abs(np.arange(lens.width) - disc.centre_px[0]) > reach_px).astype(photo.pixels.dtype)
-    colour = None if photo.colour is None else photo.colour * keep[:, None]
-    return replace(photo, pixels=photo.pixels * keep, colour=colour)
+def _pointed_pixel(photo: Photo, taken: Circumstances) -> Array | None:
+    if taken.pointed is not None and taken.pointed.body == UNKNOWN_BODY:
+        raise InputError(say.POINTED_UNNAMED())
+    if taken.pointed is None or taken.pointed.pixel is None:
+        return None
+    (height, width), pixel = photo.pixels.shape, np.array(taken.pointed.pixel)
+    if not ((pixel >= -0.5) & (pixel <= (width, height))).all():
+        raise InputError(say.POINTED_OUTSIDE(name=photo.name, width=width, height=height))
+    return pixel
 
 
-def _horizon(
-    photo: Photo, taken: Circumstances, optics: LensEstimate, body: Disc | None
-) -> tuple[Circumstances, Horizon | None]:
-    """A glitter path can be as bright as the sky, and so break the edge. If none is found, look to either side."""
-    if body is None or taken.height_of_eye_m is None:
-        return look_for_horizon(photo, taken, optics, sky_rays=None)
-    ray = _ray(optics.lens, body.centre_px)
-    with suppress(NoFixError):
-        if (found := look_for_horizon(photo, taken, optics, ray))[1] is not None:
-            return found
-    return look_for_horizon(_without_glitter(photo, body, optics.lens), taken, optics, ray)
+def _faces(face: Face, optics: LensEstimate) -> list[Face]:
+    """The Moon as it may look through this lens."""
+    most = 1.05 + 3 * np.sqrt(optics.covariance[3 + LOG_FOCAL, 3 + LOG_FOCAL])
+    sizes = [times for times in ENLARGEMENTS if times < most and face.lit_share > NEW_SHARE]
+    return [replace(face, radius_rad=times * face.radius_rad) for times in sizes]
 
 
-def _chosen(lights: Sequence[Light], taken: Circumstances, lens: Lens, up: Direction) -> Disc | None:
-    def is_in_the_sky(patch: Patch) -> bool:
-        return bool(altitude_rad(_ray(lens, patch.core_px), up) > -taken.dip_rad - RADIUS_RAD / 2)
+class _Lights:
+    """The candidates in one photo. If the user points at a pixel, only those near it count."""
 
-    risen = [
-        (patch, disc and _upright_disc(patch, lens, up, taken.air)) for patch, disc in lights if is_in_the_sky(patch)
-    ]
-    disc = the_disc(risen)
-    if disc is None and _plain_body(lights) and not is_in_the_sky(lights[0][0]):
-        raise NoFixError(say.DISC_SUNKEN())
-    return disc
+    def __init__(self, photo: Photo, taken: Circumstances, optics: LensEstimate) -> None:
+        self.taken, self.lens, self.face = taken, optics.lens, moon_face(Instant(taken.time))
+        self.near_px, self.reach_px = _pointed_pixel(photo, taken), TAP_SHARE * max(photo.pixels.shape)
+        picture = photo.pixels if photo.colour is None else photo.colour
+        self.search = Search.of(picture, self.lens, _faces(self.face, optics), self.near_px)
+        self.points = list[Disc]()
+        if self._wants_points():
+            self.points = find_points(photo.pixels, self.lens, self.search.sky, self.near_px, self.reach_px)
+
+    def _wants_points(self) -> bool:
+        if self.taken.pointed:
+            return self.taken.pointed.body not in RADIUS_KM
+        return any(planet_log_likelihood(self.taken.metadata, self.search.sky * share) > 0 for share in (0.5, 1))
+
+    def _is_pointed_at(self, disc: Disc) -> bool:
+        if self.near_px is None:
+            return True
+        return bool(np.linalg.norm(disc.centre_px - self.near_px) < disc.radius_px + self.reach_px)
+
+    def _looks(self, disc: Disc, up: Direction | None) -> Looks:
+        seen_rad = (
+            np.radians(ANY_HEIGHT_DEG) if up is None else float(altitude_rad(_ray(self.lens, disc.centre_px), up))
+        )
+        height_radii = (seen_rad + self.taken.dip_rad) / (RADIUS_RAD * flattening(seen_rad, self.taken.air))
+        return Looks(disc, self.taken.metadata, float(np.degrees(seen_rad)), 0.0 if up is None else float(height_radii))
+
+    def _discs(self, up: Direction | None, slack_rad: float) -> list[Disc]:
+        def is_above(place_px: Array, least_rad: float = -self.taken.dip_rad - RADIUS_RAD / 2) -> bool:
+            return up is None or bool(altitude_rad(_ray(self.lens, place_px), up) > least_rad - slack_rad)
+
+        refit = None if up is None or slack_rad else lambda patch: _upright_disc(patch, self.lens, up, self.taken.air)
+        lowest_rad = 0.0 if self.taken.pointed else LOWEST_RAD
+        points = [point for point in self.points if is_above(point.centre_px, lowest_rad)]
+        return list(filter(self._is_pointed_at, [*self.search.discs(is_above, refit), *points]))
+
+    def weighed(self, up: Direction | None, slack_rad: float = 0.0) -> list[tuple[Looks, dict[str, float]]]:
+        """Those above the horizon, or less than `slack_rad` below it, with their log odds. The likeliest first."""
+        each_looks = [self._looks(disc, up) for disc in self._discs(up, slack_rad)]
+        weighed = [(looks, looks.log_odds(self.face.lit_share)) for looks in each_looks]
+        for looks, log_odds in weighed:
+            if A_POINT in log_odds and not self.taken.pointed:
+                log_odds[A_POINT] += planet_log_likelihood(self.taken.metadata, looks.disc.sky)
+        return sorted(weighed, key=lambda pair: -max(pair[1].values()))
 
 
-def _plain_body(lights: Sequence[Light]) -> Disc | None:
-    """The strongest light, if it is round: that is surely in the sky, and not on the water."""
-    disc = lights[0][1]
-    return disc if disc and disc.whole else None
+def _best(weighed: Sequence[tuple[Looks, dict[str, float]]]) -> float:
+    return max(weighed[0][1].values()) if weighed else -np.inf
 
 
-def _looks(disc: Disc, taken: Circumstances, lens: Lens, up: Direction) -> Looks:
-    seen_rad = float(altitude_rad(_ray(lens, disc.centre_px), up))
-    height_radii = (seen_rad + taken.dip_rad) / (RADIUS_RAD * flattening(seen_rad, taken.air))
-    return Looks(disc, taken.metadata, float(np.degrees(seen_rad)), float(height_radii))
+def _guide(weighed: Sequence[tuple[Looks, dict[str, float]]], lens: Lens, up: Direction | None) -> Direction:
+    """The highest of the likeliest lights, which is the one that cannot be a reflection. The horizon lies below it."""
+    rays = [_ray(lens, looks.disc.centre_px) for looks, each in weighed if max(each.values()) > _best(weighed) - 1]
+    return max(rays, key=lambda ray: -ray[1] if up is None else float(ray @ up))
 
 
-def look_for_disc(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> SeenDisc | None:
-    """None if nothing looks like the Sun or the Moon. Raises NoFixError if something may, but it cannot be used."""
+def _seen(
+    weighed: Sequence[tuple[Looks, dict[str, float]]],
+    taken: Circumstances,
+    optics: LensEstimate,
+    horizon: Horizon | None,
+) -> tuple[SeenDisc, ...]:
+    """Those that are worth naming, once each has been set against the others."""
+    rivalled: list[dict[str, float]] = [{} for _ in weighed]
+    for body in ("Sun", "Moon", A_POINT):
+        places = [n for n, (_, log_odds) in enumerate(weighed) if body in log_odds]
+        lowered = among_rivals([weighed[n][0].disc for n in places], [weighed[n][1][body] for n in places])
+        for n, log_odds in zip(places, lowered, strict=True):
+            rivalled[n][body] = log_odds
+    least = WORTH_KEEPING - 1.0 * bool(taken.pointed)
+    return tuple(
+        SeenDisc(
+            taken, optics, horizon, looks, lowered, rivalled=max(lowered.values()) < WORTH_A_WORD < max(own.values())
+        )
+        for (looks, own), lowered in zip(weighed, rivalled, strict=True)
+        if max(own.values()) > least
+    )
+
+
+def look_for_discs(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> tuple[SeenDisc, ...]:
+    """The likeliest first. Raises NoFixError if one cannot be used, or there is none where the user points."""
     taken, optics, lens_known = lens_without_stars(photo, with_orientation_presumed(photo, taken), calibration)
-    lens = optics.lens
-    if not is_promising(patches := find_patches(photo, lens), lens):
-        return None
-    if taken.time_source == NO_CLOCK or not lens_known:
-        raise NoFixError(say.DISC_NEEDS_CLOCK() if taken.time_source == NO_CLOCK else say.DISC_NEEDS_LENS())
-    lights = [(patch, disc_in(patch, lens)) for patch in patches]
-    taken, horizon = reconciled(*_horizon(photo, taken, optics, _plain_body(lights)))
-    up = verticals_of(taken, horizon)[-1].up
-    if (disc := _chosen(lights, taken, lens, up)) is None or not could_be(looks := _looks(disc, taken, lens, up)):
-        return None
-    return SeenDisc(with_word_of_turning(taken, horizon), optics, horizon, looks)
+    lights, pointed = _Lights(photo, taken, optics), taken.pointed
+    tilt = next(iter(verticals_of(taken, None)), None)
+    anywhere = lights.weighed(None)
+    likely = lights.weighed(tilt.up, slack_rad=3 * sigma_rad(taken, tilt) + 1e-6) if tilt else anywhere
+    worth_a_word = bool(pointed) or _best(likely) > WORTH_A_WORD
+    if worth_a_word and (taken.time_source == NO_CLOCK or not lens_known):
+        kind = say.DISC_NEEDS_CLOCK if taken.time_source == NO_CLOCK else say.DISC_NEEDS_LENS
+        raise NoFixError(kind(seen=f"it is a photo of {with_article(pointed.body)}" if pointed else say.A_DISC_SHOWS))
+    seen: tuple[SeenDisc, ...] = ()
+    if _best(likely) > WORTH_KEEPING - 1.0 * bool(pointed) and lens_known and taken.time_source != NO_CLOCK:
+        try:
+            guide = _guide(likely, optics.lens, tilt.up if tilt else None)
+            taken, horizon = reconciled(*look_for_horizon(photo, taken, optics, guide))
+        except NoFixError:
+            if worth_a_word:
+                raise
+            return ()
+        weighed = lights.weighed(verticals_of(taken, horizon)[-1].up)
+        seen = _seen(weighed, with_word_of_turning(taken, horizon), optics, horizon)
+    if not seen and pointed:
+        sunken = pointed.pixel is not None and _best(anywhere) > WORTH_A_WORD
+        raise NoFixError(say.POINTED_SUNKEN(body=with_article(pointed.body)) if sunken else why_not_there(pointed))
+    if not seen and _best(anywhere) > PLAIN and tilt and not tilt.from_phone:  # only a typed tilt can have a wrong sign
+        raise NoFixError(say.DISC_SUNKEN())
+    return seen

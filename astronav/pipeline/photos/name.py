@@ -1,4 +1,4 @@
-"""Name what the photos show. There are three ways, and the surer ones go first, since their fixes help the others."""
+"""Name what the photos show. There are four ways, and the surer ones go first, since their fixes help the others."""
 
 from collections.abc import Sequence
 
@@ -25,10 +25,14 @@ def name_each(
         few, reasons = name_few_stars(points, track, request.dr, request.time, [*measured(named).evidence, *known])
         named += few
     unnamed = [each for each in seen if all(each.taken.name != other.taken.name for other in named)]
-    if discs := [each.disc for each in unnamed if each.disc]:
+    if with_discs := [each for each in unnamed if each.discs]:
         from astronav.pipeline.photos.name_disc import name_discs
 
-        bodies, objections = name_discs(discs, request, [*measured(named).evidence, *known])
+        bodies, objections = name_discs(
+            [each.discs for each in with_discs], request, [*measured(named).evidence, *known]
+        )
         named, reasons = [*named, *bodies], reasons | objections
-        unnamed = [each for each in unnamed if not each.disc or each.taken.name in objections]
-    return named, [SetAside(each.taken.name, reasons[each.taken.name], each.taken.time) for each in unnamed]
+        unnamed = [each for each in unnamed if all(each.taken.name != other.taken.name for other in bodies)]
+    return named, [
+        SetAside(each.taken.name, reasons.get(each.taken.name, each.otherwise), each.taken.time) for each in unnamed
+    ]

@@ -1,142 +1,152 @@
-"""Is a disc the Sun, the Moon or neither? First by how it looks; failing that, by where each body should be.
+"""Which of a photo's lights is the Sun, the Moon or a lone planet, if any is? The naming with the best odds.
 
-A wrong hour, date or DR can put either body at any altitude. So the almanac only chooses among what the picture
-allows, a name that rests on it says so, and one photo that it cannot explain spoils its word for all.
+A wrong hour, date or DR can put a body at any altitude. So the almanac only chooses among what the picture allows, a
+name that rests on it says so, and one photo that it cannot explain spoils its word for all.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-import numpy as np
-
+from astronav.core.frames import NM_PER_RAD
 from astronav.core.kinds import photos as say
-from astronav.core.notation import slip_text
-from astronav.core.notices import Notice, joined, phrase
-from astronav.navigation.checks.cure import covered, cure_text
-from astronav.navigation.checks.places import check_heading
-from astronav.navigation.reduction import correct, reduce
-from astronav.navigation.thresholds import CONTRADICTION_CHI_SQUARED, DISCORD_CHI_SQUARED, DR_SIGMA_NM
+from astronav.core.notices import Notice
+from astronav.core.results import SIGMAS_FOR_95
 from astronav.pipeline.evidence import Evidence
-from astronav.pipeline.photos.look_for_disc import SeenDisc
-from astronav.pipeline.photos.measure import PhotoEvidence
+from astronav.pipeline.photos.look_for_disc import WORTH_A_WORD, SeenDisc
 from astronav.pipeline.photos.measure_line import NamedDisc
+from astronav.pipeline.photos.name_odds import LEAST_LOG_LEAD, Naming, RoughPosition, place_text, slips_text
+from astronav.pipeline.photos.name_pointed import name_pointed
+from astronav.pipeline.photos.no_disc import with_article
 from astronav.pipeline.request import Request
-from astronav.vision.discs.looks import DARK_SKY, could_be, is_surely_the_sun, suits_the_moon
-from ephemeris.instant import HOUR_S, Instant
-from ephemeris.vectors import Direction
+from astronav.vision.discs.looks import A_POINT
+from ephemeris.places import RADIUS_KM
 
-BOAT_KN = 8.0  # 1σ of the run between a photo and the rough position, which the track is not asked for
-COMMON_SLIPS_H = (1, -1, 2, -2, 12, -12)
 ONE_LINE = timedelta(minutes=30)  # photos so close in time cannot show that the DR is the one at fault
-BY_ALTITUDE = {"Sun": say.TAKEN_FOR_THE_SUN, "Moon": say.TAKEN_FOR_THE_MOON}
-
-
-@dataclass(frozen=True)
-class _RoughPosition:
-    zenith: Direction
-    time: datetime
-
-
-def _rough_position(request: Request, discs: Sequence[SeenDisc], others: Sequence[Evidence]) -> _RoughPosition | None:
-    """The last fix's, or else the DR."""
-    if fixes := [each for each in others if each.measurement.points]:
-        last = max(fixes, key=lambda each: each.time)
-        return _RoughPosition(last.measurement.points[-1].zenith, last.time)
-    if request.dr is None:
-        return None
-    return _RoughPosition(request.dr, request.time or max(each.taken.time for each in discs))
-
-
-def _misfit(named: NamedDisc, rough: _RoughPosition, shift_s: float = 0.0) -> float:
-    """χ² of its altitude at the rough position, if it was really taken so much later."""
-    line, sight = named.geometry, named.corrected.sight
-    corrected = correct(replace(sight, time=sight.time + timedelta(seconds=shift_s)))
-    run_nm = BOAT_KN * (rough.time - sight.time).total_seconds() / HOUR_S
-    own_nm2 = sum(float(np.sum(part**2)) for part in (*line.errors.values(), *line.shared.values()))
-    return reduce(corrected, rough.zenith).intercept_nm ** 2 / (DR_SIGMA_NM**2 + run_nm**2 + own_nm2)
-
-
-def _place_text(named: NamedDisc, rough: _RoughPosition) -> str:
-    hc_deg = reduce(named.corrected, rough.zenith).hc_deg
-    return f"the {named.body} would be {abs(hc_deg):.0f}° {'up' if hc_deg > 0 else 'below the horizon'}"
-
-
-def _slips_that_fit(named: NamedDisc, rough: _RoughPosition) -> Iterator[str]:
-    """Only the common ones. Some hour or other will explain almost any altitude, and would give a false line."""
-    for letters, flip in (("E or W", (1, -1, 1)), ("N or S", (1, 1, -1))):
-        if _misfit(named, replace(rough, zenith=rough.zenith * flip)) < DISCORD_CHI_SQUARED:
-            yield f"if the DR has the wrong sign, {letters}"
-    for shift_s in covered(named.taken.time, [hours * HOUR_S for hours in COMMON_SLIPS_H]):
-        if _misfit(named, rough, shift_s) < DISCORD_CHI_SQUARED:
-            yield phrase("if {slip} ({cure})")(
-                slip=slip_text(shift_s), cure=cure_text(PhotoEvidence(named).clues, shift_s)
-            )
-            return
-
-
-def _why_none_fits(tried: Sequence[NamedDisc], rough: _RoughPosition, sure: bool) -> Notice:
-    likelier = min(tried, key=lambda each: each.body != ("Moon" if each.seen.looks.disc.sky < DARK_SKY else "Sun"))
-    slips = joined(", or ", _slips_that_fit(likelier, rough))
-    return say.NO_BODY_THERE(
-        degrees=likelier.corrected.airless_deg,
-        places=" and ".join(_place_text(each, rough) for each in tried),
-        slips=phrase(" It could be the {body} {slips}.")(body=likelier.body, slips=slips) if slips else "",
-        lamp="" if sure else ", and that it is no lamp",
-    )
+LONE_PLANETS = {"Venus": 0.0, "Jupiter": -0.7}  # log odds that each is the first to show at dusk
+AMPLE_LOG_ODDS = {"Sun": 2.3, "Moon": 2.7}  # lit cloud is at least near the Sun, but a lamp has no tie to the Moon
+SMEARED_NM = 30.0  # at 95%: from here on another photo is worth taking
 
 
 @dataclass(frozen=True)
 class _Verdict:
-    seen: SeenDisc
-    named: NamedDisc | None = None
-    sure: bool = False  # by its looks alone
+    name: str  # the photo's
+    naming: Naming | None = None
+    sure: bool = False  # without the DR
     objection: str = ""
     against_the_dr: bool = False
 
 
-def _verdict(seen: SeenDisc, rough: _RoughPosition | None) -> _Verdict:
-    sun = NamedDisc(seen, "Sun", None) if is_surely_the_sun(seen.looks) else None
-    if rough is None:
-        return _Verdict(seen, sun, sure=True, objection=say.DISC_NEEDS_DR())
-    tried = [sun] if sun else [NamedDisc(seen, body, rough.zenith) for body in could_be(seen.looks)]
-    instant = Instant(seen.taken.time)
-    allowed = [each for each in tried if each.body == "Sun" or suits_the_moon(seen.looks, instant, rough.zenith)]
-    near = [each for each in allowed if _misfit(each, rough) < CONTRADICTION_CHI_SQUARED]
-    if len(near) > 1:  # as at sunset, when the full Moon rises; a compass can tell
-        near = [each for each in near if not any(check_heading(PhotoEvidence(each).clues, rough.zenith))] or near
-    if len(near) > 1:
-        return _Verdict(seen, objection=say.SUN_OR_MOON())
-    if near and _misfit(near[0], rough) < DISCORD_CHI_SQUARED:
-        return _Verdict(seen, near[0], sure=sun is not None)
-    objection = _why_none_fits(allowed, rough, sun is not None) if allowed else say.UNLIKE_THE_MOON()
-    return _Verdict(seen, sun, sure=True, objection=objection, against_the_dr=True)
+def _rough_position(request: Request, discs: Sequence[SeenDisc], others: Sequence[Evidence]) -> RoughPosition | None:
+    """The last fix's, or else the DR."""
+    if fixes := [each for each in others if each.measurement.points]:
+        last = max(fixes, key=lambda each: each.time)
+        return RoughPosition(last.measurement.points[-1].zenith, last.time)
+    if request.dr is None:
+        return None
+    return RoughPosition(request.dr, request.time or max(each.taken.time for each in discs))
 
 
-def _with_warnings(named: NamedDisc, sure: bool) -> NamedDisc:
-    hidden = named.body == "Sun" and not named.seen.looks.disc.whole
-    warnings = [*[BY_ALTITUDE[named.body]()] * (not sure), *[say.SUN_PARTLY_HIDDEN()] * hidden]
-    return replace(named, seen=replace(named.seen, taken=named.taken.warned(*warnings)))
+def _namings(discs: Sequence[SeenDisc], rough: RoughPosition | None) -> list[Naming]:
+    """The likeliest first."""
+    namings = [
+        Naming(seen, body, log_odds + prior, rough)
+        for seen in discs
+        for kind, log_odds in seen.log_odds.items()
+        for body, prior in (LONE_PLANETS if kind == A_POINT else {kind: 0.0}).items()
+    ]
+    return sorted(namings, key=lambda each: -each.log_odds)
+
+
+def _sure_sun(discs: Sequence[SeenDisc]) -> Naming | None:
+    """Only the Sun can be known by its looks: nothing else is so bright."""
+    best, *others = _namings(discs, None)
+    return best if best.body == "Sun" and best.believed and not best.rival_among(others) else None
+
+
+def _is_outdone(best: Naming, namings: Sequence[Naming]) -> bool:
+    """Whether a light that looks plainly more like a body fits none. Then the DR or the time is wrong."""
+    looker = max(namings, key=lambda each: each.by_looks)
+    fits = any(each.fits for each in namings if each.seen is looker.seen and each.by_looks > WORTH_A_WORD)
+    return not fits and looker.by_looks > best.by_looks + LEAST_LOG_LEAD
+
+
+def _objection(discs: Sequence[SeenDisc], namings: Sequence[Naming], sure: bool) -> Notice | None:
+    """Why the light that looks most like the Sun or Moon is not believed. None if no light looks much like either."""
+    best = max((each for each in namings if each.body in RADIUS_KM), key=lambda each: each.by_looks, default=None)
+    if best and any(seen.rivalled and seen.log_odds.keys() != {A_POINT} for seen in discs):
+        return say.SEVERAL_DISCS(body=with_article(best.body), name=best.body)
+    if best is None or best.by_looks < WORTH_A_WORD:
+        return None
+    if best.rough is None:
+        return say.DISC_NEEDS_DR()
+    if best.fits:
+        return say.UNLIKE_THE_MOON() if best.body == "Moon" and best.log_odds < best.by_looks else None
+    alike = [each for each in namings if each.seen is best.seen and each.by_looks > WORTH_A_WORD and not each.fits]
+    return say.NO_BODY_THERE(
+        degrees=best.named.corrected.airless_deg,
+        places=" and ".join(place_text(each.named, best.rough) for each in alike),
+        slips=slips_text(best.named, best.rough),
+        lamp="" if sure or best.body == "Sun" else ", and that it is no lamp",
+    )
+
+
+def _verdict(discs: Sequence[SeenDisc], rough: RoughPosition | None) -> _Verdict:
+    name, sun = discs[0].taken.name, _sure_sun(discs)
+    if pointed := discs[0].taken.pointed:
+        told = name_pointed(discs, pointed, rough)
+        if isinstance(told, Naming):
+            return _Verdict(name, told, sure=True)
+        crossable = told.kind == say.BODY_ELSEWHERE and pointed.body == "Sun" and sun is not None
+        return _Verdict(name, sun if crossable else None, sure=True, objection=told, against_the_dr=crossable)
+    best, *others = namings = _namings(discs, rough)
+    if rough is None and sun:
+        return _Verdict(name, sun, sure=True)
+    if rough and best.believed and not _is_outdone(best, namings):
+        if (rival := best.rival_among(others)) is None:
+            return _Verdict(name, best, sure=sun is not None and best.body == "Sun")
+        if rival.body == best.body:
+            return _Verdict(name, objection=say.SEVERAL_DISCS(body=with_article(best.body), name=best.body))
+        if rival.fits and best.body in RADIUS_KM:
+            return _Verdict(name, objection=say.SUN_OR_MOON())
+    objection = _objection(discs, namings, sun is not None)
+    against_the_dr = objection is not None and objection.kind in (say.NO_BODY_THERE, say.UNLIKE_THE_MOON)
+    return _Verdict(name, sun if against_the_dr else None, True, objection or "", against_the_dr)
+
+
+def _warnings(naming: Naming, sure: bool) -> Iterator[Notice]:
+    disc_nm = SIGMAS_FOR_95 * NM_PER_RAD * naming.seen.looks.disc.sigma_rad
+    if naming.body not in RADIUS_KM:
+        yield say.TAKEN_FOR_A_POINT(body=naming.body)
+    elif naming.log_odds < AMPLE_LOG_ODDS[naming.body] and not (naming.body == "Sun" and naming.rough is None and sure):
+        yield say.TAKEN_FOR_THE_SUN() if naming.body == "Sun" else say.TAKEN_FOR_THE_MOON()
+    if naming.body == "Sun" and disc_nm > SMEARED_NM:
+        yield say.SUN_PARTLY_HIDDEN(miles=disc_nm)
+
+
+def _with_warnings(naming: Naming, sure: bool) -> NamedDisc:
+    seen = naming.seen
+    return replace(naming.named, seen=replace(seen, taken=seen.taken.warned(*_warnings(naming, sure))))
 
 
 def name_discs(
-    discs: Sequence[SeenDisc], request: Request, others: Sequence[Evidence]
+    photos: Sequence[Sequence[SeenDisc]], request: Request, others: Sequence[Evidence]
 ) -> tuple[list[NamedDisc], dict[str, str]]:
-    """The discs that could be named, and the reason for each other, by its photo's name.
+    """A body for each photo's lights, or else a reason by the photo's name, if its lights are worth one.
 
     `others` is the rest of the evidence. A sure Sun that is far from the DR is kept if anything can cross it.
     """
-    rough = _rough_position(request, discs, others)
-    verdicts = [_verdict(seen, rough) for seen in discs]
+    rough = _rough_position(request, [discs[0] for discs in photos], others)
+    verdicts = [_verdict(discs, rough) for discs in photos]
     discredited = any(each.against_the_dr for each in verdicts)
-    times = [each.seen.taken.time for each in verdicts if each.named and each.sure]
+    times = [each.naming.seen.taken.time for each in verdicts if each.naming and each.sure]
     crossed = bool(others) or request.sights is not None or (bool(times) and max(times) - min(times) > ONE_LINE)
     named, reasons = [], {}
     for each in verdicts:
-        if each.named is None or (each.against_the_dr and not crossed):
-            reasons[each.seen.taken.name] = each.objection
+        if each.naming is None or (each.against_the_dr and not crossed):
+            reasons[each.name] = each.objection
         elif discredited and not each.sure:
-            reasons[each.seen.taken.name] = say.DR_DISCREDITED()
+            reasons[each.name] = say.DR_DISCREDITED()
         else:
-            named.append(_with_warnings(each.named, each.sure))
-    return named, reasons
+            named.append(_with_warnings(each.naming, each.sure))
+    return named, {name: reason for name, reason in reasons.items() if reason}

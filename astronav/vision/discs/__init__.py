@@ -1,1 +1,1 @@
-"""The Sun or the Moon in a picture: bright patches, the circles in their outlines, and the disc that those agree on."""
+"""One body in a picture. `search` finds the lights that may be one, and `looks` says how well each suits each body."""

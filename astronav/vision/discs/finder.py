@@ -1,13 +1,14 @@
 """Whether a bright patch is a disc, and where its centre is. Which body it may be is not asked here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from astronav.core.lens import Lens
 from astronav.vision.discs.arcs import WHOLE_COVER, Arc, fit_arc
-from astronav.vision.discs.patches import RADIUS_RAD, Patch, disc_axes_px
+from astronav.vision.discs.disc import BLOOMED, Disc, Shape
+from astronav.vision.discs.patches import NEARLY_WHITE, RADIUS_RAD, Patch, disc_axes_px
 from ephemeris.vectors import Array
 
 ANY_FLATTENING = (1.0, 0.86)  # height over width: refraction leaves 0.83 at the horizon
@@ -16,37 +17,20 @@ LEAST_COVER = 0.36
 MOST_SPILL = 0.2
 CONCENTRIC_SHARE = 0.2  # of an outline's radius
 LEAST_OUTLINES = 2
-LEAST_RADIUS, BLOOMED = 0.88, 1.4  # true radii
+LEAST_RADIUS = 0.88  # true radii
 LEAST_HALO = 0.22  # of a bloom's width, from its innermost outline to its outermost. A white ball has none
 CLEAR_CONTRAST, LEAST_CORE = 25.0, 0.25  # what a bloom that is partly hidden needs: levels, and of its radius
-NEARLY_WHITE = 210.0  # an editor, or a phone's tone curve, may leave what was burnt out this dim
 LIMB_SHARE, LIMB_PX = 0.1, 1.0  # of the radius, and the camera's blur: how wide a limb is between two levels
-ALONE_RADII = 1.6
 # 1σ of the centre, in true radii.
 EDGE_SIGMA = 0.02
 BLOOM_SHARE = 0.03  # of the bloom's width: haze and flare are never quite even
 HIDDEN_SHARE = 0.5  # bloom gathers round the part that shows, and not round the disc's centre
-
-
-@dataclass(frozen=True)
-class Disc:
-    centre_px: Array
-    radius_px: float
-    sigma_rad: float  # of its centre
-    bloom: float  # its radius over the true one
-    cover: float  # the share of its rim that shows
-    rim_up: float  # the cosine of the angle from straight up to the middle of that part
-    alone: bool  # its faintest outline is its own: no cloud, post or rigging shines beside it
-    burnt: bool
-    sky: float  # the level round it, from 0 to 255
-
-    @property
-    def whole(self) -> bool:
-        return self.cover > WHOLE_COVER
-
-    @property
-    def bloomed(self) -> bool:
-        return self.bloom > BLOOMED
+OVAL_SHARE = 0.25  # of the long semi-axis less the short: what draws a bloom out may also move it
+INNER_OVALS = 3
+# Log odds against an accident. Among real skies, lit cloud follows half a circle in about one photo in ten.
+COVERS, COVER_LOG_ODDS = (LEAST_COVER, 0.55, 0.95), (0.3, 1.3, 3.0)
+OVAL_LOG_ODDS, PER_RAGGED, PER_ASPECT = 2.4, -13.0, -0.35
+HALOS, HALO_LOG_ODDS = (1.1, 1.3, 1.6), (-3.0, -0.5, 0.3)  # its outermost oval's radius over its innermost's
 
 
 def _radius_px(shape: Array) -> float:
@@ -96,8 +80,6 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
     radius, cover = np.average([(arc.radius, arc.cover) for arc in arcs], axis=0, weights=weights).tolist()
     radius_px, bloom_width = _radius_px(shape), max(radius - 1, 0)
     centre_px, hidden = patch.core_px + shape @ np.array([centre.real, centre.imag]), 1 - cover
-    faintest_px = np.linalg.norm(patch.outlines[-1] - centre_px, axis=1).max(initial=0)
-    compact = faintest_px < ALONE_RADII * max(arc.radius for arc in arcs) * radius_px
     doubts = (
         EDGE_SIGMA,
         BLOOM_SHARE * bloom_width,
@@ -106,15 +88,16 @@ def _disc(patch: Patch, shape: Array, arcs: Sequence[Arc]) -> Disc:
         hidden**2 * (0.3 * radius + 1 / radius_px),  # a short arc leaves its centre loose
     )
     return Disc(
+        Shape.CIRCLE,
         centre_px=centre_px,
         radius_px=radius * radius_px,
         sigma_rad=float(np.linalg.norm(doubts) * RADIUS_RAD),
+        log_odds=float(np.interp(cover, COVERS, COVER_LOG_ODDS)),
+        peak=patch.peak,
+        sky=patch.sky,
+        burnt=patch.burnt,
         bloom=radius,
         cover=cover,
-        rim_up=-float(np.sin(np.angle(np.average([arc.rim for arc in arcs], weights=weights)))),
-        alone=bool(compact and (patch.burnt or not patch.crowded)),
-        burnt=patch.burnt,
-        sky=patch.sky,
     )
 
 
@@ -127,15 +110,60 @@ def _is_sharp(patch: Patch, disc: Disc) -> bool:
     return bool((crisp & (reaches_px[2:] < BLOOMED * true_px + LIMB_PX)).any())
 
 
-def disc_in(
-    patch: Patch, lens: Lens, up_px: Array = PICTURE_UP, flattenings: Sequence[float] = ANY_FLATTENING
-) -> Disc | None:
-    """`up_px` is the unit step in the picture towards the zenith, along which refraction flattens a low disc."""
+def _circle(patch: Patch, lens: Lens, up_px: Array, flattenings: Sequence[float]) -> Disc | None:
     fits = [(shape, _arcs(patch, shape)) for shape in _shapes(lens, patch, up_px, flattenings)]
     discs = [(shape, arcs) for shape, arcs in fits if _is_a_disc(patch, arcs, _radius_px(shape))]
     if not discs:
         return None
     disc = _disc(patch, *max(discs, key=lambda fit: sum(arc.merit**2 for arc in fit[1])))
-    in_the_picture = (abs(disc.centre_px - lens.centre) + disc.radius_px < lens.centre).all()
-    blooms = patch.burnt or (patch.peak > NEARLY_WHITE and patch.peak - patch.sky > CLEAR_CONTRAST and disc.whole)
-    return disc if in_the_picture and (blooms or _is_sharp(patch, disc)) else None
+    blooms = patch.burnt or (_is_nearly_white(patch) and disc.cover > WHOLE_COVER)
+    return disc if blooms or _is_sharp(patch, disc) else None
+
+
+def _is_nearly_white(patch: Patch) -> bool:
+    return patch.peak > NEARLY_WHITE and patch.peak - patch.sky > CLEAR_CONTRAST
+
+
+def _oval(patch: Patch, lens: Lens) -> Disc | None:
+    """A bloom of any smooth shape. The body is somewhere in its core, so the less regular that is, the wider its σ."""
+    ovals, true_px = patch.ovals[:INNER_OVALS], _radius_px(disc_axes_px(lens, patch.core_px))
+    if len(ovals) < INNER_OVALS or not (patch.burnt or _is_nearly_white(patch)):
+        return None
+    centres_px = np.array([oval.centre_px for oval in ovals])
+    short_px, long_px, ragged = np.mean([(oval.short_px, oval.long_px, oval.ragged) for oval in ovals], axis=0).tolist()
+    radius_px, halo = float(np.sqrt(short_px * long_px)), patch.ovals[-1].radius_px / ovals[0].radius_px
+    if radius_px < LEAST_RADIUS * true_px:
+        return None
+    doubts_px = (
+        EDGE_SIGMA * true_px,
+        BLOOM_SHARE * radius_px,
+        OVAL_SHARE * (long_px - short_px),
+        ragged * radius_px,
+        np.linalg.norm(centres_px[-1] - centres_px[0]),
+    )
+    regularity = OVAL_LOG_ODDS + PER_RAGGED * ragged + PER_ASPECT * (long_px / short_px - 1)
+    return Disc(
+        Shape.OVAL,
+        centre_px=centres_px.mean(axis=0),
+        radius_px=radius_px,
+        sigma_rad=float(np.linalg.norm(doubts_px) * RADIUS_RAD / true_px),
+        log_odds=regularity + float(np.interp(halo ** (len(patch.outlines) / len(patch.ovals)), HALOS, HALO_LOG_ODDS)),
+        peak=patch.peak,
+        sky=patch.sky,
+        burnt=True,
+        bloom=radius_px / true_px,
+    )
+
+
+def disc_in(
+    patch: Patch, lens: Lens, up_px: Array = PICTURE_UP, flattenings: Sequence[float] = ANY_FLATTENING
+) -> Disc | None:
+    """A circle or an oval, whichever fixes the centre better. It must lie wholly in the picture.
+
+    `up_px` is the unit step in the picture towards the zenith, along which refraction flattens a low disc.
+    """
+    discs = [disc for disc in (_circle(patch, lens, up_px, flattenings), _oval(patch, lens)) if disc]
+    discs = [disc for disc in discs if (abs(disc.centre_px - lens.centre) + disc.radius_px < lens.centre).all()]
+    if not discs:
+        return None
+    return replace(min(discs, key=lambda disc: disc.sigma_rad), log_odds=max(disc.log_odds for disc in discs))

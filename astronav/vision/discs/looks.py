@@ -1,35 +1,60 @@
-"""What a disc's looks and the photo's exposure allow it to be."""
+"""How well a light's looks and the photo's exposure suit each body, and how far its centre is from the body's.
+
+Each piece of evidence is a log likelihood: 0 if it suits the body, and -2 if one photo in a hundred of that body would
+be so. None rules a body out alone, since a phone's processing can do strange things.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from astronav.core.records import Metadata
-from astronav.vision.discs.finder import Disc
+from astronav.vision.discs.disc import Disc, Shape
 from astronav.vision.discs.patches import RADIUS_RAD
-from ephemeris.instant import Instant
-from ephemeris.phase import PHASE_SHARE, PHASE_SHARE_SIGMA, Phase, moon_phase
-from ephemeris.places import sun_altitude_deg
-from ephemeris.vectors import Direction
+from astronav.vision.light import linear
+from ephemeris.phase import PHASE_SHARE, PHASE_SHARE_SIGMA, Phase
 
-# The luminance that an exposure shows as white. The full Moon has at most 4000 cd/m², and a sunset sky some hundreds.
-MOON_BURNS_CD_M2, NIGHT_CD_M2 = 5000.0, 200.0
-MOON_BURNS_S, NIGHT_S = 1 / 1000, 1 / 15  # the same, for a photo that gives only its exposure time
-LEAST_BURNT_COVER, LEAST_DIM_COVER = 0.42, 0.65  # of the Sun's rim, unless the sea hides the rest
-VAGUEST_RAD = np.radians(12 / 60)  # 1σ: a centre less sure than this may be that of a gap in the cloud
+A_POINT = "a planet or a star"
+Curve = tuple[tuple[float, ...], tuple[float, ...]]  # values, and the log likelihood at each
+
+# By luminance, as log cd/m². The full Moon has at most 3.6, shown as up to 4; haze dims a setting Sun to 3.5.
+SUN_BY_LUMINANCE: Curve = (2.6, 3.4), (-4, 0)
+MOON_BY_LUMINANCE: Curve = (4.3, 5.0), (0, -4)
+LIFTED_ON_BLACK = 0.6  # a phone that exposes for the Moon in a black sky may lift it further, to white
+PLANET_BY_SKY: Curve = (0.5, 1.7, 3.0, 3.5), (-1.5, 0.5, 0.5, -1.5)  # stars show in a darker one, and birds by day
+# By altitude, in degrees.
+SHARP_SUN_BY_ALTITUDE: Curve = (6, 14), (0, -1.5)  # higher, only a filter or a veil of cloud stops its bloom
+BURNT_MOON_BY_ALTITUDE: Curve = (1, 4), (-3, 0)  # lower, it is likelier a ship's light or a lighthouse
+DIM_SUN_BY_COVER: Curve = (0.5, 0.8), (-2.5, 0)  # unless the sea hides the rest
+MOON_BY_LOST_PHASE: Curve = (0.3, 0.6), (0, -3)  # the dark share of a Moon that shows as round, over its bloom²
+LAMP_LOG_ODDS = 1.5  # at best: a round, burnt-out light at night is no great rarity
+NEW_SHARE = 0.015  # lit: a thinner Moon is lost in the Sun's glare
 DARK_SKY = 60.0  # of 255
-HAZY_DEG = 10.0  # only below this does the air dim the Sun enough to leave it sharp
-LAMPS_DEG = 2.0  # below this a burnt-out light at night is likelier a ship's or a lighthouse's
-LEAST_BURNT_MOON = 0.85  # true radii: what is smaller is a planet or a lamp
-DUSK_DEG = 3.0  # with the Sun higher, a picture that shows the sky cannot bloom the Moon
-NEW_SHARE, GIBBOUS_SHARE, FULL_SHARE = 0.02, 0.6, 0.93  # of the Moon that is lit
-SHARP = 1.15  # true radii: with no more bloom than this, a phase shows
-PHASE_LOST = 2.2  # and with this much, any phase is round
-PHASE_SLACK_DEG = 45.0
+BURNT_TIMES = 2.0  # white: the least that a burnt-out light is likely to have
+WHITE_CD_M2_S = 5.0  # over the exposure time: a phone's white, if that is all that the photo gives
 # Of a circle cut by a level line: the height above it of what shows (its centroid), and of the circle's centre.
 SHOWING_RADII, CENTRE_RADII = (0.0, 0.205, 0.424, 0.671, 1.0), (-1.0, -0.5, 0.0, 0.5, 1.0)
 ON_THE_SEA_SHARE = 0.07  # of its radius: 1σ of the lift that a bloom gets from lying partly on the darker sea
 LIMB_COVER, LIGHT_COVER = 0.55, 0.85  # a circle with so much of its rim showing follows the limb, or all the light
+
+
+def white_cd_m2(metadata: Metadata) -> float | None:
+    return metadata.white_cd_m2 or (WHITE_CD_M2_S / metadata.exposure_s if metadata.exposure_s else None)
+
+
+def _light(level: float) -> float:
+    """As a share of white."""
+    return float(linear(np.array([np.clip(level, 1, 255)], np.uint8))[0])
+
+
+def _along(curve: Curve, value: float) -> float:
+    return float(np.interp(value, *curve))
+
+
+def planet_log_likelihood(metadata: Metadata, sky: float) -> float:
+    """That a lone point is a planet, in a sky of this level."""
+    white = white_cd_m2(metadata)
+    return _along(PLANET_BY_SKY, np.log10(white * _light(sky)) if white else 0.0)
 
 
 @dataclass(frozen=True)
@@ -39,8 +64,48 @@ class Looks:
     altitude_deg: float  # as seen
     height_radii: float  # of its centre above the sea horizon. Below 1 it is partly set
 
+    @property
+    def sky_cd_m2(self) -> float | None:
+        """None if the photo does not give its exposure, or the sky is too near black to say."""
+        white = white_cd_m2(self.metadata)
+        return white * _light(self.disc.sky) if white and self.disc.sky > DARK_SKY else None
+
+    def _sun(self, white: float | None) -> float:
+        disc = self.disc
+        log_odds = disc.log_odds + _along(SHARP_SUN_BY_ALTITUDE, self.altitude_deg) * (not disc.bloomed)
+        if not disc.burnt and self.height_radii > disc.bloom:
+            log_odds += _along(DIM_SUN_BY_COVER, disc.cover)
+        if white:
+            shown_as = 2 * BURNT_TIMES if disc.burnt else _light(disc.peak)
+            log_odds += _along(SUN_BY_LUMINANCE, np.log10(white * shown_as))
+        return log_odds
+
+    def _moon(self, white: float | None, lit_share: float) -> float:
+        """Bloom fades as the cube of the distance, so a light's luminance goes as the cube of its bloom."""
+        disc, log_odds = self.disc, self.disc.log_odds
+        if disc.shape is not Shape.PHASE:  # a sharp Moon would have shown its phase
+            log_odds = min(log_odds - 1, LAMP_LOG_ODDS) if disc.burnt else log_odds - 2
+            log_odds += _along(MOON_BY_LOST_PHASE, (1 - lit_share) / disc.bloom**2) * (disc.shape is Shape.CIRCLE)
+        if disc.burnt and disc.cover > LIGHT_COVER:
+            log_odds = min(log_odds, LAMP_LOG_ODDS) + _along(BURNT_MOON_BY_ALTITUDE, self.altitude_deg)
+        if white:
+            shown_as = BURNT_TIMES * disc.bloom**3 if disc.burnt else max(_light(disc.peak) - _light(disc.sky), 1e-3)
+            log_odds += _along(MOON_BY_LUMINANCE, np.log10(white * shown_as) - LIFTED_ON_BLACK * (disc.sky < DARK_SKY))
+        return log_odds - 4 * (lit_share < NEW_SHARE)
+
+    def log_odds(self, lit_share: float) -> dict[str, float]:
+        """That it is each body that its shape allows, and no accident. `lit_share` is the Moon's at that time."""
+        if self.disc.shape is Shape.POINT:
+            return {A_POINT: self.disc.log_odds}
+        white = white_cd_m2(self.metadata)
+        return {"Moon": self._moon(white, lit_share)} | (
+            {} if self.disc.shape is Shape.PHASE else {"Sun": self._sun(white)}
+        )
+
     def lift_by_phase_rad(self, phase: Phase) -> tuple[float, float]:
-        """How far the circle found is above the Moon's centre, and the σ of that. Bloom centres on what shines."""
+        """How far the centre found is above the Moon's, and the σ of that. Bloom centres on what shines."""
+        if self.disc.shape is Shape.PHASE:
+            return 0.0, 0.0
         share = PHASE_SHARE * float(np.interp(self.disc.cover, [LIMB_COVER, LIGHT_COVER], [0, 1]))
         upward_rad = phase.offset_rad * phase.sunward_up
         return share * upward_rad, PHASE_SHARE_SIGMA * abs(upward_rad)
@@ -52,53 +117,3 @@ class Looks:
         set_radii = max(height, 0) - float(np.interp(height, SHOWING_RADII, CENTRE_RADII)) if height < 1 else 0.0
         lift_rad = float(np.clip(bloom - 1, 0, 1)) * set_radii * RADIUS_RAD
         return lift_rad, float(np.hypot(lift_rad / 2, ON_THE_SEA_SHARE * bloom * RADIUS_RAD * (height < bloom)))
-
-
-def _exposed_for_day(looks: Looks) -> bool:
-    metadata = looks.metadata
-    return metadata.white_cd_m2 > MOON_BURNS_CD_M2 if metadata.white_cd_m2 else 0 < metadata.exposure_s < MOON_BURNS_S
-
-
-def _outshines_the_moon(looks: Looks) -> bool:
-    """A phone that exposes for the Moon may lift it to white, but its sky is then black, or it is high and sharp."""
-    disc = looks.disc
-    sunlike = disc.sky > DARK_SKY and (disc.bloomed or looks.altitude_deg < HAZY_DEG)
-    return _exposed_for_day(looks) and disc.burnt and sunlike
-
-
-def _could_be_the_sun(looks: Looks) -> bool:
-    disc, metadata = looks.disc, looks.metadata
-    night = metadata.white_cd_m2 < NIGHT_CD_M2 if metadata.white_cd_m2 else metadata.exposure_s > NIGHT_S
-    if disc.sky > DARK_SKY:
-        bright_enough = disc.bloomed or looks.altitude_deg < HAZY_DEG
-    else:  # through a filter, or with the shortest of exposures
-        bright_enough = not disc.bloomed or _exposed_for_day(looks)
-    round_enough = looks.height_radii < disc.bloom or disc.cover > (
-        LEAST_BURNT_COVER if disc.burnt else LEAST_DIM_COVER
-    )
-    return not night and bright_enough and round_enough and disc.sigma_rad < VAGUEST_RAD
-
-
-def _could_be_the_moon(looks: Looks) -> bool:
-    disc = looks.disc
-    like_a_lamp = disc.burnt and (looks.altitude_deg < LAMPS_DEG or disc.bloom < LEAST_BURNT_MOON)
-    return disc.alone and (disc.whole or disc.bloom < PHASE_LOST) and not like_a_lamp and not _outshines_the_moon(looks)
-
-
-def could_be(looks: Looks) -> list[str]:
-    return [body for body, test in (("Sun", _could_be_the_sun), ("Moon", _could_be_the_moon)) if test(looks)]
-
-
-def is_surely_the_sun(looks: Looks) -> bool:
-    return _could_be_the_sun(looks) and _outshines_the_moon(looks)
-
-
-def suits_the_moon(looks: Looks, instant: Instant, zenith: Direction) -> bool:
-    """Whether it has the Moon's phase and brightness, as they were at that time and place."""
-    disc, phase = looks.disc, moon_phase(instant, zenith)
-    if phase.lit_share < NEW_SHARE or (disc.bloomed and sun_altitude_deg(instant, zenith) > DUSK_DEG):
-        return False
-    if disc.whole:
-        return disc.bloom > SHARP or phase.lit_share > GIBBOUS_SHARE or disc.cover < FULL_SHARE
-    seen_deg, expected_deg = np.degrees(np.arccos(np.clip([disc.rim_up, phase.sunward_up], -1, 1)))
-    return phase.lit_share < FULL_SHARE and bool(abs(seen_deg - expected_deg) < PHASE_SLACK_DEG)

@@ -6,20 +6,21 @@ import cv2
 import numpy as np
 
 from astronav.core.lens import Lens
-from astronav.core.records import Photo
+from astronav.vision.discs.ovals import Oval, oval_of
 from astronav.vision.light import binned, unbinned
 from ephemeris.vectors import Array, Picture, Pixels
 
 RADIUS_RAD = np.radians(16 / 60)  # of either body, within 8%
 BURNT_LEVEL = 238.0  # of 255
+NEARLY_WHITE = 210.0  # an editor, or a phone's tone curve, may leave what was burnt out this dim
 LEAST_CONTRAST = 12.0
 SEED_RADIUS_PX = 2.5  # the least that a disc is shrunk to, for the search
 SEED_SCALES = 4  # each twice the last, for ever more bloom
 SEEDS_EACH = 3
 WORK_RADIUS_PX = 12  # what a disc is resampled to, for its outlines
 BAR_PX = 14  # at that scale: a mast or a streak of cloud so wide does not part a disc
-NEIGHBOUR_PX = 48
 REACH_RADII = 14
+BROAD_RADII, BROAD_TIMES = 5.0, 3.0  # a bloom with so broad a core is looked at in a window so many times wider
 LEVELS = (0.95, 0.88, 0.78, 0.65, 0.5, 0.35)  # of the way from the surrounding sky to the peak
 
 
@@ -30,7 +31,7 @@ class Patch:
     core_px: Array
     core_radius_px: float  # of the largest circle inside its innermost outline
     outlines: tuple[Pixels, ...]  # the innermost first
-    crowded: bool  # others like it lie near, as among puffs of cloud
+    ovals: tuple[Oval, ...]  # of those outlines that close
     peak: float
     sky: float
     burnt: bool
@@ -82,15 +83,26 @@ def _seeds(picture: Array, radius_px: float) -> list[Array]:
     return seeds
 
 
+def cut_out(picture: Picture, centre_px: Array, reach_px: float) -> tuple[Picture, Array]:
+    """The part of a picture round a pixel, and where its first pixel is."""
+    start = np.maximum(centre_px - reach_px, 0).astype(int)
+    end = np.maximum(centre_px + reach_px + 1, start + 1).astype(int)
+    return picture[start[1] : end[1], start[0] : end[0]], start
+
+
+def _seeds_near(picture: Array, radius_px: float, near_px: Array) -> list[Array]:
+    part, start = cut_out(picture, near_px, REACH_RADII * radius_px + 32)
+    return [start + seed_px for seed_px in _seeds(part, radius_px)]
+
+
 def _window(picture: Array, seed_px: Array, radius_px: float) -> tuple[Array, Array, Array]:
     """The levels round a seed at the working scale; and the origin and step that lead back to the picture's pixels."""
-    size = np.array(picture.shape[1::-1])
-    start = np.maximum(seed_px - REACH_RADII * radius_px, 0).astype(int)
-    end = np.minimum(seed_px + REACH_RADII * radius_px + 1, size).astype(int)
-    wanted = np.maximum((end - start) * WORK_RADIUS_PX / radius_px, 4).astype(int)
+    part, start = cut_out(picture, seed_px, REACH_RADII * radius_px)
+    size = np.array(part.shape[1::-1])
+    wanted = np.maximum(size * WORK_RADIUS_PX / radius_px, 4).astype(int)
     method = cv2.INTER_AREA if radius_px > WORK_RADIUS_PX else cv2.INTER_LINEAR
-    levels = shown(cv2.resize(picture[start[1] : end[1], start[0] : end[0]], wanted.tolist(), interpolation=method))
-    step = (end - start) / wanted
+    levels = shown(cv2.resize(part, wanted.tolist(), interpolation=method))
+    step = size / wanted
     return cv2.GaussianBlur(levels, (0, 0), 0.8), start + (step - 1) / 2, step
 
 
@@ -124,11 +136,20 @@ def _patch(picture: Array, seed_px: Array, radius_px: float) -> Patch | None:
         core_px=origin + step * core,
         core_radius_px=depth * float(step.mean()),
         outlines=tuple(origin + step * _outline(region) for region in regions),
-        crowded=bool(_region(levels, heights[-1], inside, NEIGHBOUR_PX).sum() > 1.1 * regions[-1].sum()),
+        ovals=tuple(oval for region in regions if (oval := oval_of(region, origin, step))),
         peak=peak,
         sky=sky,
         burnt=peak > BURNT_LEVEL or (picture.dtype == np.uint8 and min(red, green) > BURNT_LEVEL),
     )
+
+
+def _whole_patch(picture: Array, seed_px: Array, radius_px: float) -> Patch | None:
+    """A high Sun's bloom may fill the usual window."""
+    patch = _patch(picture, seed_px, radius_px)
+    if patch is None or patch.core_radius_px > BROAD_RADII * radius_px:
+        broad = _patch(picture, seed_px, BROAD_TIMES * radius_px)
+        return broad if broad and broad.core_radius_px > BROAD_RADII * radius_px / 2 else patch
+    return patch
 
 
 def disc_axes_px(lens: Lens, place_px: Array) -> Array:
@@ -139,15 +160,15 @@ def disc_axes_px(lens: Lens, place_px: Array) -> Array:
     return np.asarray(RADIUS_RAD * axes / np.sqrt(np.maximum(squares, 1e-16)) @ axes.T)
 
 
-def find_patches(photo: Photo, lens: Lens) -> list[Patch]:
-    """The brightest and broadest first."""
-    picture, patches = photo.pixels if photo.colour is None else photo.colour, list[Patch]()
-    radius_px = RADIUS_RAD * lens.focal_px
+def find_patches(picture: Picture, lens: Lens, near_px: Array | None = None) -> list[Patch]:
+    """The brightest and broadest first. `near_px` is one more place to look."""
+    radius_px, patches = RADIUS_RAD * lens.focal_px, list[Patch]()
+    seeds = _seeds(picture, radius_px) + ([] if near_px is None else _seeds_near(picture, radius_px, near_px))
 
     def is_new(place_px: Array) -> bool:
         return all(np.linalg.norm(place_px - each.core_px) > each.core_radius_px + radius_px for each in patches)
 
-    for seed_px in _seeds(picture, radius_px):
-        if is_new(seed_px) and (patch := _patch(picture, seed_px, radius_px)) and is_new(patch.core_px):
+    for seed_px in seeds:
+        if is_new(seed_px) and (patch := _whole_patch(picture, seed_px, radius_px)) and is_new(patch.core_px):
             patches.append(patch)
     return sorted(patches, key=lambda each: (each.burnt, each.core_radius_px if each.burnt else each.peak))[::-1]
