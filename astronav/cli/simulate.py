@@ -39,6 +39,13 @@ def _add_sea(parser: argparse.ArgumentParser) -> None:
     sea.add_argument("--surf", action="store_true", help="lines of breakers below the horizon")
     sea.add_argument("--rail", action="store_true", help="a guard rail, with a bar on each side of the horizon")
     sea.add_argument(
+        "--quay",
+        type=options.number(0, 30),
+        default=0.0,
+        metavar="DEG",
+        help="the edge of a quay or a deck, so far below the horizon",
+    )
+    sea.add_argument(
         "--fade", type=options.number(0, 1), default=0.0, metavar="SHARE", help="of the horizon, lost in haze"
     )
 
@@ -162,6 +169,7 @@ def _scene(arguments: argparse.Namespace, lens: "Lens", look: "Look") -> "Scene"
             surf=arguments.surf,
             rail=arguments.rail,
             fade=arguments.fade,
+            quay_deg=arguments.quay,
         ),
     )
 

@@ -29,6 +29,7 @@ class Sea:
     surf: bool = False
     rail: bool = False
     fade: float = 0.0  # the share of the picture's width in which haze hides the horizon
+    quay_deg: float = 0.0  # how far below the horizon the edge of a quay or a deck lies; 0 for none
 
 
 @dataclass(frozen=True)

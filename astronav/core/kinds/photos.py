@@ -15,7 +15,9 @@ CAMERA_CLOCK_UNCHECKED = Kind(
 CAMERA_ERROR_UNUSED = Kind(
     "camera-error-unused", "the time is not the camera's own, so [[--camera-error|its error]] is not applied"
 )
-NO_TIME = Kind("no-time", "no time is stored in this photo. Give [[--time|the time]], or a time in its IMU file.")
+NO_TIME = Kind(
+    "no-time", "no time is stored in this photo. Give [[--time|the time]], or a time in its [[IMU|tilt]] file."
+)
 NO_ZONE = Kind(
     "photo-time-has-no-zone",
     "its time, {time:%Y-%m-%d %H:%M:%S}, has no zone. "
@@ -31,7 +33,7 @@ UNTIMED = Kind("photos-untimed", "these photos have no times of their own, so th
 SAME_EXPOSURE = Kind("same-exposure", "{first} and {second} are the same exposure. Give it once.")
 ONE_TIME_FOR_MANY = Kind(
     "one-time-for-many",
-    "it has one time, but there are several photos. Give one [[--imu|IMU file]] for each photo, "
+    "it has one time, but there are several photos. Give one [[--imu|tilt file]] for each photo, "
     "in the same order, or leave the time out.",
 )
 DISAGREES = Kind("photo-disagrees", "it disagrees with the rest. Check its time and tilt.")
@@ -42,10 +44,12 @@ DISC_DISAGREES = Kind(
 # The tilt
 NO_VERTICAL = Kind(
     "no-vertical",
-    "nothing says which way is up. Give an IMU file [[with --imu|together with the photo]], "
+    "nothing says which way is up. Give [[an IMU file with --imu|a tilt file together with the photo]], "
     "or [[--height-of-eye|the height of eye]] if the sea horizon is in the picture.",
 )
-NO_TILT = Kind("no-tilt", "nothing says which way is up. Give an IMU file [[with --imu|together with the photo]].")
+NO_TILT = Kind(
+    "no-tilt", "nothing says which way is up. Give [[an IMU file with --imu|a tilt file together with the photo]]."
+)
 NO_ROLL = Kind(
     "no-roll",
     "no roll was given, so the camera is taken as level to {sigma_deg:g}°. Each degree of roll costs up to 60 nm",
@@ -153,8 +157,8 @@ HORIZON_UNCONFIRMED = Kind(
 )
 HORIZON_AGAINST_TILT = Kind(
     "horizon-against-tilt",
-    "the horizon found contradicts the tilt by {degrees:.1f}°, so the tilt is used instead. "
-    "If the IMU can be that far out, say so with tilt_bias_deg",
+    "the horizon found contradicts the tilt by {degrees:.1f}°, so the tilt is used instead"
+    "[[. If the IMU can be that far out, say so with tilt_bias_deg|]]",
 )
 HORIZON_OVERRULED = Kind("horizon-as-pointed", "the edge at your two points is used as the horizon, though {objection}")
 HORIZON_BACKED = Kind(
