@@ -15,6 +15,7 @@ from ephemeris.vectors import Array, Direction, from_angles, to_angles
 HALF = 250.0  # of the square's side, in SVG units
 STEPS_ARCMIN = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800)
 HEMISPHERE_NM = 5400.0
+COAST_HALF_NM = HALF * FINEST_NM_PER_PX  # of the closest chart that shows land
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ def _chart(fix: Fix, half_nm: float) -> Chart:
     units_per_nm, lines = HALF / half_nm, list(_graticule(fix, half_nm))
     labels = (_label(name, points * units_per_nm, meridian) for name, points, meridian in lines)
     decade_nm = 10 ** np.floor(np.log10(0.7 * half_nm))
-    land = land_rings_nm(zenith_at(fix.latitude_deg, fix.longitude_deg), 1.5 * half_nm, 1 / units_per_nm)
+    land = land_rings_nm(zenith_at(fix.latitude_deg, fix.longitude_deg), 1.5 * half_nm, half_nm / HALF)
     return Chart(
         land=_path(land, units_per_nm, "Z"),
         graticule=_path((points for _, points, _ in lines), units_per_nm),
@@ -134,7 +135,7 @@ def _chart(fix: Fix, half_nm: float) -> Chart:
         bar_nm=float(max(size * decade_nm for size in (1, 2, 5) if size * decade_nm <= 0.7 * half_nm)),
         track=_path([_offsets_nm(fix, fix.track)], units_per_nm),
         marks=tuple(_marks(fix, units_per_nm)),
-        too_close_for_land=1 / units_per_nm < FINEST_NM_PER_PX,
+        too_close_for_land=half_nm < COAST_HALF_NM,
     )
 
 
@@ -144,7 +145,15 @@ def _close_half_nm(fix: Fix) -> float:
 
 
 def close_up(fix: Fix) -> Chart:
-    return _chart(fix, _close_half_nm(fix))
+    """It stands back a little, if that lets the coast be drawn."""
+    half_nm = _close_half_nm(fix)
+    return _chart(fix, max(half_nm, COAST_HALF_NM) if 2 * half_nm > COAST_HALF_NM else half_nm)
+
+
+def nearby_coast(fix: Fix) -> Chart | None:
+    """For a close-up that is too close to show land. None if there is no land to show."""
+    drawn = _chart(fix, COAST_HALF_NM) if 2 * _close_half_nm(fix) <= COAST_HALF_NM else None
+    return drawn if drawn and drawn.land else None
 
 
 def whole_track(fix: Fix) -> Chart | None:

@@ -1,4 +1,4 @@
-"""The world's shoreline, from GSHHG: whether a place is on land, and the land of an area at a given scale.
+"""The world's shoreline, from Natural Earth: whether a place is on land, and the land of an area at a given scale.
 
 A ring is a closed outline, as rows of longitude and latitude in degrees. Land is where an odd number of rings overlap.
 """
@@ -16,10 +16,10 @@ from ephemeris.vectors import Array, Direction, from_angles
 
 FILE = Path(__file__).parent / "data" / "coast.npz"
 STEP_DEG = 0.001  # to which the file's points are rounded
-ERROR_NM = 0.3  # how far out the shore commonly is
-FINEST_NM_PER_PX = 0.04  # at any closer scale that error would look like knowledge
-CREDIT = "Coast: GSHHG (Wessel and Smith)"
-CAUTION = "This coast can be half a mile out, and knows no reefs, rocks or shoals: not for pilotage."
+ERROR_NM = 1.3  # 95% of this shore is so near to a finer survey's: see docs/pilotage.md
+FINEST_NM_PER_PX = 0.16  # at any closer scale that error would look like knowledge
+CREDIT = "Coast: Natural Earth"
+CAUTION = "This coast can be a mile or more out, lacks many small islands, and knows no reefs: not for pilotage."
 LONGEST_EDGE_DEG = 1.0  # a longer one would not follow its meridian or parallel, once projected
 
 
@@ -125,20 +125,22 @@ def land_in(box: Box, grain_deg: float = 0.0, with_specks: bool = True) -> list[
     return rings
 
 
-def _is_within(rings: Sequence[Array], latitude_deg: float, longitude_deg: float) -> bool:
+def crossings_deg(ring: Array, longitude_deg: float) -> Array:
+    """The latitudes at which a ring crosses a meridian."""
+    east, latitudes = ring[:, 0] - longitude_deg, ring[:, 1]
+    edges = np.flatnonzero((east[1:] > 0) != (east[:-1] > 0))
+    share = east[edges] / (east[edges] - east[edges + 1])
+    return np.asarray(latitudes[edges] + share * (latitudes[edges + 1] - latitudes[edges]))
+
+
+def is_within(rings: Sequence[Array], latitude_deg: float, longitude_deg: float) -> bool:
     """Count the shores that are crossed on the way north."""
-    crossings = 0
-    for ring in rings:
-        east, latitudes = ring[:, 0] - longitude_deg, ring[:, 1]
-        edges = np.flatnonzero((east[1:] > 0) != (east[:-1] > 0))
-        share = east[edges] / (east[edges] - east[edges + 1])
-        crossings += int(np.sum(latitudes[edges] + share * (latitudes[edges + 1] - latitudes[edges]) > latitude_deg))
-    return crossings % 2 == 1
+    return sum(int(np.sum(crossings_deg(each, longitude_deg) > latitude_deg)) for each in rings) % 2 == 1
 
 
 def on_land(zenith: Direction) -> bool:
     latitude_deg, longitude_deg = position_deg(zenith)
-    return _is_within(land_in(Box.around(latitude_deg, longitude_deg, 1.0)), latitude_deg, longitude_deg)
+    return is_within(land_in(Box.around(latitude_deg, longitude_deg, 1.0)), latitude_deg, longitude_deg)
 
 
 def in_short_edges(ring: Array, longest_deg: float) -> Array:
@@ -180,6 +182,6 @@ def land_rings_nm(origin: Direction, reach_nm: float, nm_per_px: float, with_spe
     points = offset_nm(origin, from_angles(*np.radians(np.vstack(land)).T)) @ np.array([1, 1j])
     rings = np.split(points, np.cumsum([len(each) for each in land])[:-1])
     rings = [each if np.abs(each).max() < rim_nm or len(each) < 3 else _round_the_rim(each, rim_nm) for each in rings]
-    if _is_within(land, *position_deg(-origin)):  # the far side of the Earth is the chart's outside
+    if is_within(land, *position_deg(-origin)):  # the far side of the Earth is the chart's outside
         rings.append(2 * rim_nm * np.exp(2j * np.pi * np.arange(8) / 8))  # so the filling is inside out
     return rings

@@ -75,6 +75,7 @@ def report_html(fix: Fix, pixels_of: Callable[[str], Array]) -> str:
             fix=fix,
             close_up=chart.close_up(fix),
             whole_track=chart.whole_track(fix),
+            nearby_coast=chart.nearby_coast(fix),
             globe=chart.hemisphere(fix),
             figures=[_figure(photo, pixels_of(photo.photo)) for photo in fix.photos],
             label_size=LABEL_SIZE,

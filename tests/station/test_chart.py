@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import sqlite3
 from contextlib import closing
 
@@ -10,6 +11,7 @@ from matplotlib.path import Path
 from PIL import Image
 
 from astronav.core.errors import InputError
+from astronav.core.frames import zenith_at
 from astronav.outputs import coast
 
 PASSAGES = ROOT.parent / "shared" / "passages"
@@ -89,15 +91,22 @@ def test_a_small_island_stays_on_an_oceans_chart(boat):
     assert np.mean(ring, axis=0) == pytest.approx([-15.96, -5.71], abs=0.5)  # St Helena
 
 
+@pytest.mark.parametrize("place", [(34.215, 139.15), (-54.42, 3.36), (47.5, -87.5), (0, 0)])
+def test_islands_are_land_and_lakes_are_not(place):
+    """Kozushima comes twice in the source, Bouvet once; Lake Superior is a hole, and Null Island is a joke."""
+    assert coast.on_land(zenith_at(*place)) == (place[1] > 0)
+
+
 @pytest.mark.skipif(not PASSAGES.is_dir(), reason="needs the real passages in ../shared")
 def test_no_real_yacht_is_put_inland():
-    """In a harbour she may be a pixel or two within the shore, at the closest zoom."""
+    """In a harbour she may be within the shore, by two pixels of its finest scale."""
     for path in PASSAGES.glob("yacht-*.csv"):
         rows = csv.DictReader(path.read_text().splitlines())
         places = np.array([(float(row["gps_longitude"]), float(row["gps_latitude"])) for row in rows])
         land = coast.land_in(coast.Box(*places.min(axis=0) - 0.1, *places.max(axis=0) + 0.1))
         shore = np.vstack([places[:1] + 1, *(coast.in_short_edges(each, 0.0002) for each in land)])
-        inland_nm = [60 * np.hypot(*(shore - each).T).min() for each in places if is_dry(land, each)]
+        nm_per_deg = 60 * np.array([np.cos(np.radians(places[0, 1])), 1])
+        inland_nm = [np.hypot(*((shore - each) * nm_per_deg).T).min() for each in places if is_dry(land, each)]
         assert max(inland_nm, default=0) < 2 * coast.FINEST_NM_PER_PX
 
 
@@ -141,6 +150,6 @@ def test_the_report_draws_no_coast_at_a_scale_that_it_cannot_bear(boat):
     boat.known(0.5, (38.52, -28.6), within_nm="0.5")
     close = boat.get("report.html").decode()
     assert "No land is drawn" in close
-    assert '<path class="land" d=""/>' in close
-    boat.post("entries/1", within_nm="8")
+    assert re.findall(r'<svg id="(chart|coast)".*?class="land" d="(M?)', close, re.S) == [("chart", ""), ("coast", "M")]
+    boat.post("entries/1", within_nm="20")
     assert '<path class="land" d=""/>' not in boat.get("report.html").decode()

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 HOURS_AHEAD = (0.0, 1.0, 2.5, 4.0)  # the fit gives the ellipse at these, and between them it grows evenly
 URGENT_H = 1.0
 LOOKS_EVERY_S = 20.0
-HARBOUR_NM = 1.0  # land so near either end of a route is where she is leaving, or going
+HARBOUR_NM = coast.ERROR_NM  # land so near either end of a route is where she is leaving, or going
 ROUTE_STEPS = 2000
 
 

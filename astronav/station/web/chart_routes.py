@@ -16,7 +16,8 @@ from astronav.station.pilotage.tiles import DEEPEST_ZOOM, picture_type
 from astronav.station.station import Station
 
 TILE_PX = 256
-CLOSEST_ZOOM = int(np.log2(360 * 60 / TILE_PX / coast.FINEST_NM_PER_PX))
+PARALLEL_60_NM = 180 * 60  # Mercator's scale grows with the latitude, and few sail beyond this
+CLOSEST_ZOOM = int(np.log2(PARALLEL_60_NM / TILE_PX / coast.FINEST_NM_PER_PX))
 MOST_PX = 8192  # across an area, so that no request brings the whole world in detail
 MOST_TURNS = 3
 KEPT_S = 3600
