@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TextIO
 from astronav.cli import deliver, options
 from astronav.core.errors import InputError
 from astronav.core.kinds import instruments as kinds
+from astronav.core.kinds.pilotage import DEMO_WITH_WATCH
 
 if TYPE_CHECKING:
     from astronav.outputs.nmea_link import NmeaLink
@@ -66,6 +67,8 @@ def _check(arguments: argparse.Namespace) -> None:
         raise InputError(kinds.NO_LOGBOOK_NAMED())
     if arguments.demo and arguments.track:
         raise InputError(kinds.DEMO_WITH_TRACK())
+    if arguments.demo and arguments.watch:
+        raise InputError(DEMO_WITH_WATCH())
     if (arguments.baud and not arguments.nmea) or (arguments.track_baud and not arguments.track):
         raise InputError(kinds.BAUD_ALONE())
 

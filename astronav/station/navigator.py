@@ -197,6 +197,11 @@ class Navigator:
             return self._carried(index, self.plot(time_s, others), time_s)
         return None
 
+    def leg_at(self, time_s: float) -> Leg | None:
+        """The one that the reckoning is going by."""
+        legs = self._track(self.index, self.plot(time_s), time_s).legs
+        return next((each for each in reversed(legs) if each.start_s <= time_s), None)
+
     def holding_on(self, leg: Leg | None, now_s: float, time_s: float) -> Fix:
         """Where she will be at `time_s`, if from now she holds this leg. Raises NoFixError."""
         plot = self.plot(now_s)

@@ -18,7 +18,6 @@ from werkzeug.test import encode_multipart
 
 from astronav.simulation.scene import Instruments
 from astronav.station.station import Station
-from astronav.station.web import chart_routes, pilotage_routes
 from astronav.station.web.routes import make_app
 from ephemeris.catalogue import row_of
 
@@ -121,11 +120,7 @@ class Running(Client):
 class InProcess(Client):
     def __init__(self, folder, token=None, hours=0.5, **parts):
         self.station = Station(folder, **parts)
-        app = make_app(self.station, token)
-        for each in (chart_routes.blueprint, pilotage_routes.blueprint):
-            if each.name not in app.blueprints:
-                app.register_blueprint(each)
-        self.web = app.test_client()
+        self.web = make_app(self.station, token).test_client()
         self.set_clock(hours)
 
     def set_clock(self, hours):

@@ -117,3 +117,15 @@ def test_a_tapped_mark_widens_the_ellipse(boat):
 @pytest.mark.parametrize("bad", [{"bearing": "400"}, {"bearing": ""}, {"mark": "light"}, {"north": "up"}])
 def test_a_bad_field_is_named(boat, bad):
     assert take(boat, 40, 3, expect=400, **bad)["error"].lower().startswith(next(iter(bad)))
+
+
+def test_bearings_dispute_a_position_that_was_mistyped(boat):
+    boat.known(0, (PLACE[0], -PLACE[1]))
+    for mark in ((40, 3), (160, 2), (280, 4)):
+        take(boat, *mark)
+    assert boat.states() == ["set aside", "used", "used", "used"]
+    assert boat.alarms()["dissent 1"]["urgent"]
+    boat.station.lookout.look()  # the ellipse reaches another ocean until the navigator judges
+    assert np.isfinite(boat.get("chart/data")["position"]["ellipse"]).all()
+    boat.post("entries/1", struck="1")
+    assert miles(boat.position()) < 0.01

@@ -153,3 +153,10 @@ def test_the_report_draws_no_coast_at_a_scale_that_it_cannot_bear(boat):
     assert re.findall(r'<svg id="(chart|coast)".*?class="land" d="(M?)', close, re.S) == [("chart", ""), ("coast", "M")]
     boat.post("entries/1", within_nm="20")
     assert '<path class="land" d=""/>' not in boat.get("report.html").decode()
+
+
+def test_the_command_refuses_a_bad_chart_or_folder(cli, tmp_path):
+    logbook = "serve", "--logbook", tmp_path / "logbook", "--port", "0"
+    assert cli(*logbook, "--chart", tmp_path / "none.mbtiles").refused(2, "no such file")
+    assert cli(*logbook, "--watch", tmp_path / "none").refused(2, "no such folder")
+    assert cli("serve", "--demo", "--watch", tmp_path).refused(2, "takes no --watch")

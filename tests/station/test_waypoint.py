@@ -88,7 +88,7 @@ def test_the_ellipse_is_carried_to_the_land(boat):
     warning = land_warning(boat)
     assert not warning.urgent
     assert "in about 3 h" in warning.notice or "in about 2 h" in warning.notice  # she herself takes 3 h 50 min
-    assert "knows no reefs" in warning.notice
+    assert "knows no reefs" in boat.alarms()["land"]["text"]
     boat.set_clock(3.5)
     assert land_warning(boat).urgent
     boat.post("runs", state="anchored")
@@ -103,3 +103,10 @@ def test_no_land_is_warned_of_when_she_sails_away_from_it(boat):
 def test_a_fast_ship_does_not_step_over_an_islet(boat):
     under_way(boat, "000", "25", (-20.9, -29.32))  # Trindade is three miles long
     assert land_warning(boat).urgent
+
+
+def test_a_run_that_the_reckoning_has_forgotten_is_not_steered_by(boat):
+    under_way(boat)
+    boat.set_clock(80)
+    assert boat.get("chart/data")["heading_deg"] is None
+    assert boat.post("waypoint", position="50,-40")["waypoint"]["steer_true_deg"] is None

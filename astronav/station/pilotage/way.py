@@ -7,7 +7,6 @@ from astronav.core.results import Fix
 from astronav.core.track import Allowances, Leg
 from astronav.navigation.compass import variation_deg
 from astronav.pipeline.passage.choose import SLACK_S
-from astronav.pipeline.passage.legs import FORGOTTEN_S
 from astronav.station.pilotage.sailings import velocity_kn
 
 if TYPE_CHECKING:
@@ -49,13 +48,12 @@ class Way:
 
 
 def _steered(station: "Station", now_s: float) -> Leg | None:
-    """The instruments' word, unless it is overruled. Without it, the logbook's."""
+    """The instruments' word, unless it is overruled. Without it, the logbook's, while the reckoning goes by that."""
     stated = station.navigator.index.stated_between(now_s + SLACK_S, now_s + SLACK_S)
     if (reading := station.instruments.reading) and not (stated and stated[-1].overrules):
         return Leg(now_s, *reading)
-    if stated and (now_s - stated[-1].leg.start_s < FORGOTTEN_S or not stated[-1].leg.speed_kn):
-        return stated[-1].leg
-    return None
+    reckoned = station.navigator.leg_at(now_s + SLACK_S) if stated else None
+    return stated[-1].leg if reckoned and (reckoned.typed or not reckoned.doubt_kn) else None
 
 
 def way_of(station: "Station", fix: Fix) -> Way:
