@@ -54,8 +54,10 @@ def test_a_scroll_is_no_mark_and_each_mark_keeps_its_own_reading(moored, visit):
     expect(page.locator("#sight-form [name=degrees]")).to_have_value("")
     expect(page.locator("#mark")).to_be_in_viewport()
 
+    page.get_by_label("Discard this mark").first.tap()
+    press(page, "Bring back the mark")
     page.reload()
-    page.locator("#marks button", has_text="s ago").first.tap()
+    page.locator("#marks button", has_text="°").tap()
     submit(page, "#sight-form", ["Capella"])
     assert assert_logged_at(moored, first)["state"] == "used"
     expect(page.locator("#marks .row")).to_have_count(1)

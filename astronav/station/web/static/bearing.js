@@ -12,16 +12,18 @@ import { milesText, wrapped } from "./words.js";
 
 const MOST_LANDMARKS = 6;
 const form = $("#bearing-form");
-let withinNm = recall("bearing", {}).withinNm; // of a mark that was tapped, until its position is typed over
+// How well a tapped mark is placed, until its position is typed over; and when the bearing's figures were typed.
+let { withinNm, typedAt } = recall("bearing", {});
 
 function show() {
   const bearing = $("#instrument :checked").value === "compass";
   [$("#sextant").hidden, form.hidden] = [bearing, !bearing];
+  say($("#bearing-time"), typedAt && !valuesOf(form).ago && `Timed at ${typedAt.slice(11, 19)} UTC, when you typed it.`);
   say($("#tapped-within"), withinNm && `Tapped on the chart, so taken as good to ±${milesText(withinNm)}. Zoom in, or type its position, to do better.`);
 }
 
 function changed() {
-  keep("bearing", { values: valuesOf(form), withinNm });
+  keep("bearing", { values: valuesOf(form), withinNm, typedAt });
   show();
 }
 
@@ -40,12 +42,13 @@ export function offerMark(place, nm) {
 }
 
 onSubmit(form, (values) => {
-  const fields = { mark: placeOf(values), bearing: values.bearing + values.north, name: values.name, time: timeAgo(values.ago) };
+  const time = values.ago || !typedAt ? timeAgo(values.ago) : typedAt;
+  const fields = { mark: placeOf(values), bearing: values.bearing + values.north, name: values.name, time };
   if (withinNm) fields.mark_within_nm = withinNm.toFixed(2);
-  const { id } = add({ route: "bearings", values, withinNm });
+  const { id } = add({ route: "bearings", values, withinNm, typedAt });
   fill(form, { bearing: "", ago: "", name: "" });
   fillPlace(form); // the next bearing is of another mark, and must not be laid off from this one
-  withinNm = undefined;
+  withinNm = typedAt = undefined;
   changed();
   queue(id, "bearings", fields, `${values.name || "A mark"} ${values.bearing}°${values.north}`);
 });
@@ -55,7 +58,7 @@ addEventListener("refused", ({ detail }) => {
   const mark = marks().find(({ id, route }) => id === detail && route === "bearings");
   if (!mark || form.hidden || valuesOf(form).bearing || valuesOf(form).lat_degrees) return;
   fill(form, mark.values);
-  [withinNm, $("output", form).textContent] = [mark.withinNm, mark.trouble];
+  [withinNm, typedAt, $("output", form).textContent] = [mark.withinNm, mark.typedAt, mark.trouble];
   discard(mark.id);
   changed();
 });
@@ -67,6 +70,7 @@ const refreshLandmarks = occasionally(async () => {
 
 form.addEventListener("input", ({ target }) => {
   if (target.name.endsWith("_minutes")) withinNm = undefined;
+  if (target.name === "bearing") typedAt = target.value && timeAgo();
   changed();
 });
 $("#instrument").addEventListener("change", show);

@@ -38,7 +38,7 @@ export function offerPosition(place, withinNm) {
   const choices = $$("[name=within_nm]", known).map(({ value }) => value);
   fillPlace(known, place);
   fill(known, { within_nm: choices.find((nm) => withinNm <= nm) ?? choices.at(-1) });
-  go("#boat/position-card");
+  go(known.closest("#first-run") ? "#now" : "#boat/position-card");
 }
 
 onState((state) => {

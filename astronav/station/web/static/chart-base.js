@@ -32,8 +32,11 @@ export function closestUsefulZoom(latlng) {
 function showNote(missing) {
   const zoom = map.getZoom();
   const raster = chartsAt(map.getCenter()).findLast(({ min_zoom, max_zoom }) => min_zoom - 1 <= zoom && zoom <= max_zoom + OVERZOOM);
-  say($("#chart-note"), raster?.name || missing || "This coast knows no reefs");
-  $("#chart-note").classList.toggle("warning", Boolean(missing) && !raster);
+  const covered = raster && L.latLngBounds(raster.bounds).contains(map.wrapLatLngBounds(map.getBounds()));
+  const beyond = raster && !covered && `Beyond it, ${missing ? "land is NOT drawn" : "no reefs are shown"}`;
+  say($("#chart-note"), raster ? [raster.name, beyond].filter(Boolean).join(". ") : missing || "This coast knows no reefs");
+  $("#chart-note").classList.toggle("warning", Boolean(missing) && !covered);
+  $("#map").classList.toggle("uncharted", Boolean(missing));
 }
 
 export async function showCoast() {

@@ -7,7 +7,7 @@ import { keep, recall } from "./store.js";
 const STEPS = [
   { name: "Clock", title: "Is the clock right?", skip: "No time signal now: go on", form: "#clock-form", done: (state) => state.clock.checked },
   { name: "Eye", title: "How high is your eye?", skip: "I am ashore, with no sea horizon", form: "#eye-form", done: (state) => state.settings.height_of_eye_m },
-  { name: "Position", title: "Where are you, even roughly?", skip: "I don't know: let the sky say", form: "#position-form", done: (state) => state.last_fix },
+  { name: "Position", title: "Where are you, roughly?", skip: "I don't know: let the sky say", form: "#position-form", done: (state) => state.last_fix },
   { name: "Course", title: "What is she doing?", skip: "Later", form: "#run-form", done: (state) => state.run !== "not known" },
 ].map((step) => ({ ...step, form: $(step.form), home: $(step.form).parentElement }));
 let [current, picked] = [null, null];
@@ -15,11 +15,12 @@ let [current, picked] = [null, null];
 // Steps that were passed over on this phone, for this logbook.
 const skipped = (state) => recall("skipped", {})[state.logbook] ?? [];
 
-// The clock alone does not bring it back: a second phone goes straight to the position.
+// Once there is a position, the clock is not pressed on every phone that joins.
 function stepFor(state) {
   const wanting = STEPS.filter((step) => !step.done(state) && !skipped(state).includes(step.name));
-  if (state.demo || !wanting.some((step) => step !== STEPS[0])) return null;
-  return wanting.includes(picked) ? picked : wanting[0];
+  const pressing = wanting.filter((step) => step !== STEPS[0] || !state.last_fix);
+  if (state.demo || !pressing.length) return null;
+  return wanting.includes(picked) ? picked : pressing[0];
 }
 
 function placeForms() {

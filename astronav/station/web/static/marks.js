@@ -22,7 +22,7 @@ export const discard = (id) => store((all) => all.filter((mark) => mark.id !== i
 
 export function add(fields) {
   const mark = { id: randomId(), logbook: latest.state?.logbook, values: {}, ...fields };
-  store((all) => [...all, mark]);
+  store((all) => [...all, mark].sort((one, other) => (one.ms ?? 0) - (other.ms ?? 0)));
   return mark;
 }
 

@@ -14,9 +14,10 @@ import { clockText, spanText, withColons } from "./words.js";
 const DISCS = ["Sun", "Moon"];
 const MOST_BODIES = 5;
 const NEAR_DEG = 4;
+const OLD_MS = 5 * 60_000; // past this, a reading may be going to a mark that was left over
 const EMPTY = { time: "", degrees: "", minutes: "", body: "", limb: "", other: "", eye: "", note: "" };
 const form = $("#sight-form");
-let filledFor = null;
+let [filledFor, discarded] = [null, null];
 
 const drafts = () => marks().filter((mark) => !mark.ready && mark.route !== "bearings");
 const chosen = () => drafts().find(({ id }) => id === recall("chosen mark")) ?? drafts().at(-1);
@@ -33,13 +34,20 @@ function choose(id) {
 
 // The bodies are those that were up at the mark. A run of Sun sights keeps its body; the next star is seldom the same.
 function begin(time) {
-  choose(add({ ...time, up: sky.up, values: recall("last disc", {}) }).id);
+  const sunIsUp = sky.up.some(({ body }) => body === "Sun");
+  choose(add({ ...time, up: sky.up, values: sunIsUp ? recall("last disc", {}) : {} }).id);
+}
+
+// The moment of a sight cannot be had again, so the last mark thrown away can be brought back.
+function throwAway(id) {
+  discarded = marks().find((mark) => mark.id === id && mark.ms);
+  discard(id);
 }
 
 function markRow(mark) {
   const pressed = { "aria-pressed": mark.id === chosen().id, "data-mark": mark.id };
   const pick = make("button", { ...pressed, click: () => choose(mark.id) }, make("span"), make("small"));
-  return row(pick, button("×", () => discard(mark.id), { "aria-label": "Discard this mark" }));
+  return row(pick, button("×", () => throwAway(mark.id), { "aria-label": "Discard this mark" }));
 }
 
 function showMarks() {
@@ -74,7 +82,7 @@ function showForm(mark, settings) {
   $("#limbs").hidden = !hasLimbs(mark.values);
   $("#other-body").hidden = mark.values.body !== "other";
   $("#sight-eye").hidden = Boolean(settings.height_of_eye_m);
-  say($(".main", form), `Log ${bodyOf(mark.values) || "the sight"}${mark.ms ? ` at ${timeText(mark)}` : ""}`);
+  say($(".main", form), `Log ${bodyOf(mark.values) || "the sight"}${mark.ms ? ` at ${timeText(mark)}` : ""}${ageMs(mark) > OLD_MS ? `, ${spanText(ageMs(mark))} ago` : ""}`);
   say($("#watch-error"), `Watch error, for typed times only: ${errorText(settings, "watch_error")}.`);
   say($("#corrections"), `Height of eye: ${eyeText(settings)}. Index error: ${errorText(settings, "index_correction_arcmin")}.`);
 }
@@ -105,6 +113,7 @@ function show() {
   const { clock, demo, settings } = latest.state;
   say($("#beside-mark"), demo ? "Tap at the moment of the sight." : clock.beside_mark);
   $("#beside-mark").className = clock.needs_check && !demo ? "notice" : "";
+  say($("#undiscard"), discarded && `Bring back the mark of ${timeText(discarded)}`);
   showMarks();
   showForm(chosen(), settings);
   showOutbox();
@@ -129,10 +138,16 @@ onSubmit(form, async (values) => {
 });
 
 onTimedTap($("#mark"), timeNow, (time) => {
+  discarded = null;
   begin(time);
   navigator.vibrate?.(80);
   $("#mark").classList.add("struck");
   setTimeout(() => $("#mark").classList.remove("struck"), 250);
+});
+$("#undiscard").addEventListener("click", () => {
+  const mark = discarded;
+  discarded = null;
+  choose(add(mark).id);
 });
 $("#type-time").addEventListener("click", () => {
   begin({});

@@ -7,6 +7,7 @@ import { reveal } from "./entries.js";
 import { fill } from "./forms.js";
 import { errorText } from "./settings.js";
 import { keep, recall } from "./store.js";
+import { go } from "./tabs.js";
 
 const STALLED_MS = 60_000;
 const HAND_HELD = matchMedia("(pointer: coarse)").matches;
@@ -80,15 +81,26 @@ function offer(fields) {
 const isThisPhones = () => $("#camera :checked").value === "this";
 
 // A tilt file goes with the photo of its name. A logger's zip serves them all.
-$("#files").addEventListener("change", ({ target }) => {
-  const [photos, tilts] = [[...target.files].filter((file) => !isTiltFile(file)), [...target.files].filter(isTiltFile)];
+function take(files) {
+  const [photos, tilts] = [files.filter((file) => !isTiltFile(file)), files.filter(isTiltFile)];
   const forAll = tilts.length === 1 && (photos.length === 1 || /zip$/i.test(tilts[0].name)) ? tilts[0] : undefined;
   const tiltOf = (photo) => tilts.find((tilt) => stem(tilt) === stem(photo)) ?? forAll;
   const unused = tilts.filter((tilt) => !photos.some((photo) => tiltOf(photo) === tilt));
   if (unused.length) toast(`${unused[0].name} was not sent. Pick it together with the photo of the same name.`);
   const common = { phone: isThisPhones() ? PHONE : "", steady: $("#steady").checked ? "true" : undefined };
   for (const photo of photos) offer({ photo, imu: tiltOf(photo), ...common });
+}
+
+$("#files").addEventListener("change", ({ target }) => {
+  take([...target.files]);
   target.value = "";
+});
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  go("#photo");
+  take([...event.dataTransfer.files]);
 });
 
 function show({ settings, watching }) {
@@ -102,7 +114,7 @@ function show({ settings, watching }) {
 // Safari converts a HEIC photo unless it is asked for by name. Android, if asked for images, opens a picker that strips them.
 if (IPHONE) $("#files").accept = ORIGINALS;
 $("#iphone").hidden = !IPHONE;
-const picking = ANDROID ? "Shoot with the camera app, and pick the originals through Files, not Photos. " : IPHONE ? "" : "Pick the originals. ";
+const picking = ANDROID ? "Shoot with the camera app, and pick the originals through Files, not Photos. " : IPHONE ? "" : HAND_HELD ? "Pick the originals. " : "Pick the originals, or drop them on this page. ";
 say($("#pick-how"), `${picking}If an app recorded the tilt, pick its file too.`);
 fill($("#camera"), { camera: recall("camera", HAND_HELD ? "this" : "other") });
 $("#camera").addEventListener("change", ({ target }) => {
