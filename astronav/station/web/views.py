@@ -81,11 +81,12 @@ def _position(fix: Fix, last_time: datetime, told: Sequence[Alarm]) -> dict[str,
 
 
 def _run(station: Station, now_s: float) -> str:
+    """Her course and speed now, in words; or nothing, if they are not known."""
     stated = next((each for each in reversed(station.navigator.index.stated) if each.leg.start_s <= now_s + 60), None)
     if (reading := station.instruments.reading) and not (stated and stated.overrules):
         return f"{run_text(*reading)}, by the instruments"
     if stated is None:
-        return "not known"
+        return ""
     return f"{stated_text(stated)}, logged {age_text(now_s - stated.leg.start_s)} ago"
 
 
@@ -128,7 +129,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
             f"the last fix is {age_text(listing.now_s - standing.last_time.timestamp())} old, and " if standing else ""
         )
         refusal = sentence(f"{age}{for_page(error.notice)}")
-    last, told = standing and standing.fix, alarms(listing, fix)
+    last, told, run = standing and standing.fix, alarms(listing, fix), _run(station, listing.now_s)
     return {
         "logbook": digest(str(station.logbook.folder))[:12],  # a phone keeps each logbook's unsent marks apart
         "revision": station.navigator.revision,
@@ -146,7 +147,8 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         "waypoint": waypoint_view(station, fix),
         "watching": station.watched.text if station.watched else "",
         "has_instruments": station.source is not None or station.instruments.reading is not None,
-        "run": _run(station, listing.now_s),
+        "run": run or "not known",
+        "run_known": bool(run),
         "gps": _gps(station, fix),
         "gps_learnt": text.run_facts(learnt) if (learnt := station.gps_watch.state.learnt) else [],
         "allowances": _allowances(station, listing.now_s),

@@ -14,10 +14,10 @@ const LOST = { subject: "no contact" };
 let alarms = [];
 let silencedHere = new Set(); // the station keeps this too, but not for the page's own alarms, nor while it is out of reach
 
-export const urgentAlarms = () => alarms.filter((each) => each.urgent);
+const urgentAlarms = () => alarms.filter((each) => each.urgent);
 const isSilenced = ({ subject }) => silencedHere.has(subject) || Boolean(latest.state?.bell.acknowledged.includes(subject));
 const audible = () => [...urgentAlarms(), ...(lostForMs() > RINGS_WHEN_LOST_MS ? [LOST] : [])];
-const ringing = () => audible().filter((each) => !isSilenced(each));
+export const ringing = () => audible().filter((each) => !isSilenced(each));
 
 function clockAlarms({ demo, clock, clock_doubt }) {
   const setIt = { label: "Set it from this phone", route: "clock", timed: true };

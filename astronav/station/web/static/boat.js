@@ -6,7 +6,7 @@ import { $, $$, onPress, say, toast } from "./dom.js";
 import { fill, fillPlace, onSubmit, placeOf, valuesOf } from "./forms.js";
 import { keep, recall } from "./store.js";
 import { go } from "./tabs.js";
-import { loggedText } from "./words.js";
+import { capital, loggedText } from "./words.js";
 
 const [run, known, note] = [$("#run-form"), $("#position-form"), $("#note-form")];
 
@@ -42,7 +42,7 @@ export function offerPosition(place, withinNm) {
 }
 
 onState((state) => {
-  say($("#run-card summary span"), `Now ${state.run}`);
+  say($("#run-card summary span"), state.run_known ? capital(state.run) : "None is logged");
   $("#overrule").hidden = !state.has_instruments;
   $("#gps").hidden = !state.gps;
   say($("#gps p"), `The GPS says ${state.gps}.`);

@@ -15,6 +15,7 @@ import { angleText, milesText, wrapped } from "./words.js";
 const DATA_EVERY_MS = 3000;
 const FINGER_PX = 12;
 const MARGIN_PX = 24;
+const OVER_THE_CHART = ["#status", ".full header", ".full nav", "#chart-buttons", "#chart-note", "#scale", "#map .boat svg > *"];
 let [data, plotLabels, gridLabels] = [null, [], []];
 let view = "close"; // which of the station's bounds the chart follows; null once the user has moved it
 let following = false;
@@ -23,20 +24,18 @@ const finger = L.circleMarker([0, 0], { radius: FINGER_PX, className: "finger", 
 
 const isShown = () => $("#map").clientHeight > 0;
 
-// What lies over the chart: its buttons, and on a full screen the position and alarms.
-function covers() {
-  const chart = $("#map").getBoundingClientRect();
-  return ["#status", "header", "nav", "#chart-buttons", "#chart-note", "#scale"]
-    .map((selector) => $(selector).getBoundingClientRect())
-    .map(({ left, top, right, bottom }) => L.bounds([left - chart.left, top - chart.top], [right - chart.left, bottom - chart.top]));
+// In the chart's pixels.
+function boxOf(selector) {
+  const [chart, { left, top, right, bottom }] = [$("#map").getBoundingClientRect(), $(selector).getBoundingClientRect()];
+  return L.bounds([left - chart.left, top - chart.top], [right - chart.left, bottom - chart.top]);
 }
 
 function follow() {
   for (const name of ["close", "passage"]) $(`#view-${name}`).setAttribute("aria-pressed", view === name);
   const bounds = view && (data?.bounds[view] ?? data?.bounds.passage);
   if (!bounds || !isShown()) return;
-  const { max } = covers()[0];
-  const full = document.body.classList.contains("full");
+  const { max } = boxOf("#status");
+  const full = document.body.classList.contains("full"); // then the position and alarms cover its left, or its top
   const clear = !full ? [0, 0] : max.x < map.getSize().x / 2 ? [max.x, 0] : [0, max.y];
   following = true;
   map.fitBounds(bounds, {
@@ -54,7 +53,7 @@ function setView(name) {
   if (view) showAround();
 }
 
-const showLabels = () => placeLabels([...plotLabels, ...gridLabels], document.body.classList.contains("full") ? covers() : covers().slice(3));
+const showLabels = () => placeLabels([...plotLabels, ...gridLabels], OVER_THE_CHART.filter((selector) => $(selector)).map(boxOf));
 
 const refresh = occasionally(async () => {
   await loadLayers();

@@ -8,7 +8,7 @@ const STEPS = [
   { name: "Clock", title: "Is the clock right?", skip: "No time signal now: go on", form: "#clock-form", done: (state) => state.clock.checked },
   { name: "Eye", title: "How high is your eye?", skip: "I am ashore, with no sea horizon", form: "#eye-form", done: (state) => state.settings.height_of_eye_m },
   { name: "Position", title: "Where are you, roughly?", skip: "I don't know: let the sky say", form: "#position-form", done: (state) => state.last_fix },
-  { name: "Course", title: "What is she doing?", skip: "Later", form: "#run-form", done: (state) => state.run !== "not known" },
+  { name: "Course", title: "What is she doing?", skip: "Later", form: "#run-form", done: (state) => state.run_known },
 ].map((step) => ({ ...step, form: $(step.form), home: $(step.form).parentElement }));
 let [current, picked] = [null, null];
 

@@ -1,6 +1,6 @@
-// What every tab shows: the time, the position or the worst alarm, and night mode.
+// What every tab shows: the time, the position or an alarm that is ringing, and night mode.
 
-import { urgentAlarms } from "./alarms.js";
+import { ringing } from "./alarms.js";
 import { latest, onState } from "./api.js";
 import { comparison, stationMs } from "./clocks.js";
 import { isStale } from "./contact.js";
@@ -19,7 +19,7 @@ function glanceText({ position, clock, demo }, elsewhere) {
 function show() {
   if (!latest.state || !comparison) return;
   const elsewhere = document.body.dataset.tab !== "now";
-  const trouble = elsewhere && (isStale() ? "No contact with the station" : urgentAlarms()[0]?.text);
+  const trouble = elsewhere && (isStale() ? "No contact with the station" : ringing()[0]?.text);
   say($("#utc"), `${clockText(stationMs())} UTC`);
   say($("#glance"), trouble || glanceText(latest.state, elsewhere));
   $("header").classList.toggle("alarmed", Boolean(trouble));

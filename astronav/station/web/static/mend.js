@@ -45,7 +45,8 @@ export function givenFacts({ fields }) {
 
 export function mendForm(entry) {
   if (!LABELS[entry.kind]) return null;
-  const field = ([name, label]) => make("label", {}, label, make("input", { name, class: "long", value: entry.fields[name] ?? "" }));
+  const given = (name) => (entry.fields[name] ?? "").replace(/^(\d{4}-\d\d-\d\d)T/, "$1 ");
+  const field = ([name, label]) => make("label", {}, label, make("input", { name, class: "long", value: given(name) }));
   const form = make("form", {}, ...labelsFor(entry).map(field), make("button", { class: "main" }, "Work it up again"));
   onSubmit(form, async () => {
     const changed = $$("input", form).filter((input) => input.value !== input.defaultValue);

@@ -2,14 +2,15 @@
 
 import { onState } from "./api.js";
 import { $, make, redraw, say, terms } from "./dom.js";
+import { capital } from "./words.js";
 
-function showPosition({ position, run, refusal, last_fix, entry_count }) {
+function showPosition({ position, run, run_known, refusal, last_fix, entry_count }) {
   const starting = document.body.classList.contains("first-run") && !last_fix;
   [$("#position").hidden, $("#no-position").hidden] = [!position, Boolean(position) || starting];
   say($("#no-position h1"), last_fix ? "No position" : "No position yet");
   say($("#refusal"), entry_count && refusal);
   say($("#last-fix"), last_fix && `The last fix: ${last_fix}.`);
-  say($("#run"), position && run !== "not known" && run[0].toUpperCase() + run.slice(1));
+  say($("#run"), position && run_known && capital(run));
   if (!position) return;
   for (const name of ["latitude", "longitude", "within", "age"]) say($(`#${name}`), position[name]);
   say($("#within-what"), position.line ? "a line, not a fix" : "95% sure");

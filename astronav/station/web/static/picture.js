@@ -52,7 +52,7 @@ function bodyPointer() {
     if (!name()) throw new Error("Say which body it is.");
     return { body: `${name()}@${tap.join(",")}` };
   };
-  return { advice: ["Tap the Sun, the Moon, a planet or a star.", "Which is it? Tap again to move the ring."], confirm: "Use it", chooser, fields };
+  return { advice: ["Tap the Sun, the Moon, a planet or a star. Pinch to zoom in.", "Which is it? Tap again to move the ring."], confirm: "Use it", chooser, fields };
 }
 
 // Nothing is sent until the button is pressed.
@@ -80,7 +80,7 @@ function pointing(entry, picture, { width, height }) {
     panel.replaceChildren(...(pointer ? busy() : idle()).filter(Boolean));
   }
   picture.addEventListener("click", ({ clientX, clientY }) => {
-    if (!pointer) return;
+    pointer ??= bodyPointer();
     const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(picture.getScreenCTM().inverse());
     const inside = (value, side) => Math.round(Math.min(Math.max(value, 0), side - 1));
     taps = [...(isWhole() ? [] : taps), [inside(x, width), inside(y, height)]];

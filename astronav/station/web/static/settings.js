@@ -3,6 +3,7 @@
 import { onState, post } from "./api.js";
 import { $, $$, say, toast } from "./dom.js";
 import { onSubmit, trackEdits, withSide } from "./forms.js";
+import { capital } from "./words.js";
 
 const SIDED = ["watch_error", "camera_error", "index_correction_arcmin"]; // a size, and a word for its sign
 
@@ -48,6 +49,6 @@ onState(({ settings, plotter }) => {
     camera: `its error: ${errorText(settings, "camera_error")}`,
     plotter,
   };
-  for (const [card, text] of Object.entries(summaries)) say($(`#${card}-card summary span`), text.charAt(0).toUpperCase() + text.slice(1));
+  for (const [card, text] of Object.entries(summaries)) say($(`#${card}-card summary span`), capital(text));
   $("#plotter-card").hidden = !plotter;
 });

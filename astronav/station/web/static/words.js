@@ -1,5 +1,6 @@
 // The few figures that the page must put into words itself.
 
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const iso = (ms) => new Date(ms).toISOString();
 export const clockText = (ms) => iso(ms).slice(11, 19);
 
