@@ -9,8 +9,13 @@ from astronav.pipeline.passage.legs import Stated
 from astronav.station.logbook.originals import as_sent
 
 
+def _plain(text: str) -> str:
+    """Files by the names that they were sent under; and "IMU file" and "IMU log", the JSON's names, as "tilt"."""
+    return re.sub(r"\bIMU(?= (file|log))", "tilt", as_sent(text))
+
+
 def for_page(text: str) -> str:
-    return page_words(text, as_sent)
+    return page_words(text, _plain)
 
 
 def sentence(message: str) -> str:

@@ -1,5 +1,7 @@
 """The chart, what a tap on it does, the alarms, and how every tab looks at every size."""
 
+import re
+
 import pytest
 from browser import MARKUP, drag, expect, go_to, look, open_card, press, submit
 from helpers import PLACE
@@ -70,16 +72,20 @@ def test_a_tap_on_the_chart_gives_a_waypoint_and_a_mark(under_way, visit):
 
 def test_the_coast_is_not_drawn_closer_than_it_can_bear(under_way, visit):
     page = visit(under_way, size="laptop")
-    page.tap("#zoom-out")
     expect(page.locator("#map .land")).not_to_have_attribute("d", "M0 0")
     expect(page.locator("#chart-note")).to_contain_text("no reefs")
     before = middle_of(page, "#map .boat")
     drag(page, "#map", 20, 60, 100, 100)
     assert middle_of(page, "#map .boat")[1] < before[1] - 50
-    for _ in range(4):
-        page.tap("#zoom-in")
-    expect(page.locator("#chart-note")).to_contain_text("Land is NOT drawn")
+    page.tap("#view-close")
+    page.tap("#zoom-in")
+    expect(page.locator("#chart-note")).to_contain_text("Land is near, and is NOT drawn")
     expect(page.locator("#map .land")).to_have_attribute("d", "M0 0")
+
+    under_way.post(f"entries/{under_way.known(0.5, PLACE)['id']}", departure="1")
+    page.tap("#view-close")
+    expect(page.locator("#scale")).to_have_text(re.compile(r"^0\.\d nm"))  # in the open ocean it closes in
+    expect(page.locator("#chart-note")).to_contain_text("no reefs")
 
 
 def test_an_alarm_rings_on_every_tab_until_it_is_silenced_and_then_stays(under_way, visit):

@@ -1,11 +1,12 @@
 // What lies under the plot: the user's raster charts, and the station's own coast, which is never drawn closer than it can bear.
 
 import { QUICK_MS, ask } from "./api.js";
-import { map } from "./chart-map.js";
+import { METRES_PER_NM, map } from "./chart-map.js";
 import { $, say } from "./dom.js";
 
 const OVERZOOM = 2; // levels past a raster chart's finest
 const CLOSEST_FOLLOWED = 15;
+const COAST_ERRORS = 3; // how far beyond the view to look for land
 const land = L.polygon([], { pane: "land", className: "land", fillRule: "evenodd", smoothFactor: 0.5, interactive: false }).addTo(map);
 let layers = null;
 let loaded = null; // the box and the zoom of the coast that is drawn, or on its way
@@ -23,9 +24,22 @@ export async function loadLayers() {
 
 const chartsAt = (latlng) => layers.charts.filter(({ bounds }) => L.latLngBounds(bounds).contains(latlng.wrap()));
 
-// Following the boat, the chart stays where it has a coast or a raster chart to show.
-export function closestUsefulZoom(latlng) {
-  return Math.min(CLOSEST_FOLLOWED, Math.max(layers.coast.closest_zoom, ...chartsAt(latlng).map(({ max_zoom }) => max_zoom)));
+function coastIn(box, zoom) {
+  const [south, north] = [Math.max(box.getSouth(), -90), Math.min(box.getNorth(), 90)];
+  return ask(`chart/coast?${new URLSearchParams({ south, north, west: box.getWest(), east: box.getEast(), zoom })}`, QUICK_MS);
+}
+
+// Whether any land may lie in this box, allowing for how far out the coast can be.
+async function mayHoldLand(box) {
+  const sideM = 2 * COAST_ERRORS * layers.coast.error_nm * METRES_PER_NM;
+  const wider = box.getNorthEast().toBounds(sideM).extend(box.getSouthWest().toBounds(sideM));
+  return (await coastIn(wider, layers.coast.closest_zoom)).land.length > 0;
+}
+
+// How close to follow the boat. Near land, that is no closer than there is a coast or a raster chart to show it.
+export async function closestUsefulZoom(bounds) {
+  if (!(await mayHoldLand(bounds.pad(1)))) return CLOSEST_FOLLOWED;
+  return Math.min(CLOSEST_FOLLOWED, Math.max(layers.coast.closest_zoom, ...chartsAt(bounds.getCenter()).map(({ max_zoom }) => max_zoom)));
 }
 
 // An empty chart must never be taken for open water.
@@ -39,26 +53,20 @@ function showNote(missing) {
   $("#map").classList.toggle("uncharted", Boolean(missing));
 }
 
+async function load(box, zoom) {
+  if (zoom <= layers.coast.closest_zoom) return { rings: (await coastIn(box, zoom)).land, missing: "" };
+  return { rings: [], missing: (await mayHoldLand(box)) ? "Land is near, and is NOT drawn at this scale" : "" };
+}
+
 export async function showCoast() {
   if (!layers) return;
   const [view, zoom] = [map.getBounds(), Math.ceil(map.getZoom())];
-  if (zoom > layers.coast.closest_zoom) {
-    loaded = null;
-    land.setLatLngs([]);
-    return showNote("Land is NOT drawn at this scale");
-  }
-  if (loaded?.zoom === zoom && loaded.box.contains(view)) return showNote("");
-  const box = view.pad(0.5);
-  const asked = (loaded = { box, zoom });
-  const [south, north] = [Math.max(box.getSouth(), -90), Math.min(box.getNorth(), 90)];
-  try {
-    const coast = await ask(`chart/coast?${new URLSearchParams({ south, north, west: box.getWest(), east: box.getEast(), zoom })}`);
-    if (asked !== loaded) return;
-    land.setLatLngs(coast.land);
-    showNote("");
-  } catch {
-    if (asked !== loaded) return;
-    loaded = null;
-    showNote("Land may be missing here");
-  }
+  if (loaded?.zoom === zoom && loaded.box.contains(view)) return showNote(loaded.missing);
+  const asked = (loaded = { box: view.pad(0.3), zoom, missing: loaded?.missing });
+  if (zoom > layers.coast.closest_zoom) land.setLatLngs([]);
+  const found = await load(asked.box, zoom).catch(() => null);
+  if (asked !== loaded) return;
+  if (found) land.setLatLngs(found.rings);
+  loaded = found && { ...asked, missing: found.missing };
+  showNote(found?.missing ?? "Land may be missing here");
 }

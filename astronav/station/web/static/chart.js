@@ -18,6 +18,7 @@ const MARGIN_PX = 24;
 const OVER_THE_CHART = ["#status", ".full header", ".full nav", "#chart-buttons", "#chart-note", "#scale", "#map .boat svg > *"];
 let [data, plotLabels, gridLabels] = [null, [], []];
 let view = "close"; // which of the station's bounds the chart follows; null once the user has moved it
+let [closestZoom, chosenZoom] = [1, null]; // for the close view: its limit, and what the user has made it with + and −
 let following = false;
 let tapped = null;
 const finger = L.circleMarker([0, 0], { radius: FINGER_PX, className: "finger", interactive: false });
@@ -38,9 +39,10 @@ function follow() {
   const full = document.body.classList.contains("full"); // then the position and alarms cover its left, or its top
   const clear = !full ? [0, 0] : max.x < map.getSize().x / 2 ? [max.x, 0] : [0, max.y];
   following = true;
-  map.fitBounds(bounds, {
+  const centred = chosenZoom !== null && data.position;
+  map.fitBounds(centred ? [data.position.at, data.position.at] : bounds, {
     animate: false,
-    maxZoom: closestUsefulZoom(L.latLngBounds(bounds).getCenter()),
+    maxZoom: centred ? chosenZoom : closestZoom,
     paddingTopLeft: clear.map((px) => px + MARGIN_PX),
     paddingBottomRight: [$("#chart-buttons").offsetWidth + MARGIN_PX, MARGIN_PX],
   });
@@ -48,19 +50,40 @@ function follow() {
 }
 
 function setView(name) {
-  view = name;
+  [view, chosenZoom] = [name, null];
   follow();
   if (view) showAround();
 }
 
+// Unlike a pinch, the buttons keep the chart on the boat.
+function zoomBy(levels) {
+  if (view !== "close" || !data?.position) return map.setZoom(map.getZoom() + levels);
+  chosenZoom = Math.max(map.getZoom() + levels, map.getMinZoom());
+  follow();
+  showAround();
+}
+
 const showLabels = () => placeLabels([...plotLabels, ...gridLabels], OVER_THE_CHART.filter((selector) => $(selector)).map(boxOf));
 
-const refresh = occasionally(async () => {
+async function update() {
   await loadLayers();
   data = await ask("chart/data", QUICK_MS);
   plotLabels = drawPlot(data);
+  const bounds = data.bounds.close ?? data.bounds.passage;
+  if (bounds) closestZoom = await closestUsefulZoom(L.latLngBounds(bounds));
   follow();
   showAround();
+}
+
+// A plot that could not be renewed is dimmed, as the position is when the station is lost.
+const refresh = occasionally(async () => {
+  let stale = true;
+  try {
+    await update();
+    stale = false;
+  } finally {
+    $("#chart").classList.toggle("stale", stale);
+  }
 }, DATA_EVERY_MS);
 
 function showAround() {
@@ -92,8 +115,8 @@ onTapped("#tapped-position", ({ place, withinNm }) => offerPosition(place, withi
 onTapped("#tapped-close", () => {});
 $("#view-close").addEventListener("click", () => setView("close"));
 $("#view-passage").addEventListener("click", () => setView("passage"));
-$("#zoom-in").addEventListener("click", () => map.zoomIn());
-$("#zoom-out").addEventListener("click", () => map.zoomOut());
+$("#zoom-in").addEventListener("click", () => zoomBy(1));
+$("#zoom-out").addEventListener("click", () => zoomBy(-1));
 map.on("click", ({ latlng }) => showTapped(latlng));
 map.on("dragstart zoomstart keydown", () => following || setView(null));
 map.on("move", showLabels);

@@ -12,7 +12,7 @@ export function spanText(ms) {
   return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h ${minutes % 60} min` : `${Math.round(minutes / 1440)} days`;
 }
 
-export const milesText = (nm) => `${nm.toFixed(nm < 1 ? 2 : nm < 100 ? 1 : 0)} nm`;
+export const milesText = (nm) => `${nm.toFixed(nm < 0.995 ? 2 : nm < 19.95 ? 1 : 0)} nm`;
 export const bearingText = (degrees, north = "T") => `${String(Math.round(degrees + 360) % 360).padStart(3, "0")}°${north}`;
 export const wrapped = (longitude) => ((((longitude + 180) % 360) + 360) % 360) - 180;
 
