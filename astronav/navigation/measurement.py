@@ -84,6 +84,7 @@ class Measurement:
     blunder_odds: float = 1.0  # how prone it is to blunders, against a sight. Zero for what must be believed
     wrong_hour_chance: float = WRONG_HOUR
     relative: bool = False  # one of a GPS's past positions, which show how the boat moved but not where she is
+    blunder_scale: float = 1.0  # how large its blunders are, against a sight's, short of the wild ones
 
     @property
     def row_count(self) -> int:

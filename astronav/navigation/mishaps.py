@@ -110,7 +110,8 @@ def _blunders(equations: Equations) -> Iterator[Mishap]:
         presumed = bool(each.lines) and len(equations.problem.rounds) > 1
         for chance, sigma_nm in BLUNDERS_NM if each.blunder_odds else ():
             least = LOOSELY_CHECKED if presumed and sigma_nm == BLUNDERS_NM[0][1] else 1.0
-            yield Mishap(Cause.BLUNDER, each.blunder_odds * chance, sigma_nm * effect, (number,), least_factor=least)
+            size_nm = sigma_nm * (each.blunder_scale if sigma_nm < WILD_NM else 1.0)
+            yield Mishap(Cause.BLUNDER, each.blunder_odds * chance, size_nm * effect, (number,), least_factor=least)
 
 
 def _wrong_hour(equations: Equations, numbers: Sequence[int]) -> Iterator[Mishap]:

@@ -16,6 +16,8 @@ ADVICE = {
     "hand-bearing compass": "Take three marks spread round the boat, and stand clear of steel and wiring.",
     "mark": "Take each mark's position from a large-scale chart.",
     "tilt": "Steady the camera, or include the sea horizon and give {height}.",
+    "deck movement": "Include the sea horizon and give {height}. "
+    "[[On land or at rest, give --ashore|At anchor or alongside, log that she is at rest]].",
     "hand movement": "Lay the phone still and [[give --steady|tick that it lay still]], "
     "or include the sea horizon and give {height}.",
     "tilt bias": "Take four photos while turning round on the spot, or {calibrate} at a known place.",
