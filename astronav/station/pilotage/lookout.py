@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from astronav.station.station import Station
 
 HOURS_AHEAD = (0.0, 1.0, 2.5, 4.0)  # the fit gives the ellipse at these, and between them it grows evenly
+SPREADS_KN = 20.0  # faster than any ellipse grows, but for the doubt of her own speed
 URGENT_H = 1.0
 LOOKS_EVERY_S = 20.0
 HARBOUR_NM = coast.ERROR_NM  # land so near either end of a route is where she is leaving, or going
@@ -108,9 +109,9 @@ def _on_mercator(latitude_deg: Array | float, longitude_deg: Array | float) -> A
 def _notice(landfall: Landfall, under_way: bool) -> Notice:
     minutes = 5 * int(landfall.hours * 12)
     span = f"{minutes // 60} h {minutes % 60:02d} min" if minutes >= 60 else f"{minutes} min"
-    when = f"{'on this course ' * under_way}the ellipse reaches land in about {span}"
+    when = f"{'on this course ' * under_way}the ellipse may reach land in about {span}"
     where = f"{miles_text(landfall.distance_nm)} nm off on {course_text(landfall.bearing_deg)}T"
-    return LAND_AHEAD(when=when if minutes else "the ellipse reaches land now", where=where)
+    return LAND_AHEAD(when=when if minutes else "the ellipse may touch land now", where=where)
 
 
 class Lookout:
@@ -131,6 +132,9 @@ class Lookout:
         if coast.on_land(zenith_at(fix.latitude_deg, fix.longitude_deg)):
             ashore = LAND_AHEAD(when="the position is on land", where="so she is close inshore or it is wrong")
             return LandWarning(ashore, urgent and not fix.line_only) if leg else None
+        farthest_nm = 2 * fix.ellipse_95.semi_major_nm + HOURS_AHEAD[-1] * (3 * abs(way.over_ground_kn) + SPREADS_KN)
+        if not coast.land_in(coast.Box.around(fix.latitude_deg, fix.longitude_deg, farthest_nm), farthest_nm / 6000):
+            return None  # which spares the fits, in the open ocean
         fixes = [fix]
         with suppress(AstronavError):  # the reckoning may run out
             for hours in HOURS_AHEAD[1:]:
