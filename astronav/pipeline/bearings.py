@@ -19,11 +19,13 @@ from astronav.core.results import SIGMAS_FOR_95, SetAside
 from astronav.navigation.compass import variation_deg, variation_sigma_deg
 from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import Line, Measurement
+from astronav.navigation.mishaps import BLUNDERS_NM
 from astronav.pipeline.evidence import Entry
 from ephemeris.vectors import Array, Direction
 
 READING_SIGMA_DEG = 2.0  # of one bearing from a small boat's deck
 COMPASS_SIGMA_DEG = 1.5  # in all bearings alike: deviation where she is stood, and the variation's own error
+BLUNDER_DEG = 25.0  # 1σ of the commonest slips: the wrong mark, a misread card, or true for magnetic
 MARK_SIGMA_NM = 0.05  # a position from a chart, and the boat's run while the bearing is written down
 USUAL_RANGE_NM = 5.0  # until the fit says better
 IN_SIGHT_NM = 120.0  # a peak of 3,500 m is then on the horizon
@@ -80,6 +82,7 @@ class Bearing:
             errors={"bearing": READING_SIGMA_DEG * nm_per_deg, "mark": np.array([[self.mark_sigma_nm]])},
             shared={("hand-bearing compass", ""): compass_deg * nm_per_deg},
             celestial=False,
+            blunder_scale=float(np.radians(BLUNDER_DEG)) * self.range_nm / BLUNDERS_NM[0][1],
         )
 
     def _ahead_nm(self, estimate: Estimate) -> tuple[float, float]:
