@@ -153,7 +153,8 @@ NO_HORIZON_THERE = Kind(
 )
 TILT_INSTEAD = Kind("tilt-instead", "no sea horizon was found ({reason}), so the tilt is used instead")
 HORIZON_UNCONFIRMED = Kind(
-    "horizon-unconfirmed", "there is no tilt reading to confirm that the edge found is the sea horizon"
+    "horizon-unconfirmed", "no ripples show below the edge taken for the horizon, and no tilt confirms it. "
+    "See that it is the sea's[[, with astronav horizon --annotate|]]"
 )
 HORIZON_AGAINST_TILT = Kind(
     "horizon-against-tilt",

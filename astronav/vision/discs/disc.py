@@ -6,6 +6,7 @@ from enum import Enum, auto
 from ephemeris.vectors import Array
 
 BLOOMED = 1.4  # true radii
+DARK_SKY = 60.0  # of 255
 GAP_SHARE = 0.3  # of the open sky's level: what is darker than this round a light is land, foliage or rigging
 
 

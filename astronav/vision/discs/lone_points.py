@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from astronav.core.lens import Lens
-from astronav.vision.discs.disc import GAP_SHARE, Disc, Shape
+from astronav.vision.discs.disc import DARK_SKY, GAP_SHARE, Disc, Shape
 from astronav.vision.discs.patches import NEARLY_WHITE, cut_out, shown
 from astronav.vision.light import binned, factor_for, unbinned
 from ephemeris.vectors import Array, Picture
@@ -21,7 +21,7 @@ BINNINGS = (1, 3)  # the second is for a planet that is bloomed, trailed or out 
 FLAT_SKY = 0.3  # levels: the ripple that is left after smoothing, where compression has left no noise
 # By how many times it outshines everything else round it. The tip of a cloud seldom does so 2.5 times.
 LEADS, LEAD_LOG_ODDS = (1.2, 2.5, 5.0), (-3.0, -1.0, 0.5)
-BROAD = -1.5  # for one that is broad, though too dim to have bloomed
+BROAD = -1.5  # for one that is broad, unless it is white in a dark sky, as a planet is that blooms
 SIGMA_PX = 0.5
 RING_RAD = np.radians(0.1)  # only for drawing
 
@@ -56,7 +56,7 @@ def _point_at(grey: Picture, seed_px: Array, binning: int, lens: Lens) -> tuple[
         centre_px=weights @ pixels[own] / weights.sum(),
         radius_px=max(RING_RAD * lens.focal_px, 3.0),
         sigma_rad=SIGMA_PX * binning / lens.focal_px,
-        log_odds=float(np.interp(lead, LEADS, LEAD_LOG_ODDS)) + BROAD * (binning > 1 and levels.max() < NEARLY_WHITE),
+        log_odds=float(np.interp(lead, LEADS, LEAD_LOG_ODDS)) + BROAD * (binning > 1 and (levels.max() < NEARLY_WHITE or sky > DARK_SKY)),
         peak=float(levels[own].max()),
         sky=sky,
         bloom=0.0,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astronav.core.records import Metadata
-from astronav.vision.discs.disc import Disc, Shape
+from astronav.vision.discs.disc import DARK_SKY, Disc, Shape
 from astronav.vision.discs.patches import RADIUS_RAD
 from astronav.vision.light import linear
 from ephemeris.phase import PHASE_SHARE, PHASE_SHARE_SIGMA, Phase
@@ -29,7 +29,6 @@ DIM_SUN_BY_COVER: Curve = (0.5, 0.8), (-2.5, 0)  # unless the sea hides the rest
 MOON_BY_LOST_PHASE: Curve = (0.3, 0.6), (0, -3)  # the dark share of a Moon that shows as round, over its bloom²
 LAMP_LOG_ODDS = 1.5  # at best: a round, burnt-out light at night is no great rarity
 NEW_SHARE = 0.015  # lit: a thinner Moon is lost in the Sun's glare
-DARK_SKY = 60.0  # of 255
 BURNT_TIMES = 2.0  # white: the least that a burnt-out light is likely to have
 WHITE_CD_M2_S = 5.0  # over the exposure time: a phone's white, if that is all that the photo gives
 # Of a circle cut by a level line: the height above it of what shows (its centroid), and of the circle's centre.
@@ -86,7 +85,7 @@ class Looks:
         if disc.shape is not Shape.PHASE:  # a sharp Moon would have shown its phase
             log_odds = min(log_odds - 1, LAMP_LOG_ODDS) if disc.burnt else log_odds - 2
             log_odds += _along(MOON_BY_LOST_PHASE, (1 - lit_share) / disc.bloom**2) * (disc.shape is Shape.CIRCLE)
-        if disc.burnt and disc.cover > LIGHT_COVER:
+        if disc.burnt and (disc.shape is not Shape.PHASE or disc.cover > LIGHT_COVER):
             log_odds = min(log_odds, LAMP_LOG_ODDS) + _along(BURNT_MOON_BY_ALTITUDE, self.altitude_deg)
         if white:
             shown_as = BURNT_TIMES * disc.bloom**3 if disc.burnt else max(_light(disc.peak) - _light(disc.sky), 1e-3)
