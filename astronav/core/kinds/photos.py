@@ -153,8 +153,9 @@ NO_HORIZON_THERE = Kind(
 )
 TILT_INSTEAD = Kind("tilt-instead", "no sea horizon was found ({reason}), so the tilt is used instead")
 HORIZON_UNCONFIRMED = Kind(
-    "horizon-unconfirmed", "no ripples show below the edge taken for the horizon, and no tilt confirms it. "
-    "See that it is the sea's[[, with astronav horizon --annotate|]]"
+    "horizon-unconfirmed",
+    "no ripples show below the edge taken for the horizon, and no tilt confirms it. "
+    "See that it is the sea's[[, with astronav horizon --annotate|]]",
 )
 HORIZON_AGAINST_TILT = Kind(
     "horizon-against-tilt",

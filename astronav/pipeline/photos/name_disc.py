@@ -24,7 +24,7 @@ from ephemeris.places import RADIUS_KM
 
 ONE_LINE = timedelta(minutes=30)  # photos so close in time cannot show that the DR is the one at fault
 LONE_PLANETS = {"Venus": 0.0, "Jupiter": -0.7}  # log odds that each is the first to show at dusk
-AMPLE_LOG_ODDS = {"Sun": 2.3, "Moon": 2.7}  # lit cloud is at least near the Sun, but a lamp has no tie to the Moon
+AMPLE_LOG_ODDS = {"Sun": 2.3, "Moon": 3.0}  # lit cloud is at least near the Sun, but a lamp has no tie to the Moon
 SMEARED_NM = 30.0  # at 95%: from here on another photo is worth taking
 
 

@@ -51,12 +51,13 @@ def _point_at(grey: Picture, seed_px: Array, binning: int, lens: Lens) -> tuple[
     own = np.linalg.norm(pixels - seed_px, axis=-1) < OWN_PX * binning
     weights = np.maximum(spots[own] - spots[own].max() / 2, 1e-9)
     lead = spots[own].max() / spots[~own].max(initial=FLAT_SKY)
+    could_bloom = levels.max() > NEARLY_WHITE and sky < DARK_SKY
     disc = Disc(
         Shape.POINT,
         centre_px=weights @ pixels[own] / weights.sum(),
         radius_px=max(RING_RAD * lens.focal_px, 3.0),
         sigma_rad=SIGMA_PX * binning / lens.focal_px,
-        log_odds=float(np.interp(lead, LEADS, LEAD_LOG_ODDS)) + BROAD * (binning > 1 and (levels.max() < NEARLY_WHITE or sky > DARK_SKY)),
+        log_odds=float(np.interp(lead, LEADS, LEAD_LOG_ODDS)) + BROAD * (binning > 1 and not could_bloom),
         peak=float(levels[own].max()),
         sky=sky,
         bloom=0.0,
