@@ -25,7 +25,7 @@ NIGHT = {Base.ExposureTime: 1 / 4, Base.FNumber: 1.8, Base.ISOSpeedRatings: 1600
 SMEARED_SUN = Body("Sun", 1000, smear=2.2, ghost=True), datetime(2026, 1, 20, 10, 40, tzinfo=UTC), DAY
 PALE_MOON = Body("Moon", 0.12, seas=True), datetime(2026, 1, 26, 16, 30, tzinfo=UTC), DAY
 CRESCENT = Body("Moon", 0.6), datetime(2026, 1, 21, 21, 40, tzinfo=UTC), DUSK
-BLOOMED_MOON = Body("Moon", 3000), datetime(2026, 1, 31, 1, 0, tzinfo=UTC), NIGHT
+BLOOMED_MOON = Body("Moon", 3000), datetime(2026, 1, 31, 21, 30, tzinfo=UTC), NIGHT
 VENUS = Body("Venus", 0.5), datetime(2026, 5, 14, 22, 0, tzinfo=UTC), DUSK
 SIRIUS = Body("Sirius", 0.5), datetime(2026, 1, 20, 1, 0, tzinfo=UTC), NIGHT
 
@@ -75,7 +75,7 @@ def test_only_a_name_that_looks_cannot_prove_has_a_warning(cli, photo):
 @pytest.mark.parametrize("scene", [CRESCENT, SIRIUS], ids=["moon", "star"])
 def test_a_body_that_is_pointed_at_is_measured_as_usual(cli, photo, scene, pixel):
     (sight,) = cli("fix", photo(*scene), DR, "--body", scene[0].name.lower() + pixel, "--json").json["sights"]
-    assert sight["body"] == scene[0].name and abs(sight["intercept_nm"]) < 3
+    assert sight["body"] == scene[0].name and abs(sight["intercept_nm"]) < 5  # a thin arc fixes its centre to 2.5′
 
 
 def test_the_body_and_the_horizon_can_both_be_pointed_at(cli, photo):
@@ -120,6 +120,15 @@ def test_a_moon_that_fills_the_frame(cli, photo):
 
     (sight,) = cli("fix", photo(*PALE_MOON, edit=zoomed, focal_mm=1600), DR, "--json").json["sights"]
     assert sight["body"] == "Moon" and abs(sight["intercept_nm"]) < 3
+
+
+def test_a_moon_too_large_for_its_tag_shows_a_crop_and_widens_its_line(cli, photo):
+    def cropped(pixels):
+        return cv2.warpAffine(pixels, cv2.getRotationMatrix2D((319.5, 330), 0, 1.4), (640, 480))
+
+    result = cli("fix", photo(*PALE_MOON, edit=cropped), DR, "--json").json
+    assert any("cropped" in each for each in result["warnings"])
+    assert next(line["semi_major_nm"] for line in result["budget"] if line["source"] == "lens") > 30
 
 
 @pytest.mark.skipif(not REAL.is_dir(), reason="the real photos are not beside this checkout")

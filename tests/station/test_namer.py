@@ -46,3 +46,19 @@ def test_a_disc_is_named_again_once_there_is_a_position(boat):
     boat.post("positions", time=when.isoformat(), position="{},{}".format(*passage.place_deg(when)), within_nm=50)
     assert [each["state"] for each in boat.solved()] == ["used", "used"]
     assert boat.get("entries/1/markings")["labels"][0][0] == "Sun"
+
+
+def test_a_tapped_body_is_checked_against_the_stations_own_position(boat):
+    when = DAWN - timedelta(minutes=800)
+    boat.post("positions", time=when.isoformat(), position="{},{}".format(*passage.place_deg(when)), within_nm=50)
+    jpeg, imu = passage.photo_files(when, None, Look(limiting_magnitude=2.1), LENS)
+    boat.post("photos", photo=("a.jpg", jpeg), imu=("imu.json", imu), body="Moon")
+    wrong = boat.solved()[-1]
+    assert (wrong["state"], "looks like the Moon" in wrong["reason"], "--" in wrong["reason"]) == (
+        "refused",
+        True,
+        False,
+    )
+    jpeg, imu = passage.photo_files(when + timedelta(minutes=1), None, Look(limiting_magnitude=2.1), LENS)
+    boat.post("photos", photo=("b.jpg", jpeg), imu=("imu.json", imu), body="Sun")
+    assert boat.solved()[-1]["state"] == "used"

@@ -296,6 +296,11 @@ TAKEN_FOR_A_POINT = Kind(
     "one point of light cannot prove that it is {body}, and a wrong name gives a wrong line. "
     "Check it against another body",
 )
+MOON_TOO_LARGE = Kind(
+    "moon-too-large",
+    "the Moon is too large for the photo's focal length, so it has been cropped or zoomed, which widens its line. "
+    "Use the original, taken with no digital zoom",
+)
 SUN_PARTLY_HIDDEN = Kind(
     "sun-partly-hidden",
     "the Sun is partly hidden or smeared, which widens its line by ±{miles:.0f} nm. "

@@ -28,15 +28,15 @@ from astronav.vision.discs.search import Search, among_rivals
 from astronav.vision.horizon.finder import Horizon
 from ephemeris.atmosphere import Air, altitude_rad, refraction_of_apparent_rad
 from ephemeris.instant import Instant
-from ephemeris.phase import Face, moon_face
+from ephemeris.phase import moon_face
 from ephemeris.places import RADIUS_KM
 from ephemeris.vectors import Array, Direction, Pixels, unit, upward
 
 # Log odds by looks alone.
-WORTH_KEEPING, WORTH_A_WORD, PLAIN = -0.5, 0.3, 2.0
+WORTH_KEEPING_IF_TOLD, WORTH_KEEPING, WORTH_A_WORD, PLAIN = -1.5, -0.5, 0.3, 2.0
 TAP_SHARE = 0.03  # of the picture's longer side: how far from a light's edge the user may point
-ENLARGEMENTS = (1.0, 1.22, 1.5)  # of the Moon by a crop, as far as the lens's doubt allows
 ANY_HEIGHT_DEG = 5.0  # an altitude that counts against no body, for use until the true one is known
+Weighed = tuple[Looks, dict[str, float]]  # a light, and its log odds of being each body
 
 
 @dataclass(frozen=True)
@@ -83,13 +83,6 @@ def _pointed_pixel(photo: Photo, taken: Circumstances) -> Array | None:
     return pixel
 
 
-def _faces(face: Face, optics: LensEstimate) -> list[Face]:
-    """The Moon as it may look through this lens."""
-    most = 1.05 + 3 * np.sqrt(optics.covariance[3 + LOG_FOCAL, 3 + LOG_FOCAL])
-    sizes = [times for times in ENLARGEMENTS if times < most and face.lit_share > NEW_SHARE]
-    return [replace(face, radius_rad=times * face.radius_rad) for times in sizes]
-
-
 class _Lights:
     """The candidates in one photo. If the user points at a pixel, only those near it count."""
 
@@ -97,7 +90,9 @@ class _Lights:
         self.taken, self.lens, self.face = taken, optics.lens, moon_face(Instant(taken.time))
         self.near_px, self.reach_px = _pointed_pixel(photo, taken), TAP_SHARE * max(photo.pixels.shape)
         picture = photo.pixels if photo.colour is None else photo.colour
-        self.search = Search.of(picture, self.lens, _faces(self.face, optics), self.near_px)
+        self.search = Search.of(
+            picture, self.lens, self.face if self.face.lit_share > NEW_SHARE else None, self.near_px
+        )
         self.points = list[Disc]()
         if self._wants_points():
             self.points = find_points(photo.pixels, self.lens, self.search.sky, self.near_px, self.reach_px)
@@ -128,7 +123,7 @@ class _Lights:
         points = [point for point in self.points if is_above(point.centre_px, lowest_rad)]
         return list(filter(self._is_pointed_at, [*self.search.discs(is_above, refit), *points]))
 
-    def weighed(self, up: Direction | None, slack_rad: float = 0.0) -> list[tuple[Looks, dict[str, float]]]:
+    def weighed(self, up: Direction | None, slack_rad: float = 0.0) -> list[Weighed]:
         """Those above the horizon, or less than `slack_rad` below it, with their log odds. The likeliest first."""
         each_looks = [self._looks(disc, up) for disc in self._discs(up, slack_rad)]
         weighed = [(looks, looks.log_odds(self.face.lit_share)) for looks in each_looks]
@@ -138,37 +133,46 @@ class _Lights:
         return sorted(weighed, key=lambda pair: -max(pair[1].values()))
 
 
-def _best(weighed: Sequence[tuple[Looks, dict[str, float]]]) -> float:
+def _best(weighed: Sequence[Weighed]) -> float:
     return max(weighed[0][1].values()) if weighed else -np.inf
 
 
-def _guide(weighed: Sequence[tuple[Looks, dict[str, float]]], lens: Lens, up: Direction | None) -> Direction:
+def _guide(weighed: Sequence[Weighed], lens: Lens, up: Direction | None) -> Direction:
     """The highest of the likeliest lights, which is the one that cannot be a reflection. The horizon lies below it."""
     rays = [_ray(lens, looks.disc.centre_px) for looks, each in weighed if max(each.values()) > _best(weighed) - 1]
     return max(rays, key=lambda ray: -ray[1] if up is None else float(ray @ up))
 
 
+def _with_crop_allowed_for(seen: SeenDisc) -> SeenDisc:
+    """A Moon that is too large shows that the focal length is wrong. Its doubt then reaches to what the Moon says."""
+    times, covariance = seen.looks.disc.enlarged, seen.optics.covariance.copy()
+    if (variance := (np.log(times) / 1.5) ** 2) <= covariance[3 + LOG_FOCAL, 3 + LOG_FOCAL]:
+        return seen
+    covariance[3 + LOG_FOCAL, 3 + LOG_FOCAL] = variance
+    taken = seen.taken.warned(say.MOON_TOO_LARGE())
+    return replace(seen, taken=taken, optics=replace(seen.optics, covariance=covariance))
+
+
 def _seen(
-    weighed: Sequence[tuple[Looks, dict[str, float]]],
-    taken: Circumstances,
-    optics: LensEstimate,
-    horizon: Horizon | None,
+    weighed: Sequence[Weighed], taken: Circumstances, optics: LensEstimate, horizon: Horizon | None
 ) -> tuple[SeenDisc, ...]:
     """Those that are worth naming, once each has been set against the others."""
-    rivalled: list[dict[str, float]] = [{} for _ in weighed]
+    lowered: list[dict[str, float]] = [{} for _ in weighed]
     for body in ("Sun", "Moon", A_POINT):
         places = [n for n, (_, log_odds) in enumerate(weighed) if body in log_odds]
-        lowered = among_rivals([weighed[n][0].disc for n in places], [weighed[n][1][body] for n in places])
-        for n, log_odds in zip(places, lowered, strict=True):
-            rivalled[n][body] = log_odds
-    least = WORTH_KEEPING - 1.0 * bool(taken.pointed)
-    return tuple(
-        SeenDisc(
-            taken, optics, horizon, looks, lowered, rivalled=max(lowered.values()) < WORTH_A_WORD < max(own.values())
-        )
-        for (looks, own), lowered in zip(weighed, rivalled, strict=True)
-        if max(own.values()) > least
-    )
+        among = among_rivals([weighed[n][0].disc for n in places], [weighed[n][1][body] for n in places])
+        for n, log_odds in zip(places, among, strict=True):
+            lowered[n][body] = log_odds
+    seen = [
+        SeenDisc(taken, optics, horizon, looks, after, max(after.values()) < WORTH_A_WORD < max(before.values()))
+        for (looks, before), after in zip(weighed, lowered, strict=True)
+        if max(before.values()) > _least_log_odds(taken)
+    ]
+    return tuple(map(_with_crop_allowed_for, seen))
+
+
+def _least_log_odds(taken: Circumstances) -> float:
+    return WORTH_KEEPING_IF_TOLD if taken.pointed else WORTH_KEEPING
 
 
 def look_for_discs(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> tuple[SeenDisc, ...]:
@@ -183,7 +187,7 @@ def look_for_discs(photo: Photo, taken: Circumstances, calibration: Calibration 
         kind = say.DISC_NEEDS_CLOCK if taken.time_source == NO_CLOCK else say.DISC_NEEDS_LENS
         raise NoFixError(kind(seen=f"it is a photo of {with_article(pointed.body)}" if pointed else say.A_DISC_SHOWS))
     seen: tuple[SeenDisc, ...] = ()
-    if _best(likely) > WORTH_KEEPING - 1.0 * bool(pointed) and lens_known and taken.time_source != NO_CLOCK:
+    if _best(likely) > _least_log_odds(taken) and lens_known and taken.time_source != NO_CLOCK:
         try:
             guide = _guide(likely, optics.lens, tilt.up if tilt else None)
             taken, horizon = reconciled(*look_for_horizon(photo, taken, optics, guide))

@@ -31,6 +31,7 @@ class Disc:
     burnt: bool = False
     bloom: float = 1.0  # its radius over the true one
     cover: float = 1.0  # the share of its rim that shows
+    enlarged: float = 1.0  # of a sharp phase: its size over that which the lens gives, if it is clearly more
     sunward_px: Array | None = None  # of a phase: the unit step towards the middle of its bright limb
 
     @property

@@ -3,7 +3,7 @@
 Lengths are in the Moon's radii unless their names say otherwise.
 """
 
-from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 import cv2
@@ -12,28 +12,31 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from astronav.core.lens import Lens
 from astronav.vision.discs.disc import Disc, Shape
-from astronav.vision.discs.patches import BURNT_LEVEL, NEARLY_WHITE, RADIUS_RAD, cut_out, disc_axes_px, shown
+from astronav.vision.discs.patches import BURNT_LEVEL, RADIUS_RAD, cut_out, disc_axes_px, shown
 from astronav.vision.light import binned, unbinned
 from ephemeris.phase import Face
 from ephemeris.vectors import Array, Picture
 
-SEED_RADIUS_PX, MOST_SEEDS = 2.5, 16
+SEED_RADIUS_PX, MOST_SEEDS, NEAR_RADII = 2.5, 16, 12
 WORK_PX = 8  # to a radius
 FINE_PX = 32  # to a radius, where the shapes are drawn
 SHAPE_PX, SHIFT_PX, WINDOW_PX = 14, 8, 28  # half-widths, at the working scale
 TURNS_RAD = np.radians(np.arange(0, 360, 10))
 SIZES = (0.93, 1.0, 1.08)  # a tagged focal length is not exact
 SWELLINGS = (0.0, 0.2, 0.38)  # an overexposed Moon is fatter all round
+SWELLS_LEVEL = 228.0
+ENLARGEMENTS, ENLARGED_LOG_ODDS = (1.25, 1.55), -0.5  # by a crop or a zoom that the tags do not show
 BLUR_PX = 0.8  # the camera's σ, in its own pixels
 SKY_RADII = 2.5
-ACROSS_THE_LIMB = np.linspace(-0.5, 0.5, 11)
+ACROSS_THE_LIMB, LIMB_OFFSETS = np.linspace(-0.5, 0.5, 11), np.linspace(-0.1, 0.1, 7)
 LEAST_ROUGHNESS = 1.0  # levels: what rounding and compression leave in a flat sky
-# A misfit is what two correlations fall short of 1: the whole shape's, and its limb's. Real Moons have
-# under 0.2. The best puff in a cloudy sky has about 0.33, or less where the pixels are too coarse to show its faults.
-CLOUD_RADII_PX, CLOUD_MISFITS = (2.0, 4.0, 7.0, 12.0), (0.05, 0.16, 0.25, 0.32)
+# A misfit weighs what two correlations fall short of 1: the whole shape's, and its limb's. Real Moons have under 0.2.
+# The best puff in a real cloudy sky has about 0.3, or less where the pixels are too coarse to show its faults.
+MISFIT_WEIGHTS = np.array([1.5, 0.75])
+CLOUD_RADII_PX, CLOUD_MISFITS = (2.0, 4.0, 7.0, 12.0), (0.05, 0.15, 0.23, 0.29)
 LOG_ODDS_PER_MISFIT, MOST_LOG_ODDS = 12.0, 3.0
 CLOUD_CLARITY = 8.0  # such a puff's step at its edge, over the roughness of the sky round it
-SIGMA, SIGMA_PX = 0.07, 0.3  # of the centre
+SIGMA, CRESCENT_SIGMA, SIGMA_PX = 0.07, 0.15, 0.3  # of the centre. A thin arc, fitted too large, moves it
 
 
 def _distances(half_width_px: int) -> Array:
@@ -41,7 +44,7 @@ def _distances(half_width_px: int) -> Array:
     return np.asarray(np.hypot(steps, steps[:, None]))
 
 
-def find_seeds(picture: Picture, radius_px: float) -> list[Array]:
+def _seeds(picture: Picture, radius_px: float) -> list[Array]:
     """The places where a disc's worth of sky most outshines the ring round it, against that ring's own scatter."""
     factor = int(np.clip(radius_px / SEED_RADIUS_PX, 1, max(min(picture.shape[:2]) / 16, 1)))
     factor -= factor % 2 * (factor > 2)  # halving is much the fastest
@@ -119,12 +122,17 @@ def _falls(light: Array, centre_px: Array, size: float) -> Array:
 
 
 def _limb(light: Array, shape: Array, centre_px: Array, size: float) -> tuple[float, float]:
-    """The limb's step in brightness, along its weaker part; and the mean correlation of its fall with the shape's."""
-    seen, expected = (np.maximum(_falls(each, centre_px, size), 0) for each in (light, shape))
-    steps = expected.sum(axis=0)
-    seen, expected = (each[:, steps > 0.6 * steps.max()] for each in (seen, expected))
-    cosines = (seen * expected).sum(axis=0) / (np.linalg.norm(seen, axis=0) * np.linalg.norm(expected, axis=0) + 1e-6)
-    return float(np.percentile(seen.sum(axis=0), 25)), float(cosines.mean())
+    """The limb's step in brightness, along its weaker part; and the mean correlation of its fall with the shape's.
+
+    The limb may be a little larger or smaller than the shape's, but by the same all round.
+    """
+    expected = np.maximum(_falls(shape, centre_px, size), 0)
+    on_the_limb = expected.sum(axis=0) > 0.6 * expected.sum(axis=0).max()
+    expected = expected[:, on_the_limb] / np.linalg.norm(expected[:, on_the_limb], axis=0)
+    seen = np.maximum([_falls(light, centre_px, size + more)[:, on_the_limb] for more in LIMB_OFFSETS], 0)
+    cosines = (seen * expected).sum(axis=1) / (np.linalg.norm(seen, axis=1) + 1e-6)
+    best = int(np.argmax(cosines.mean(axis=1)))
+    return float(np.percentile(seen[best].sum(axis=0), 25)), float(cosines[best].mean())
 
 
 def _roughness(light: Array, shape: Array, centre_px: Array) -> float:
@@ -137,9 +145,9 @@ def _roughness(light: Array, shape: Array, centre_px: Array) -> float:
 class _Shapes:
     """The Moon's lit part at each size, swelling and turn."""
 
-    def __init__(self, face: Face, radius_px: float) -> None:
+    def __init__(self, face: Face, radius_px: float, swellings: tuple[float, ...]) -> None:
         blur = float(np.hypot(BLUR_PX / max(radius_px, 2), 0.5 / WORK_PX))
-        self.forms = [(size, swelling) for swelling in SWELLINGS for size in SIZES]
+        self.forms = [(size, swelling) for swelling in swellings for size in SIZES]
         self.fine = [_shape(face.lit_share, size, swelling, blur) for size, swelling in self.forms]
         self.rows = _standardised(np.array([_turned(*each, SHAPE_PX) for each in product(self.fine, TURNS_RAD)]))
         self.unswollen_rows = self.rows[: len(SIZES) * len(TURNS_RAD)]
@@ -155,18 +163,24 @@ def _moon_at(picture: Picture, lens: Lens, face: Face, shapes: _Shapes, seed_px:
     levels, round_it = _window(picture, seed_px, axes_px), _distances(WINDOW_PX) > 2 * WORK_PX
     peak, sky = float(levels[~round_it].max()), float(np.median(levels[round_it]))
     light = np.maximum(levels - sky, -0.1 * (peak - sky))  # a dark roof or sea beside it is no fault
-    best, likeness, shift_px = _best_fit(light, shapes.rows if peak > NEARLY_WHITE else shapes.unswollen_rows)
+    best, likeness, shift_px = _best_fit(light, shapes.rows if peak > SWELLS_LEVEL else shapes.unswollen_rows)
     form, turn = divmod(best, len(TURNS_RAD))
     (size, swelling), turn_rad, centre_px = shapes.forms[form], TURNS_RAD[turn], WINDOW_PX + shift_px
     shape = _turned(shapes.fine[form], turn_rad, WINDOW_PX, shift_px)
     step, crispness = _limb(light, shape, centre_px, size + swelling)
+    misfit = float(MISFIT_WEIGHTS @ (1 - likeness, 1 - crispness))
     sunward_px = axes_px @ (np.cos(turn_rad), np.sin(turn_rad))
     return Disc(
         Shape.PHASE,
         centre_px=seed_px + axes_px @ shift_px / WORK_PX,
         radius_px=(size + swelling) * float(np.sqrt(np.linalg.det(axes_px))),
-        sigma_rad=float(np.hypot(SIGMA * face.radius_rad, SIGMA_PX / lens.focal_px)),
-        log_odds=_log_odds(2 - likeness - crispness, step / _roughness(light, shape, centre_px), radius_px),
+        sigma_rad=float(
+            np.hypot(
+                np.interp(face.lit_share, [0.1, 0.5], [CRESCENT_SIGMA, SIGMA]) * face.radius_rad,
+                SIGMA_PX / lens.focal_px,
+            )
+        ),
+        log_odds=_log_odds(misfit, step / _roughness(light, shape, centre_px), radius_px),
         peak=peak,
         sky=sky,
         burnt=peak > BURNT_LEVEL,
@@ -176,8 +190,23 @@ def _moon_at(picture: Picture, lens: Lens, face: Face, shapes: _Shapes, seed_px:
     )
 
 
-def find_moons(picture: Picture, lens: Lens, face: Face, also_px: Sequence[Array] = ()) -> list[Disc]:
-    """The best fit at each likely place, and at each of `also_px`. Most are poor: their odds tell."""
+def _moons(picture: Picture, lens: Lens, face: Face, near_px: Array | None, swellings: tuple[float, ...]) -> list[Disc]:
     radius_px = face.radius_rad * lens.focal_px
-    shapes = _Shapes(face, radius_px)
-    return [_moon_at(picture, lens, face, shapes, seed_px) for seed_px in [*find_seeds(picture, radius_px), *also_px]]
+    seeds, shapes = _seeds(picture, radius_px), _Shapes(face, radius_px, swellings)
+    if near_px is not None:
+        part, start = cut_out(picture, near_px, NEAR_RADII * radius_px + 32)
+        seeds += [start + seed_px for seed_px in _seeds(part, radius_px)]
+    return [_moon_at(picture, lens, face, shapes, seed_px) for seed_px in seeds]
+
+
+def find_moons(picture: Picture, lens: Lens, face: Face, near_px: Array | None = None) -> list[Disc]:
+    """The best fit at each likely place, with more such places round `near_px`. Most are poor: their odds tell."""
+    moons = _moons(picture, lens, face, near_px, SWELLINGS)
+    for times in ENLARGEMENTS:
+        larger = _moons(picture, lens, replace(face, radius_rad=times * face.radius_rad), near_px, SWELLINGS[:1])
+        moons += [
+            replace(moon, enlarged=times, log_odds=moon.log_odds + ENLARGED_LOG_ODDS)
+            for moon in larger
+            if moon.peak <= SWELLS_LEVEL
+        ]
+    return moons

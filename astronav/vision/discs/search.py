@@ -8,8 +8,8 @@ import numpy as np
 from astronav.core.lens import Lens
 from astronav.vision.discs.disc import GAP_SHARE, Disc, Shape
 from astronav.vision.discs.finder import disc_in
-from astronav.vision.discs.patches import Patch, cut_out, find_patches, shown
-from astronav.vision.discs.phases import find_moons, find_seeds
+from astronav.vision.discs.patches import Patch, find_patches, shown
+from astronav.vision.discs.phases import find_moons
 from ephemeris.phase import Face
 from ephemeris.vectors import Array, Picture
 
@@ -64,16 +64,10 @@ class Search:
     moons: list[Disc]
 
     @classmethod
-    def of(cls, picture: Picture, lens: Lens, faces: Sequence[Face], near_px: Array | None = None) -> "Search":
-        """`faces` are the Moon as it may look. `near_px` is a place to look at more closely."""
+    def of(cls, picture: Picture, lens: Lens, face: Face | None, near_px: Array | None = None) -> "Search":
+        """`face` is the Moon's, unless it is new. `near_px` is a place to look at more closely."""
         patches = find_patches(picture, lens, near_px)
-        also_px, moons = [patch.core_px for patch in patches[:3]], list[Disc]()
-        for face in faces:
-            radius_px = face.radius_rad * lens.focal_px
-            if near_px is not None:
-                part, start = cut_out(picture, near_px, 12 * radius_px + 32)
-                also_px += [start + seed_px for seed_px in find_seeds(part, radius_px)]
-            moons += find_moons(picture, lens, face, also_px)
+        moons = find_moons(picture, lens, face, near_px) if face else []
         return cls(lens, open_sky(picture), [(patch, disc_in(patch, lens)) for patch in patches], _once_each(moons))
 
     def discs(

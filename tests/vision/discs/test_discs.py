@@ -34,8 +34,8 @@ def picture(light):
 
 
 def lights(light, lit_share=None):
-    faces = [Face(lit_share, RADIUS_RAD)] if lit_share else []
-    return sorted(Search.of(picture(light), LENS, faces).discs(), key=lambda disc: -disc.log_odds)
+    face = lit_share and Face(lit_share, RADIUS_RAD)
+    return sorted(Search.of(picture(light), LENS, face).discs(), key=lambda disc: -disc.log_odds)
 
 
 def found(light, lit_share=None):
