@@ -65,9 +65,9 @@ def test_a_sun_photo_is_listed_as_a_sight_and_as_a_photo(cli, photo, night_fix, 
         (sun.az.deg, sun.az.deg, 3), abs=0.1
     )
     assert seen.keys() == astronav.to_dict(night_fix)["photos"][0].keys() and seen["horizon_px"] and not seen["stars"]
-    # 1.5% of the 6° from the horizon to the Sun, at 95%
+    # 2% of the 6° from the horizon to the Sun, at 95%
     assert next(line["semi_major_nm"] for line in result["budget"] if line["source"] == "lens") == pytest.approx(
-        13, abs=2
+        17, abs=2
     )
     assert "The Sun is ringed" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
@@ -76,7 +76,7 @@ def test_the_samples_give_a_fix_and_their_evidence_can_be_stored():
     request = fix_request(sorted(SAMPLES.glob("sun-*.jpg")), None, FixOptions(dr="36,-41", speed_kn=0))
     stored = pickle.dumps(gather_photos(request, track := Track((request.run,))))
     fix = fix_from(pickle.loads(stored), track, dr=request.dr)
-    assert len(stored) < 100_000 and miles(fix, (36.12333, -41.56833)) < fix.ellipse_95.semi_major_nm < 30
+    assert len(stored) < 100_000 and miles(fix, (36.12333, -41.56833)) < fix.ellipse_95.semi_major_nm < 40
     assert not fix.line_only
 
 

@@ -25,7 +25,7 @@ from ephemeris.vectors import Direction
 
 MOST_POINTS = 14
 LOWEST_RAD = np.radians(2.0)  # below this are ships' lights, and refraction is unsure
-TAG_DOUBT_TIMES = 1.7  # a tag's usual error is too little to search by: a lens that is worse would name nothing
+TAG_DOUBT_TIMES = 1.25  # a tag's usual error is too little to search by: a lens that is worse would name nothing
 
 
 @dataclass(frozen=True)
