@@ -52,6 +52,7 @@ def fix(
     camera_error: str | None = None,
     clock_checked: Time = None,
     body: str | None = None,
+    afloat: bool | None = None,
 ) -> Fix:
     """The position from one photo or several (paths, or upright grey or RGB arrays), and any sextant sights.
 

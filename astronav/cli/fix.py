@@ -29,6 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--body", action=options.Once, metavar="NAME[@X,Y]", help="the Sun, Moon, planet or star shown, and about where"
     )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--afloat", action="store_const", const=True, help="on a moving deck, as a height of eye or a run implies"
+    )
+    where.add_argument(
+        "--ashore", action="store_const", const=False, dest="afloat", help="on land, or at rest in calm water"
+    )
     options.add_air(parser, defaults=False)
     options.add_allowances(parser)
     sights.add_sextant(parser)
@@ -48,6 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
         camera_error=arguments.camera_error,
         body=arguments.body,
         steady=arguments.steady,
+        afloat=arguments.afloat,
         sights=arguments.sights,
         **sights.shared_keywords(arguments),
     )

@@ -123,7 +123,7 @@ def add_photo_reading(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--calibration", type=Path, metavar="FILE", help="from astronav calibrate")
     add_height(parser, "above the sea; look for the sea horizon")
-    parser.add_argument("--steady", action="store_true", help="the phone lay still, and was not in a hand")
+    parser.add_argument("--steady", action="store_true", help="the phone lay still: not in a hand, nor on a deck")
 
 
 def add_photo_inputs(parser: argparse.ArgumentParser) -> None:

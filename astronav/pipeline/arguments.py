@@ -35,6 +35,7 @@ Time: TypeAlias = datetime | str | None
 Position: TypeAlias = str | tuple[float, float]
 Amount: TypeAlias = float | str | None  # a number in the unit of its name, or text such as "9.8ft"
 TwoPoints: TypeAlias = Sequence[Sequence[float]] | None
+YES, NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 AGE_UNITS = {"h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1), "mo": timedelta(days=30)}
 
 
@@ -45,6 +46,13 @@ def path(name: PathLike | None) -> Path | None:
 def amount(key: str, value: Amount) -> float | None:
     with naming(say.AMOUNT(key=key, words=say.AMOUNTS.get(key, key))):
         return None if value is None else parse_quantity(key, value)
+
+
+def yes_or_no(key: str, value: bool | str) -> bool:
+    text = str(value).strip().lower()
+    if text not in YES + NO:
+        raise InputError(f"{key}: {shown(value)} should be true or false.")
+    return text in YES
 
 
 def run(course_deg: Amount, speed_kn: Amount) -> Leg | None:

@@ -39,6 +39,7 @@ class FixOptions:
     camera_error: str | None = None
     clock_checked: Time = None
     body: str | None = None
+    afloat: bool | str | None = None
 
 
 def _check_together(given: FixOptions, photo_count: int) -> None:
@@ -50,6 +51,15 @@ def _check_together(given: FixOptions, photo_count: int) -> None:
         raise InputError(say.PIXEL_OF_ONE())
     if given.sights is None and (given.watch_error or given.zone_description or given.index_correction_arcmin):
         raise InputError(say.ONLY_FOR_SIGHTS())
+
+
+def _afloat(given: FixOptions) -> bool | None:
+    """The user's own word; or else what the run says, in which a speed of zero means at rest."""
+    if given.afloat is not None:
+        return parse.yes_or_no("afloat", given.afloat)
+    if run := parse.run(given.course_deg, given.speed_kn):
+        return run.afloat
+    return None if given.track is None else True
 
 
 def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
@@ -69,6 +79,7 @@ def fix_request(photos: Photos, imu: Imus, given: FixOptions) -> Request:
             temperature_c=parse.amount("temperature_c", given.temperature_c),
             pressure_hpa=parse.amount("pressure_hpa", given.pressure_hpa),
             steady=given.steady,
+            afloat=_afloat(given),
             no_clock=given.no_clock,
             time_rounding_s=0.0 if given.no_clock else rounding_s(given.time),
             camera_fast_s=parse.clock_fast_s(say.CAMERA_ERROR(), given.camera_error),

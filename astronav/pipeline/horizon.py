@@ -9,12 +9,13 @@ from astronav.core.errors import NoFixError
 from astronav.core.frames import FORWARD, NM_PER_RAD, tilt_from_up
 from astronav.core.horizon_results import EdgeSeen, GravityGap, HorizonResult
 from astronav.core.kinds import photos as say
-from astronav.core.lens_estimate import LensEstimate, from_metadata
+from astronav.core.lens_estimate import LensEstimate
 from astronav.core.records import Photo, Vertical
-from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
+from astronav.core.results import SIGMAS_FOR_95
 from astronav.pipeline.photos.look_for_horizon import check_points
 from astronav.pipeline.solve import UNDATED_YEAR
 from astronav.vertical import phone
+from astronav.vertical.tagged_lens import tagged_lens
 from astronav.vision.horizon.finder import fit_horizon, survey, vertical_of
 from astronav.vision.horizon.judge import Candidate
 from astronav.vision.stars.confirm import Identified
@@ -57,7 +58,7 @@ def _camera(photo: Photo) -> _Camera:
         with suppress(UnsolvedError):
             found = recognise(photo, metadata.time.year if metadata.time else UNDATED_YEAR)
             return _Camera(found.plate.lens_estimate, FROM_STARS, found)
-    return _Camera(from_metadata(width, height, metadata.focal_px), FROM_TAG if metadata.focal_px else GUESSED)
+    return _Camera(tagged_lens(metadata, width, height), FROM_TAG if metadata.focal_px else GUESSED)
 
 
 def _through_the_air(stars: Identified, up: Direction) -> LensEstimate:
@@ -71,7 +72,7 @@ def _stored_tilt(photo: Photo) -> Vertical | None:
     metadata = photo.metadata
     if metadata.device_down is None:
         return None
-    vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, steady=False)
+    vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, steady=False, afloat=True)
     return phone.in_picture(vertical, metadata, photo.pixels.shape)[0]
 
 
@@ -111,7 +112,7 @@ def horizon_of(photo: Photo, height_of_eye_m: float | None = None, near_px: Pixe
     check_points(photo, near_px)
     height_of_eye_m = USUAL_HEIGHT_OF_EYE_M if height_of_eye_m is None else height_of_eye_m
     camera, tilt, dip = _camera(photo), _stored_tilt(photo), dip_rad(height_of_eye_m)
-    stars, slack_rad = camera.stars, CONTRADICTION_SIGMAS * np.radians(phone.HAND_SIGMA_DEG)
+    stars, slack_rad = camera.stars, SIGMAS_FOR_95 * np.radians(phone.DECK_SIGMA_DEG)
     found = survey(
         photo,
         camera.optics,

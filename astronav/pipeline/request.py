@@ -23,6 +23,7 @@ class PhotoFlags:
     temperature_c: float | None = None
     pressure_hpa: float | None = None
     steady: bool = False
+    afloat: bool | None = None  # on a deck that moves. If nothing else says, a height of eye does
     no_clock: bool = False  # `time` is then only the rough date
     time_rounding_s: float = 0.0  # the step to which `time` was written
     camera_fast_s: float | None = None  # the known error of the camera's own clock

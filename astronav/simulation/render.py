@@ -81,6 +81,16 @@ def _local_sky(scene: Scene, earth_to_camera: Rotation, zenith: Direction) -> tu
     )
 
 
+def _body_x_px(scene: Scene) -> float | None:
+    """The column at which the body's bearing meets the horizon."""
+    if scene.body is None:
+        return None
+    bearing_deg = discs.bearing_and_altitude_deg(scene, scene.body.name)[0]
+    below = local_to_camera(bearing_deg, 0.0, 0.0)[2]
+    ray = local_to_camera(scene.azimuth_deg, scene.altitude_deg, scene.roll_deg) @ below
+    return float(scene.lens.project(ray[None])[0, 0])
+
+
 def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
     """One 8-bit photo. The Sun, the Moon or a planet by day is drawn only if the scene names it."""
     zenith = zenith_at(scene.latitude_deg, scene.longitude_deg)
@@ -98,7 +108,8 @@ def render_scene(rng: np.random.Generator, scene: Scene) -> Array:
     horizon_rad = np.radians(scene.abnormal_dip_arcmin / 60) - dip_rad(scene.height_of_eye_m or 0)
     softness_px = np.hypot(scene.look.blur_px, scene.look.trail_px / 4)
     sky = _weathered(rng, stars, glow, scene.look)
-    canvas = with_sea(rng, sky, glow, scene.sea, altitudes - np.float32(horizon_rad), slopes * np.float32(softness_px))
+    heights_rad, softness_rad = altitudes - np.float32(horizon_rad), slopes * np.float32(softness_px)
+    canvas = with_sea(rng, sky, glow, scene.sea, heights_rad, softness_rad, _body_x_px(scene))
     if scene.body:
         canvas = discs.with_flare(canvas, scene.lens.focal_px, scene.body)
     return _finished(rng, canvas, scene.look)

@@ -12,6 +12,8 @@ SURF_DEPTHS_DEG = (0.9, 1.9, 3.2)
 FOAM_SHARE, RAIL_SHARE = 1.6, 0.08  # of the sky's brightness
 RAIL_HEIGHTS_DEG, RAIL_THICKNESS_DEG = (2.0, -3.0), 0.5
 FADE_WIDTH = 0.15
+QUAY_SHARE, QUAY_PATCHES = 0.35, 0.2  # of the sky's brightness, and how much that varies
+QUAY_SLANT_DEG = 1.0
 
 
 def _streaks(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
@@ -34,7 +36,7 @@ def _foam(rng: np.random.Generator, heights_deg: Array, across: Array) -> Array:
     return np.asarray(np.minimum(foam, 1))
 
 
-def _water_share(rng: np.random.Generator, sea: Sea, heights_deg: Array) -> Array | float:
+def _water_share(rng: np.random.Generator, sea: Sea, heights_deg: Array, glitter_middle: float) -> Array | float:
     """The water's brightness, as a share of the sky's."""
     across = np.linspace(0, 1, heights_deg.shape[1], dtype=np.float32)
     share: Array | float = sea.brightness
@@ -42,7 +44,7 @@ def _water_share(rng: np.random.Generator, sea: Sea, heights_deg: Array) -> Arra
         haze = np.clip((across - (1 - sea.fade)) / FADE_WIDTH + 1, 0, 1)
         share = share + (1 - share) * haze / (1 + (heights_deg / 5) ** 2)
     if sea.glitter:
-        path = np.exp(-(((across - GLITTER_MIDDLE) / GLITTER_WIDTH) ** 2))
+        path = np.exp(-(((across - glitter_middle) / GLITTER_WIDTH) ** 2))
         share = share + GLITTER_SHARE * path * np.exp(0.4 * _streaks(rng, heights_deg.shape))
     if sea.surf:
         share = share + (FOAM_SHARE - share) * _foam(rng, heights_deg, across)
@@ -56,13 +58,36 @@ def _rail_cover(heights_deg: Array, softness_deg: Array) -> Array:
     return np.asarray(0.5 + 0.5 * np.tanh((RAIL_THICKNESS_DEG / 2 - off_deg) / (1.2 * softness_deg)))
 
 
+def _quay_cover(heights_deg: Array, softness_deg: Array, below_deg: float) -> Array:
+    """Its edge is straight, and not quite square to the camera: a great circle, at a cos A + b sin A on bearing A."""
+    height, width = heights_deg.shape
+    pixel_rad = np.radians(np.hypot(*(slope[height // 2, width // 2] for slope in np.gradient(heights_deg))))
+    aside_rad = np.arctan((np.arange(width, dtype=np.float32) - width / 2) * pixel_rad)
+    edge_deg = QUAY_SLANT_DEG * np.sin(aside_rad) - below_deg * np.cos(aside_rad)
+    return np.asarray(0.5 + 0.5 * np.tanh((edge_deg - heights_deg) / (1.2 * softness_deg)))
+
+
 def with_sea(
-    rng: np.random.Generator, sky: Array, glow: Array, sea: Sea, heights_rad: Array, softness_rad: Array
+    rng: np.random.Generator,
+    sky: Array,
+    glow: Array,
+    sea: Sea,
+    heights_rad: Array,
+    softness_rad: Array,
+    body_x_px: float | None = None,
 ) -> Array:
-    """`glow` is the clear sky's light, which the water mirrors. Heights are those of the pixels above the horizon."""
+    """`glow` is the clear sky's light, which the water mirrors. Heights are those of the pixels above the horizon.
+
+    Any glitter lies under the Sun or Moon, if the column of one is given.
+    """
     heights_deg = np.degrees(heights_rad)
+    glitter_middle = GLITTER_MIDDLE if body_x_px is None else body_x_px / sky.shape[1]
     above = 0.5 + 0.5 * np.tanh(heights_rad / (1.2 * softness_rad))
-    canvas = sky * above + glow * _water_share(rng, sea, heights_deg) * (1 - above)
+    canvas = sky * above + glow * _water_share(rng, sea, heights_deg, glitter_middle) * (1 - above)
+    if sea.quay_deg:  # lit in patches, and so no mirror of the sky
+        patches = np.exp(QUAY_PATCHES * _wander(rng, np.linspace(0, 1, sky.shape[1]), 12))
+        stone = np.median(glow) * QUAY_SHARE * patches
+        canvas += (stone - canvas) * _quay_cover(heights_deg, np.degrees(softness_rad), sea.quay_deg)
     if sea.rail:
         canvas += (RAIL_SHARE * glow - canvas) * _rail_cover(heights_deg, np.degrees(softness_rad))
     return np.asarray(canvas, np.float32)

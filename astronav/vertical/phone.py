@@ -13,6 +13,9 @@ from ephemeris.vectors import Array, unit
 # A 95% ellipse has to hold those two.
 HAND_SIGMA_DEG = 0.9
 STEADY_SIGMA_DEG = 0.1
+# Afloat, six real iPhone photos from small boats were 55′ to 409′ from the horizon. A 95% ellipse has to hold them all.
+DECK_SIGMA_DEG = 2.8
+DECK = "deck movement"  # the name of that error
 BIAS_SIGMA_DEG = 0.3
 JOLT_G = 0.05
 
@@ -24,9 +27,12 @@ def in_picture(vertical: Vertical, metadata: Metadata, shape: tuple[int, ...]) -
     return replace(turned(in_sensor, sensor_to_picture(turns)), from_phone=True), turns
 
 
-def stored_vertical(device_down: Array, source: str, steady: bool) -> Vertical:
+def stored_vertical(device_down: Array, source: str, steady: bool, afloat: bool = False) -> Vertical:
     """In the phone's axes. A reading far from 1 g was taken during a jolt, as likely sideways as along."""
     up, jolt_g = -unit(device_down), abs(float(np.linalg.norm(device_down)) - 1)
-    sigma_rad = max(np.radians(STEADY_SIGMA_DEG if steady else HAND_SIGMA_DEG), min(jolt_g, 0.5) * (jolt_g > JOLT_G))
-    errors = {"tilt" if steady else "hand movement": across(up) * sigma_rad}
-    return Vertical(source, up, errors, bias_sigma_deg=BIAS_SIGMA_DEG)
+    if steady:
+        name, sigma_deg = "tilt", STEADY_SIGMA_DEG
+    else:
+        name, sigma_deg = (DECK, DECK_SIGMA_DEG) if afloat else ("hand movement", HAND_SIGMA_DEG)
+    sigma_rad = max(np.radians(sigma_deg), min(jolt_g, 0.5) * (jolt_g > JOLT_G))
+    return Vertical(source, up, {name: across(up) * sigma_rad}, bias_sigma_deg=BIAS_SIGMA_DEG)

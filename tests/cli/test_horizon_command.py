@@ -31,7 +31,7 @@ def railed(tmp_path_factory):
 def test_it_gives_the_tilt_and_the_gap_to_the_phones_gravity(cli, railed):
     result = cli("horizon", railed, "--json").json
     assert (result["altitude_deg"], result["roll_deg"]) == pytest.approx((5, -3), abs=0.03)
-    assert result["altitude_sigma_arcmin"] == pytest.approx(0.015 * 5 * 60, rel=0.3)  # the tag's focal length
+    assert result["altitude_sigma_arcmin"] == pytest.approx(0.02 * 5 * 60, rel=0.3)  # the tag's focal length
     gravity = result["gravity"]
     assert (gravity["gap_arcmin"], gravity["altitude_arcmin"], gravity["roll_arcmin"]) == pytest.approx(
         (30, 30, 0), abs=2

@@ -112,7 +112,8 @@ def _tilt(
         if not imu.log.device_axes:
             return vertical, None
     elif metadata.device_down is not None:
-        vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, flags.steady)
+        afloat = _given(flags.afloat, _given(flags.height_of_eye_m, imu.height_of_eye_m) is not None)
+        vertical = phone.stored_vertical(metadata.device_down, metadata.gravity_source, flags.steady, afloat)
     else:
         return None, None
     return phone.in_picture(vertical, metadata, photo.pixels.shape)

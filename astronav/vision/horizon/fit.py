@@ -1,6 +1,7 @@
 """From points on the horizon to the vertical, and its errors."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -17,6 +18,17 @@ LOCAL_DIP_RAD = 0.3 * ARCMIN  # on one bearing
 HEIGHT_SHARE_OF_DIP = 0.05  # a tenth of the height of eye
 
 
+class Trust(Enum):
+    """What says that an edge is the sea horizon."""
+
+    POINTED_AT = auto()  # the user does
+    WATER = auto()  # ripples or glitter below it
+    MIRROR = auto()  # it is long, and what lies below follows the sky's light, as in haze or a long exposure
+    TILT = auto()  # it is long and a little darker below, and there is a tilt to check it by
+    SHORE = auto()  # it is a waterline, a little below the horizon
+    UNSURE = auto()  # nothing but its straightness
+
+
 @dataclass(frozen=True)
 class Edge:
     """Points in order along the horizon, where it shows."""
@@ -28,6 +40,7 @@ class Edge:
     bias_px: float  # 1σ: how far the edge that shows may be from the true one, all along it
     share: float  # of the horizon's length in the picture
     doubt_rad: float = 0.0  # 1σ, if it may be a shore or a bank a little off the true horizon
+    trust: Trust = Trust.TILT
 
 
 @dataclass(frozen=True)
@@ -78,10 +91,12 @@ def fit_horizon(optics: LensEstimate, edge: Edge, up: Direction, dip_rad: float)
 
 def vertical_of(line: Horizon, dip_rad: float) -> Vertical:
     lift = line.gain.sum(axis=1, keepdims=True)  # when the whole horizon is misplaced
+    may_slant = line.edge.trust is Trust.UNSURE
+    false_edge = (across(line.up) if may_slant else lift) * line.edge.doubt_rad
     return Vertical(
         SOURCE,
         line.up,
-        errors={"horizon": np.hstack([line.errors, lift * line.edge.doubt_rad]), "dip": lift * LOCAL_DIP_RAD},
+        errors={"horizon": np.hstack([line.errors, false_edge]), "dip": lift * LOCAL_DIP_RAD},
         shared_errors={
             "horizon": lift * line.bias_rad,
             "dip": lift * np.hypot(ABNORMAL_DIP_RAD, HEIGHT_SHARE_OF_DIP * dip_rad),

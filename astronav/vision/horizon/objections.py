@@ -20,6 +20,7 @@ class Objection(StrEnum):
 
     # Of one edge among the others
     TWO_EDGES = "there are two straight edges; one may be a bulwark, surf or a cloud bank"
+    FAINT_ABOVE = "a faint, straight line runs above it, so it may be a quay, a deck or a rail under the true horizon"
     LOWER = "it lies below the horizon"
     OVERHEAD = "it lies above the sea; it may be an awning or a cloud"
 

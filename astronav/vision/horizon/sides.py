@@ -22,9 +22,13 @@ DARKEST_SEA = 0.08  # as a share of the sky's light
 GLITTER_FLANK = 8  # stretches
 HAZY_SHARE = 0.15  # of the way from the sea's level to the sky's
 CLIFF_SHARE = 0.55  # of the sea's level, and of the sky's elsewhere
+BLACKEST_SKY = 0.2  # of the sea's level
 GRAIN_LEVELS = 20  # in a darker sky, a step of a few percent is only noise
 TEXTURE_STEPS = 16
 RIPPLED_RATIO = 1.7
+MIRROR_CORRELATION, MIRROR_SLOPE = 0.65, 2.0  # of the light's logarithm. A true mirror's slope is 1
+EVEN_SHARE = 0.04  # 1σ: under an even sky, the sea is as even, and a floor seldom is
+ROUGHEST_SKY = 2.5  # levels (1σ), along a stretch just above the horizon
 GLITTER_RATIO = 1.3  # of the share of the sky's light that the sea gives back elsewhere
 
 
@@ -45,6 +49,12 @@ def _bar_widths(unlike: Array, clear: int) -> Array:
     rows, widths = np.arange(len(unlike)), np.argmax(back, axis=1)
     sharply = unlike[rows, np.maximum(widths - clear - 1, 0)] > 2 * ALIKE * contrast[rows, widths]
     return np.where(back.any(axis=1) & (sharply | (widths <= 2 * clear)), widths, np.nan)
+
+
+@dataclass(frozen=True)
+class _Texture:
+    levels: float  # 1σ along a stretch
+    streaky: bool  # drawn out sideways, as waves are from low down. Fences, walls and foliage are not
 
 
 @dataclass(frozen=True)
@@ -87,10 +97,16 @@ class Sides:
         return bool(strip.picture.holds(strip.pixels(self._clear + TEXTURE_STEPS))[self.trace.on_line].mean() < 0.5)
 
     @property
+    def light_ratio(self) -> float:
+        """The light just below the edge over that just above, beside any glitter."""
+        chosen = self.trace.beside_glitter(self.trace.on_line)
+        above, below = (np.median(light(side[chosen]).mean(axis=1)) for side in self._colours)
+        return float(below / max(above, 1e-6))
+
+    @property
     def is_silhouette(self) -> bool:
         """Whether it is too black below for water, which always mirrors some of the sky."""
-        above, below = (np.median(light(side[self.trace.on_line]).mean(axis=1)) for side in self._colours)
-        return bool(below < DARKEST_SEA * above)
+        return self.light_ratio < DARKEST_SEA
 
     @property
     def is_screened(self) -> bool:
@@ -162,6 +178,7 @@ class Sides:
         land, sea = (colours.mean(axis=1) for colours in self._colours)
         under, sky = self._skyline
         cliff = (land < CLIFF_SHARE * sea) & (land < CLIFF_SHARE * np.percentile(land, 90))  # too high for a skyline
+        cliff |= land < BLACKEST_SKY * sea
         return np.asarray(cliff | (under & (land < sea + HAZY_SHARE * (sky - sea))))
 
     @cached_property
@@ -174,10 +191,41 @@ class Sides:
         mirrored = below / (above + 1e-4)
         return bool(np.percentile(mirrored[sunward], 85) > GLITTER_RATIO * np.median(mirrored[beside]))
 
+    def _texture(self, sign: int) -> _Texture:
+        strip = self.trace.strip
+        grey = strip.samples(sign * (self._clear + np.arange(TEXTURE_STEPS)))[self.trace.on_line].mean(axis=3)
+        grain = grey - grey.mean(axis=1, keepdims=True)
+        along, down = (np.median(np.abs(np.diff(grain, axis=axis)).mean(axis=(1, 2))) for axis in (1, 2))
+        spacing_steps = strip.length_px / strip.picture.step_px / len(strip.curve)
+        return _Texture(float(np.median(grey.std(axis=1))), bool(down > along / spacing_steps))
+
     @cached_property
+    def _textures(self) -> tuple[_Texture, _Texture]:
+        """Above the edge, and below."""
+        return self._texture(1), self._texture(-1)
+
+    @property
     def rippled(self) -> bool:
         """Whether it is plainly rougher below than above, as water is by day. A long exposure smooths that away."""
-        heights = self._clear + np.arange(TEXTURE_STEPS)
-        sides = (self.trace.strip.samples(sign * heights)[self.trace.on_line].mean(axis=3) for sign in (1, -1))
-        above, below = (float(np.median(side.std(axis=1))) + 0.3 for side in sides)
+        above, below = (side.levels + 0.3 for side in self._textures)
         return below > RIPPLED_RATIO * above
+
+    @property
+    def rippled_above(self) -> bool:
+        above = self._textures[0]
+        return above.streaky and above.levels > ROUGHEST_SKY
+
+    @cached_property
+    def mirrors(self) -> bool:
+        """Whether the light below rises and falls along the edge as the sky's does. A lit floor's does not."""
+        chosen, heights = self.trace.beside_glitter(self.trace.on_line), slice(self._clear, self._clear + TEXTURE_STEPS)
+        above, below = (np.log(light(side[chosen, heights]).mean(axis=(1, 2)) + 1e-3) for side in self._profiles)
+        (of_sky, of_both), (_, of_sea) = np.cov(above, below)
+        in_step = of_both > MIRROR_CORRELATION * np.sqrt(of_sky * of_sea)
+        both_even = np.std(below - above) < EVEN_SHARE
+        return bool(both_even or (in_step and of_sky / MIRROR_SLOPE < of_both < of_sky * MIRROR_SLOPE))
+
+    @property
+    def is_water(self) -> bool:
+        """Whether what lies below shows itself to be water."""
+        return (self.rippled and self._textures[1].streaky) or (self.glitters and not self.is_silhouette)

@@ -35,6 +35,12 @@ def _middles(along: Array) -> Array:
     return np.asarray(along.reshape(STRETCHES, SAMPLES_ALONG, -1).mean(axis=1))
 
 
+def trimmed_mean(samples: Array) -> Array:
+    """Of each stretch's samples, which are the last axis. It drops stars, ships' lights and stays."""
+    ordered = np.sort(np.ascontiguousarray(samples), axis=-1)
+    return np.asarray(ordered[..., SAMPLES_ALONG // 5 : -(SAMPLES_ALONG // 5)].mean(axis=-1))
+
+
 @dataclass(frozen=True)
 class Strip:
     picture: Seascape
@@ -75,6 +81,5 @@ class Strip:
         return self.picture.at(grid).reshape(STRETCHES, SAMPLES_ALONG, len(heights), -1)
 
     def profiles(self, heights: Array) -> Array:
-        """Levels (stretch, height, channel). The trimmed mean drops stars, ships' lights and stays."""
-        ordered = np.sort(np.ascontiguousarray(np.moveaxis(self.samples(heights), 1, -1)), axis=-1)
-        return np.asarray(ordered[..., SAMPLES_ALONG // 5 : -(SAMPLES_ALONG // 5)].mean(axis=-1))
+        """Levels (stretch, height, channel)."""
+        return trimmed_mean(np.moveaxis(self.samples(heights), 1, -1))

@@ -59,7 +59,7 @@ class Trace:
         """About the curve, in steps (1σ)."""
         return float(MAD_TO_SIGMA * np.median(np.abs(self.crossings.heights[self.beside_glitter(self.on_line)])))
 
-    def edge(self, chosen: Array, doubt_rad: float = 0.0) -> Edge:
+    def edge(self, chosen: Array) -> Edge:
         step_px = self.strip.picture.step_px
         haze = max(self.blur - CAMERA_BLUR_STEPS, 0)
         bias = float(np.linalg.norm([LEAST_BIAS_STEPS, TONE_SHARE_OF_BLUR * self.blur, HAZE_SHARE_OF_BLUR * haze]))
@@ -70,7 +70,6 @@ class Trace:
             blur_px=self.blur * step_px,
             bias_px=bias * step_px,
             share=float(chosen.mean()),
-            doubt_rad=doubt_rad,
         )
 
 

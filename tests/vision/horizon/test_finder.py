@@ -10,7 +10,7 @@ from helpers import camera_rays, exposure
 from astronav.core.lens_estimate import from_calibration, from_metadata
 from astronav.core.records import Photo
 from astronav.simulation.scene import Look, Sea, lens_for
-from astronav.vision.horizon.finder import NoHorizonError, find_horizon, vertical_of
+from astronav.vision.horizon.finder import NoHorizonError, Trust, find_horizon, vertical_of
 
 LENS = lens_for(1024, 768, 60, -0.02)
 DIP_RAD = np.radians(1.76 * 3 / 60)  # the almanac's, from 9 m
@@ -153,3 +153,44 @@ def test_blank_or_noisy_pictures_of_any_shape_are_declined(shape, spread):
     pixels = np.random.default_rng(2).integers(0, spread + 1, shape).astype(np.uint8)
     with pytest.raises(NoHorizonError):
         found(pixels, optics=from_metadata(*shape[::-1], None))
+
+
+def test_a_quay_is_passed_over_while_the_horizon_shows_above_it():
+    line = found(sea(quay_deg=4))
+    assert error_arcmin(line) < 2 and worst_sigma_arcmin(line) < 3
+
+
+@pytest.mark.parametrize("roll_deg", [0, 5])
+def test_a_horizon_too_faint_to_measure_still_rules_out_the_quay_below_it(roll_deg):
+    with pytest.raises(NoHorizonError, match="faint, straight line"):
+        found(sea(roll_deg, quay_deg=4, brightness=0.93), expected=(true_up(roll_deg), 0.12))
+
+
+def test_an_edge_that_nothing_confirms_is_wide_enough_to_be_a_quay_until_it_is_pointed_at():
+    quay = sea(quay_deg=4, brightness=1.0)  # the horizon does not show at all
+    line = found(quay)
+    assert 200 < error_arcmin(line) < 2.45 * worst_sigma_arcmin(line)
+    assert [each.code for each in line.warnings] == ["horizon-unsure"]
+    assert worst_sigma_arcmin(found(quay, near_px=line.edge.pixels[[0, -1]])) < 5
+
+
+def test_a_black_wall_is_unsure_even_if_a_tilt_agrees():
+    line = found(shaded(sea(), Y > ROW - 15, 3), expected=(true_up(), 0.1))
+    assert line.edge.trust is Trust.UNSURE and error_arcmin(line) < worst_sigma_arcmin(line)
+
+
+def test_a_path_of_glitter_under_the_sun_shows_that_it_is_water():
+    sun = LENS.unproject(np.array([[0.6 * 1024, 300.0]]))[0]  # the path is painted 0.6 of the way across
+    line = found(sea(glitter=True, brightness=0.8), sky_rays=sun)
+    assert line.edge.trust is Trust.WATER and error_arcmin(line) < 2
+
+
+def test_a_waterline_stands_in_for_the_horizon_only_with_ripples_and_a_tilt():
+    ripples = cv2.resize(np.random.default_rng(3).normal(0, 8, (384, 100)), (1024, 768)) * (Y > ROW + 3)
+    shore = (ROW - 30 + 6 * np.sin(X / 60) < Y) & (Y < ROW + 3)
+    bay, tilt = shaded(np.clip(sea() + ripples, 0, 255), shore, 15), (true_up(3), 0.12)
+    line = found(bay, expected=tilt)
+    assert line.edge.trust is Trust.SHORE and 2 < error_arcmin(line) < worst_sigma_arcmin(line)
+    for pixels, expected in ((bay, None), (shaded(sea(), shore, 15), tilt)):
+        with pytest.raises(NoHorizonError, match="shore"):
+            found(pixels, expected=expected)
