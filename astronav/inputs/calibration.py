@@ -10,6 +10,7 @@ from astronav.core.errors import InputError
 from astronav.core.files import decode, naming, parse_json, read_bytes, reading
 from astronav.core.kinds.photos import BAD_CALIBRATION
 from astronav.core.lens import Lens
+from astronav.core.lens_estimate import SCALE_ONLY_VERSION
 from astronav.core.records import CALIBRATION_FORMAT, CALIBRATION_VERSION, Calibration, Camera
 from astronav.inputs.imu_json import parse_vector
 from astronav.inputs.times import parse_time
@@ -73,13 +74,20 @@ def read_calibration(path: Path) -> Calibration:
         fields = parse_json(decode(read_bytes(path, LIMIT_MB)))
         if not isinstance(fields, dict) or str(fields.get("format")).strip().lower() != CALIBRATION_FORMAT:
             raise InputError(BAD_CALIBRATION(problem="not a calibration"))
-        if (version := _field(fields, "version", parse_number)) != CALIBRATION_VERSION:
+        if (version := _field(fields, "version", parse_number)) not in (CALIBRATION_VERSION, SCALE_ONLY_VERSION):
             raise InputError(f"version {version:g} is not one that this astronav reads. Upgrade it.")
+        if version == SCALE_ONLY_VERSION:
+            rotation_rad, covariance_rad2 = np.zeros(3), np.zeros((3, 3))
+            scale_sigma = _field(fields, "focal_sigma", lambda value: parse_number(value, 1e-5, 0.5))
+        else:
+            rotation_rad = np.radians(_field(fields, "imu_to_camera_deg", _small(3, 180)))
+            covariance_rad2, scale_sigma = _field(fields, "covariance_deg2", _covariance_rad2), None
         return Calibration(
             camera=_field(fields, "camera", _camera),
             lens=_field(fields, "lens", _lens),
-            imu_to_camera_rad=np.radians(_field(fields, "imu_to_camera_deg", _small(3, 180))),
-            covariance_rad2=_field(fields, "covariance_deg2", _covariance_rad2),
+            imu_to_camera_rad=rotation_rad,
+            covariance_rad2=covariance_rad2,
             made=_field(fields, "made", parse_time),
             photo_count=int(_field(fields, "photos", parse_number)),
+            scale_sigma=scale_sigma,
         )

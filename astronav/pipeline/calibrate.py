@@ -1,4 +1,7 @@
-"""Learn the IMU-to-camera rotation and the lens, at a known place. It is the fix's own fit, with the place held."""
+"""Learn the IMU-to-camera rotation and the lens, at a known place. It is the fix's own fit, with the place held.
+
+That needs stars. Photos of the Sun or Moon go to calibrate_lens.py.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,11 +13,14 @@ import numpy as np
 from astronav.core.errors import InputError, NoFixError
 from astronav.core.frames import rotation, rotation_vector_rad, sensor_to_picture
 from astronav.core.kinds import photos as say
+from astronav.core.kinds.vertical import LENS_NEEDS_HEIGHT
+from astronav.core.notices import code_of
 from astronav.core.records import Calibration, Circumstances, Photo, Vertical
 from astronav.core.results import SetAside
 from astronav.core.track import ALWAYS, Leg, Track
 from astronav.navigation.checks.cross_check import cross_check, warnings_of
 from astronav.navigation.estimate import Estimate
+from astronav.navigation.reckoning import sailed
 from astronav.navigation.thresholds import SCATTER_CHANCE
 from astronav.pipeline.describe import evidence_warnings
 from astronav.pipeline.evidence import KnownPosition
@@ -109,17 +115,35 @@ def _learnt(prior: Calibration, taken: Circumstances, estimate: Estimate) -> tup
     return learnt, [*[say.CALIBRATION_SCATTERS()] * scattered, *warnings]
 
 
+def _without_stars(
+    request: Request, zenith: Direction, track: Track, tried: Sequence[Circumstances], unsolved: Sequence[SetAside]
+) -> tuple[Calibration, list[str]]:
+    """A height of eye says that the Sun or Moon may stand over the horizon."""
+    if any(each.height_of_eye_m is not None for each in tried):
+        from astronav.pipeline.calibrate_lens import calibrate_lens
+
+        held = request.time or max(each.time for each in tried)
+        return calibrate_lens([request], lambda time: sailed(track, zenith, held, time))
+    if all(code_of(each.reason) in (say.DAYLIGHT.code, say.OVERCAST.code) for each in unsolved):
+        raise NoFixError(LENS_NEEDS_HEIGHT())
+    raise refusal(unsolved)
+
+
 def calibrate(request: Request, zenith: Direction) -> tuple[Calibration, list[str]]:
     """The calibration, and its warnings. `zenith` holds at the request's time, or else at the last photo."""
 
+    tried: list[Circumstances] = []
+
     def work_up(photo: Photo, taken: Circumstances) -> NamedStars:
+        tried.append(taken)
+        sky = pattern_in(photo, taken)
         _tilt(taken)
-        return at_a_known_place(zenith, taken, pattern_in(photo, taken))
+        return at_a_known_place(zenith, taken, sky)
 
     track = choose_track(request, Track()) if request.run or request.track else AT_REST
     photos, set_aside = each_photo(request, work_up)
     if not photos:
-        raise refusal(set_aside)
+        return _without_stars(request, zenith, track, tried, set_aside)
     check_distinct([Seen(each.taken, each) for each in photos])
     _check_one_camera(photos)
     prior = _prior(photos, request.time or max(each.taken.time for each in photos))

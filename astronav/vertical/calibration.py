@@ -42,7 +42,8 @@ def _calibration_misfit(taken: Circumstances, lens: Lens, calibration: Calibrati
 
 
 def with_calibration(taken: Circumstances, lens: Lens, calibration: Calibration | None) -> Circumstances:
-    if calibration is None or taken.tilt is None:
+    """For its rotation. One by the Sun or Moon has none, and leaves the IMU's bias as unknown as it was."""
+    if calibration is None or calibration.scale_sigma is not None or taken.tilt is None:
         return taken
     if misfit := _calibration_misfit(taken, lens, calibration):
         # The tilt may be a nominal one, as far out as the rotation that is now in doubt.

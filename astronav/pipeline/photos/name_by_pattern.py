@@ -33,7 +33,8 @@ def pattern_in(
 ) -> Sky:
     """Raises UnsolvedError. The last two arguments are those of `recognise`."""
     height, width = photo.pixels.shape
-    found = recognise(photo, taken.time.year, calibrated_lens(taken, calibration, width, height), lights, few_will_do)
+    whole = calibration if calibration and calibration.scale_sigma is None else None  # the search trusts all of a lens
+    found = recognise(photo, taken.time.year, calibrated_lens(taken, whole, width, height), lights, few_will_do)
     return sky_of(found, photo.pixels, Instant(taken.time))
 
 
