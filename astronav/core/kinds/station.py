@@ -26,7 +26,7 @@ TOO_LITTLE = Kind("too-little-yet", "it is kept, and will count once there is a 
 INSTRUMENTS_USED = Kind(
     "instruments-used",
     "the instruments give her course and speed, so this counts only if they fall silent. "
-    "If they are wrong, log it again and tick that",
+    "If they are wrong, log it again, and tick the box that says so",
 )
 NOT_YET_IN_FORCE = Kind("not-yet-in-force", "it is dated {age} ahead of the station's clock, and counts only from then")
 

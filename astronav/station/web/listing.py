@@ -36,9 +36,8 @@ def title(item: Item) -> str:
         case Stated(leg, overrules) as stated:
             return sentence(stated_text(stated) + ", overruling the instruments" * (overrules and leg.typed))[:-1]
         case ClockCheck() as check:
-            return (
-                f"Clock checked by {check.source}: {abs(check.fast_s):.1f} s {'fast' if check.fast_s > 0 else 'slow'}"
-            )
+            error = f"{abs(check.fast_s):.1f} s {'fast' if check.fast_s > 0 else 'slow'}"
+            return f"Clock checked by {check.source}: {error if round(check.fast_s, 1) else 'right'}"
         case Allowed(_, allowances):
             return sentence(allowances_text(allowances))[:-1]
     return item.entry.name or item.entry.kind.capitalize()

@@ -34,7 +34,7 @@ for (const form of $$("form.settings")) {
   const [edited, follow] = trackEdits(form);
   const names = $$("input:not([type])", form).map(({ name }) => name);
   onSubmit(form, async (values) => {
-    if (!edited.size) throw new Error("Nothing has been changed.");
+    if (!edited.size) throw new Error(names.some((name) => values[name]) ? "Nothing has been changed." : "Type a figure first.");
     await post("settings", Object.fromEntries([...edited].map((name) => [name, SIDED.includes(name) ? withSide(form, name) : values[name]])));
     edited.clear();
     toast("Saved, for the entries that follow.");
