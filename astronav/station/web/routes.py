@@ -17,7 +17,7 @@ from astronav.outputs.as_json import plain, to_dict
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Entry, Fields, NotStoredError, digest
 from astronav.station.logbook.desk import Upload
-from astronav.station.photos import jobs
+from astronav.station.photos import calibrating, jobs
 from astronav.station.photos.worker import unforeseen
 from astronav.station.station import Station
 from astronav.station.web import chart_routes, exports, pilotage_routes, views
@@ -217,11 +217,12 @@ def post_settings() -> Response:
 
 @api.post("/calibration")
 def post_calibration() -> Response:
-    """A file sets it, a position makes it from the latest photos, and neither clears it."""
+    """A file sets it, a position or the GPS makes it from the latest photos, and neither clears it."""
     form, station = _form(), _station()
-    forms.check_names(form, ["position"])
+    forms.check_names(form, ["position", "gps"])
     if form:
-        return _json({"warnings": [sentence(each) for each in station.calibrate(form["position"])]})
+        place = None if forms.switch(form, "gps") else forms.needed(form, "position")
+        return _json({"warnings": [sentence(each) for each in calibrating.calibrate(station, place)]})
     station.desk.set_calibration(_uploads().get("calibration"))
     return _json({"warnings": []})
 

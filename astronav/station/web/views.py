@@ -23,6 +23,7 @@ from astronav.pipeline.passage.carry import gap_to
 from astronav.station.instruments.clock import moment
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import digest
+from astronav.station.photos import calibrating
 from astronav.station.station import Station
 from astronav.station.web.alarms import Alarm, alarms
 from astronav.station.web.listing import Listing
@@ -151,6 +152,7 @@ def state(station: Station, entry_count: int) -> dict[str, Any]:
         "run_known": bool(run),
         "gps": _gps(station, fix),
         "gps_learnt": text.run_facts(learnt) if (learnt := station.gps_watch.state.learnt) else [],
+        "offer_calibration": station.instruments.gps is not None and calibrating.is_offered(station),
         "allowances": _allowances(station, listing.now_s),
         "plotter": _plotter(station),
         "settings": {**settings, "calibration": for_page(settings.get("calibration", ""))},

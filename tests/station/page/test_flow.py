@@ -3,11 +3,20 @@
 import json
 import socket
 import time
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from browser import MARKUP, expect, go_to, look, press, submit
-from helpers import NIGHT, exposure, miles, save
+from helpers import NIGHT, PLACE, exposure, miles, save
+from PIL.ExifTags import Base
+
+from astronav.core.lens import Lens
+from astronav.simulation.discs import aimed_at
+from astronav.simulation.scene import Body, Look, Scene
+from astronav.simulation.shoot import shoot
+from astronav.station.instruments.gps import GpsPosition
+from astronav.station.instruments.live import Instruments
 
 ROUGH_PLACE = {"lat_degrees": "36", "lat_minutes": "20", "lon_degrees": "41", "lon_minutes": "34"}
 
@@ -108,3 +117,19 @@ def test_the_whole_flow_on_a_phone(serve, visit, tmp_path):
     go_to(page, "now")
     expect(page.locator("#lost")).to_contain_text("out of date")
     expect(page.locator("#position h1")).to_have_css("text-decoration-line", "line-through")
+
+
+def test_a_sun_photo_with_a_gps_is_offered_for_calibration(boat, visit, tmp_path, short_search, monkeypatch):
+    taken = NIGHT - timedelta(hours=5)  # the Sun is 18° up
+    scene = Scene(*PLACE, taken, Lens(1024, 768, 50 / 43.27 * 1280), look=Look(-5), height_of_eye_m=3)
+    pixels = next(shoot(aimed_at(scene, Body("Sun", 30)), seed=1)).pixels
+    photo = save(tmp_path / "sun.png", pixels, tags={Base.FocalLengthIn35mmFilm: 50, Base.ExposureTime: 1 / 4000})
+    boat.post("photos", photo=photo, time=taken.isoformat(), height_of_eye_m=3, dr=f"{PLACE[0]},{PLACE[1]}")
+    boat.solved()
+    boat.station.recorder.gps.add(heard := GpsPosition(taken.timestamp(), *PLACE))
+    monkeypatch.setattr(Instruments, "gps", heard, raising=False)
+    page = visit(boat, "photo")
+    press(page, "Calibrate the camera")
+    expect(page.locator("#calibrated")).to_contain_text("The calibration is changed")
+    expect(page.locator("#calibration-offer")).to_be_hidden()
+    assert boat.get("state")["settings"]["calibration"]
