@@ -8,15 +8,11 @@ import logging
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from astronav.core.errors import AstronavError, InputError
+from astronav.core.errors import AstronavError
 from astronav.outputs.nmea_link import NmeaLink
-from astronav.pipeline import arguments as parse
-from astronav.pipeline.passage.choose import rounds_of
-from astronav.pipeline.request import Request
 from astronav.station.bell import Bell
 from astronav.station.gps_watch import GpsWatch
 from astronav.station.instruments.clock import Clock
@@ -25,15 +21,16 @@ from astronav.station.instruments.live import Instruments
 from astronav.station.instruments.recorder import Recorder
 from astronav.station.instruments.stream import Stream, why_not_to_steer
 from astronav.station.logbook.database import Entry, Logbook, NotStoredError
-from astronav.station.logbook.desk import Desk, Upload
+from astronav.station.logbook.desk import Desk
 from astronav.station.logbook.originals import Originals
 from astronav.station.navigator import FUTURE_S, Navigator
-from astronav.station.photos import jobs
+from astronav.station.photos import calibrating, jobs
 from astronav.station.photos.namer import Namer
 from astronav.station.photos.solver import Solver
 from astronav.station.photos.watched import WatchedFolder
 from astronav.station.pilotage.lookout import Lookout
 from astronav.station.pilotage.tiles import RasterChart
+from astronav.station.pilotage.way import steered
 from astronav.station.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
@@ -44,7 +41,7 @@ class Station:
         self.logbook, self.source, self.stream = Logbook(folder), source, Stream(link) if link else None
         self.originals = Originals(self.logbook.folder)
         self.clock = Clock(self._last_added_s())
-        self.desk = Desk(self.logbook, self.originals, self.clock)
+        self.desk = Desk(self.logbook, self.originals, self.clock, self._is_afloat)
         self.solver, self.recorder = Solver(self.logbook, self.originals), Recorder(self.logbook)
         self.instruments = Instruments(self.recorder, self.clock)
         self.navigator = Navigator(self.logbook, self.solver, self.recorder, self.clock)
@@ -164,20 +161,11 @@ class Station:
             self.navigator.refresh()
         return entry
 
-    def calibrate(self, place: str) -> Sequence[str]:
-        """From the latest round of photos, taken at rest at a known place. Returns the warnings."""
-        zenith, index = parse.zenith("position", place), self.navigator.index
-        outcomes = self.solver.outcomes
-        starry = [each for each in index.candidates if each.number in outcomes and not outcomes[each.number].helped]
-        if not (rounds := rounds_of(starry)):
-            raise InputError("there is no solved photo to calibrate from. Send some of the stars first.")
-        requests = [self.solver.request(index.items[each.number].entry) for each in rounds[-1]]
-        flags = replace(requests[-1].photo_flags, steady=True, height_of_eye_m=None, horizon_px=None)
-        request = Request(
-            photos=tuple(each.photos[0] for each in requests),
-            imus=tuple(each.imus[0] if each.imus else {} for each in requests),
-            photo_flags=flags if len(requests) == 1 else replace(flags, time=None),
-        )
-        document, warnings = self.solver.worker.call(jobs.calibration, request, zenith)
-        self.desk.set_calibration(Upload.of("calibration.json", document.encode()))
-        return warnings
+    def _is_afloat(self) -> bool | None:
+        """Whether she is under way or drifting now. None if nothing says."""
+        leg = steered(self, self.navigator.now_s())
+        return None if leg is None else leg.afloat
+
+    def calibrate(self, place: str | None = None) -> Sequence[str]:
+        """From the latest photos, at this position or else the GPS's. Returns the warnings."""
+        return calibrating.calibrate(self, place)

@@ -54,3 +54,19 @@ def test_a_mended_position_and_run_move_the_boat_and_leave_no_old_fix(boat):
 def test_settings_change_only_the_fields_that_are_sent(boat):
     boat.post("settings", height_of_eye_m="3")
     assert boat.post("settings", temperature_c="20") == {"height_of_eye_m": "3", "temperature_c": "20"}
+
+
+@pytest.mark.parametrize(
+    ("run", "own", "stamped"),
+    [
+        (None, {}, None),
+        ({"state": "anchored"}, {}, "no"),
+        ({"state": "drifting"}, {}, "yes"),
+        ({"course_deg": "090", "speed_kn": "5"}, {}, "yes"),
+        ({"state": "anchored"}, {"afloat": "yes"}, "yes"),
+    ],
+)
+def test_a_photo_is_logged_as_afloat_or_not_if_the_station_knows(boat, good_photo, run, own, stamped):
+    if run:
+        boat.post("runs", time=boat.at(0), **run)
+    assert boat.post("photos", **good_photo, **own)["fields"].get("afloat") == stamped

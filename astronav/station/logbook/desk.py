@@ -1,7 +1,7 @@
 """Everything that writes in the logbook. Each call checks its form, and returns only when the change is on disk."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import IO
@@ -46,8 +46,10 @@ def _outdated(entry: Entry, changes: Fields) -> tuple[str, ...]:
 
 
 class Desk:
-    def __init__(self, logbook: Logbook, originals: Originals, clock: Clock) -> None:
-        self._logbook, self._originals, self._clock = logbook, originals, clock
+    def __init__(
+        self, logbook: Logbook, originals: Originals, clock: Clock, is_afloat: Callable[[], bool | None]
+    ) -> None:
+        self._logbook, self._originals, self._clock, self._is_afloat = logbook, originals, clock, is_afloat
 
     def log(self, kind: str, form: Fields, departure: bool = False) -> Entry:
         """Any entry but a photo. One that is sent twice, as by a second tap, is one entry."""
@@ -122,6 +124,12 @@ class Desk:
         known = self._logbook.known(identity)
         if known is not None:  # under its first name, which also mends a file that was lost
             uploads = {**uploads, "photo": replace(photo, name=known.name)}
+        if (
+            known is None
+            and not (form.get("afloat") or form.get("speed_kn"))
+            and (afloat := self._is_afloat()) is not None
+        ):
+            form = {**form, "afloat": "yes" if afloat else "no"}  # a phone's gravity is worse under way
         with self._keeping(uploads) as files, self._logbook.turn:
             fresh = Entry(identity=identity, kind="photo", added_s=self._clock.now_s(), name=name)
             return self._put_photo(self._logbook.known(identity) or fresh, self._dated(form), files)

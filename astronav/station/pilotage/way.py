@@ -47,7 +47,7 @@ class Way:
         return velocity_kn((self.heading_deg or 0.0) + self.allowances.leeway_deg, self.speed_kn) + self.current_kn
 
 
-def _steered(station: "Station", now_s: float) -> Leg | None:
+def steered(station: "Station", now_s: float) -> Leg | None:
     """The instruments' word, unless it is overruled. Without it, the logbook's, while the reckoning goes by that."""
     stated = station.navigator.index.stated_between(now_s + SLACK_S, now_s + SLACK_S)
     if (reading := station.instruments.reading) and not (stated and stated[-1].overrules):
@@ -61,7 +61,7 @@ def way_of(station: "Station", fix: Fix) -> Way:
     now_s, current, errors = fix.time.timestamp(), fix.current, fix.instruments
     allowed = station.navigator.index.allowed_between(now_s + SLACK_S, now_s + SLACK_S)
     return Way(
-        steered=_steered(station, now_s),
+        steered=steered(station, now_s),
         allowances=allowed[-1].allowances if allowed else Allowances(),
         variation_deg=variation_deg(fix.latitude_deg, fix.longitude_deg, fix.time),
         current_kn=velocity_kn(current.water_set_deg, current.water_drift_kn) if current else 0j,
