@@ -6,7 +6,7 @@ NMEA ─ instruments ─ recorder ──────────┴─ navigator
 
 import logging
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -24,7 +24,7 @@ from astronav.station.logbook.database import Entry, Logbook, NotStoredError
 from astronav.station.logbook.desk import Desk
 from astronav.station.logbook.originals import Originals
 from astronav.station.navigator import FUTURE_S, Navigator
-from astronav.station.photos import calibrating, jobs
+from astronav.station.photos import jobs
 from astronav.station.photos.namer import Namer
 from astronav.station.photos.solver import Solver
 from astronav.station.photos.watched import WatchedFolder
@@ -165,7 +165,3 @@ class Station:
         """Whether she is under way or drifting now. None if nothing says."""
         leg = steered(self, self.navigator.now_s())
         return None if leg is None else leg.afloat
-
-    def calibrate(self, place: str | None = None) -> Sequence[str]:
-        """From the latest photos, at this position or else the GPS's. Returns the warnings."""
-        return calibrating.calibrate(self, place)
