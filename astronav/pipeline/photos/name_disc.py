@@ -10,7 +10,7 @@ from datetime import timedelta
 
 from astronav.core.frames import NM_PER_RAD
 from astronav.core.kinds import photos as say
-from astronav.core.notices import Notice
+from astronav.core.notices import Notice, code_of
 from astronav.core.results import SIGMAS_FOR_95
 from astronav.pipeline.evidence import Evidence
 from astronav.pipeline.photos.look_for_disc import WORTH_A_WORD, SeenDisc
@@ -125,8 +125,11 @@ def _warnings(naming: Naming, sure: bool) -> Iterator[Notice]:
 
 
 def _with_warnings(naming: Naming, sure: bool) -> NamedDisc:
-    seen = naming.seen
-    return replace(naming.named, seen=replace(seen, taken=seen.taken.warned(*_warnings(naming, sure))))
+    """A body at its altitude shows that the picture has not been turned, so that warning goes."""
+    taken, upright = naming.seen.taken, naming.rough is not None and naming.fits
+    kept = [each for each in taken.warnings if not (upright and code_of(each) == say.MAY_BE_TURNED.code)]
+    taken = replace(taken, warnings=(*kept, *_warnings(naming, sure)))
+    return replace(naming.named, seen=replace(naming.seen, taken=taken))
 
 
 def name_discs(

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from astronav.core.kinds import photos as say
 from astronav.core.notices import Notice
 from astronav.core.records import Pointed
@@ -17,7 +15,7 @@ from ephemeris.instant import Instant
 from ephemeris.places import PLANETS, RADIUS_KM, planet_magnitude
 
 TOLD_LOG_ODDS = 1.5
-LEAST_BY_LOOKS = -0.5  # no word makes a body of a worse shape than this
+LEAST_BY_LOOKS = {"Sun": -1.5, "Moon": -1.0}  # no word makes a body of a light that looks less like it
 BRIGHT_STARS = 12
 MOST_OUTSHINING = 0.6  # log odds that a brighter body gains, as the likelier to have caught the eye
 
@@ -62,7 +60,7 @@ def _not_found(discs: Sequence[SeenDisc], pointed: Pointed) -> Notice:
 def name_pointed(discs: Sequence[SeenDisc], pointed: Pointed, rough: RoughPosition | None) -> Naming | Notice:
     """The light that is the body, with its odds as they would be without the user's word; or why there is none."""
     kind = pointed.body if pointed.body in RADIUS_KM else A_POINT
-    least = -np.inf if kind == A_POINT else LEAST_BY_LOOKS
+    least = LEAST_BY_LOOKS.get(kind, float("-inf"))
     namings = [
         Naming(seen, pointed.body, seen.log_odds[kind] + TOLD_LOG_ODDS, rough)
         for seen in discs

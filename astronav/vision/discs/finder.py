@@ -30,6 +30,7 @@ INNER_OVALS = 3
 # Log odds against an accident. Among real skies, lit cloud follows half a circle in about one photo in ten.
 COVERS, COVER_LOG_ODDS = (LEAST_COVER, 0.55, 0.95), (0.3, 1.3, 3.0)
 OVAL_LOG_ODDS, PER_RAGGED, PER_ASPECT = 2.4, -13.0, -0.35
+ANY_GLARE_LOG_ODDS = -1.2  # however ragged: too little to be named, unless the user points at it
 HALOS, HALO_LOG_ODDS = (1.1, 1.3, 1.6), (-3.0, -0.5, 0.3)  # its outermost oval's radius over its innermost's
 
 
@@ -142,12 +143,13 @@ def _oval(patch: Patch, lens: Lens) -> Disc | None:
         np.linalg.norm(centres_px[-1] - centres_px[0]),
     )
     regularity = OVAL_LOG_ODDS + PER_RAGGED * ragged + PER_ASPECT * (long_px / short_px - 1)
+    regularity += float(np.interp(halo ** (len(patch.outlines) / len(patch.ovals)), HALOS, HALO_LOG_ODDS))
     return Disc(
         Shape.OVAL,
         centre_px=centres_px.mean(axis=0),
         radius_px=radius_px,
         sigma_rad=float(np.linalg.norm(doubts_px) * RADIUS_RAD / true_px),
-        log_odds=regularity + float(np.interp(halo ** (len(patch.outlines) / len(patch.ovals)), HALOS, HALO_LOG_ODDS)),
+        log_odds=max(regularity, ANY_GLARE_LOG_ODDS) if patch.burnt else regularity,
         peak=patch.peak,
         sky=patch.sky,
         burnt=True,
@@ -162,6 +164,8 @@ def disc_in(
 
     `up_px` is the unit step in the picture towards the zenith, along which refraction flattens a low disc.
     """
+    if len(faintest := patch.outlines[-1]) and np.ptp(faintest, axis=0).max() < RADIUS_RAD * lens.focal_px:
+        return None  # a star, or a speck
     discs = [disc for disc in (_circle(patch, lens, up_px, flattenings), _oval(patch, lens)) if disc]
     discs = [disc for disc in discs if (abs(disc.centre_px - lens.centre) + disc.radius_px < lens.centre).all()]
     if not discs:

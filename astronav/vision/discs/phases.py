@@ -190,20 +190,28 @@ def _moon_at(picture: Picture, lens: Lens, face: Face, shapes: _Shapes, seed_px:
     )
 
 
-def _moons(picture: Picture, lens: Lens, face: Face, near_px: Array | None, swellings: tuple[float, ...]) -> list[Disc]:
-    radius_px = face.radius_rad * lens.focal_px
-    seeds, shapes = _seeds(picture, radius_px), _Shapes(face, radius_px, swellings)
-    if near_px is not None:
-        part, start = cut_out(picture, near_px, NEAR_RADII * radius_px + 32)
-        seeds += [start + seed_px for seed_px in _seeds(part, radius_px)]
+def _places(picture: Picture, radius_px: float, near_px: Array | None, most: int) -> list[Array]:
+    seeds = _seeds(picture, radius_px)[:most]
+    if near_px is None:
+        return seeds
+    part, start = cut_out(picture, near_px, NEAR_RADII * radius_px + 32)
+    return seeds + [start + seed_px for seed_px in _seeds(part, radius_px)[:most]]
+
+
+def _moons(picture: Picture, lens: Lens, face: Face, seeds: list[Array], swellings: tuple[float, ...]) -> list[Disc]:
+    if not seeds:
+        return []
+    shapes = _Shapes(face, face.radius_rad * lens.focal_px, swellings)
     return [_moon_at(picture, lens, face, shapes, seed_px) for seed_px in seeds]
 
 
 def find_moons(picture: Picture, lens: Lens, face: Face, near_px: Array | None = None) -> list[Disc]:
     """The best fit at each likely place, with more such places round `near_px`. Most are poor: their odds tell."""
-    moons = _moons(picture, lens, face, near_px, SWELLINGS)
+    radius_px = face.radius_rad * lens.focal_px
+    moons = _moons(picture, lens, face, _places(picture, radius_px, near_px, MOST_SEEDS), SWELLINGS)
+    seeds = _places(picture, float(np.mean(ENLARGEMENTS)) * radius_px, near_px, MOST_SEEDS // 4)
     for times in ENLARGEMENTS:
-        larger = _moons(picture, lens, replace(face, radius_rad=times * face.radius_rad), near_px, SWELLINGS[:1])
+        larger = _moons(picture, lens, replace(face, radius_rad=times * face.radius_rad), seeds, SWELLINGS[:1])
         moons += [
             replace(moon, enlarged=times, log_odds=moon.log_odds + ENLARGED_LOG_ODDS)
             for moon in larger
