@@ -8,35 +8,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from astronav.core.errors import InputError, NoFixError
+from astronav.core.errors import NoFixError
 from astronav.core.kinds import photos as say
 from astronav.core.lens import LOG_FOCAL, Lens
 from astronav.core.lens_estimate import LensEstimate
-from astronav.core.records import NO_CLOCK, UNKNOWN_BODY, Calibration, Circumstances, Photo
+from astronav.core.records import NO_CLOCK, Calibration, Circumstances, Photo
+from astronav.pipeline.photos.look_for_candidates import Candidates, Weighed, ray_at
 from astronav.pipeline.photos.look_for_horizon import look_for_horizon, reconciled, verticals_of
-from astronav.pipeline.photos.look_for_points import LOWEST_RAD
 from astronav.pipeline.photos.no_disc import why_not_there, with_article
 from astronav.pipeline.photos.orientation import with_orientation_presumed, with_word_of_turning
 from astronav.vertical.bias import sigma_rad
 from astronav.vertical.starless import lens_without_stars
-from astronav.vision.discs.disc import Disc
-from astronav.vision.discs.finder import disc_in
-from astronav.vision.discs.lone_points import find_points
-from astronav.vision.discs.looks import A_POINT, NEW_SHARE, Looks, planet_log_likelihood
-from astronav.vision.discs.patches import RADIUS_RAD, Patch
-from astronav.vision.discs.search import Search, among_rivals
+from astronav.vision.discs.looks import A_POINT, Looks
+from astronav.vision.discs.search import among_rivals
 from astronav.vision.horizon.finder import Horizon
-from ephemeris.atmosphere import Air, altitude_rad, refraction_of_apparent_rad
-from ephemeris.instant import Instant
-from ephemeris.phase import moon_face
-from ephemeris.places import RADIUS_KM
-from ephemeris.vectors import Array, Direction, Pixels, unit, upward
+from ephemeris.vectors import Direction
 
 # Log odds by looks alone.
 WORTH_KEEPING_IF_TOLD, WORTH_KEEPING, WORTH_A_WORD, PLAIN = -1.5, -0.5, 0.3, 2.0
-TAP_SHARE = 0.03  # of the picture's longer side: how far from a light's edge the user may point
-ANY_HEIGHT_DEG = 5.0  # an altitude that counts against no body, for use until the true one is known
-Weighed = tuple[Looks, dict[str, float]]  # a light, and its log odds of being each body
 
 
 @dataclass(frozen=True)
@@ -52,85 +41,7 @@ class SeenDisc:
 
     @property
     def ray(self) -> Direction:
-        return _ray(self.optics.lens, self.looks.disc.centre_px)
-
-
-def _ray(lens: Lens, place_px: Pixels) -> Direction:
-    return np.asarray(lens.unproject(place_px[None])[0])
-
-
-def flattening(apparent_rad: float, air: Air) -> float:
-    """A disc's height over its width: refraction lifts its lower limb more than its upper."""
-    lower_rad, upper_rad = refraction_of_apparent_rad([apparent_rad - RADIUS_RAD, apparent_rad + RADIUS_RAD], air)
-    return float(1 / (1 + (lower_rad - upper_rad) / (2 * RADIUS_RAD)))
-
-
-def _upright_disc(patch: Patch, lens: Lens, up: Direction, air: Air) -> Disc | None:
-    """Measured again, now that it is known how the air has flattened it."""
-    ray = _ray(lens, patch.core_px)
-    higher_px, here_px = lens.project(np.array([unit(ray + 1e-3 * upward(ray, up)), ray]))
-    return disc_in(patch, lens, unit(higher_px - here_px), (flattening(float(altitude_rad(ray, up)), air),))
-
-
-def _pointed_pixel(photo: Photo, taken: Circumstances) -> Array | None:
-    if taken.pointed is not None and taken.pointed.body == UNKNOWN_BODY:
-        raise InputError(say.POINTED_UNNAMED())
-    if taken.pointed is None or taken.pointed.pixel is None:
-        return None
-    (height, width), pixel = photo.pixels.shape, np.array(taken.pointed.pixel)
-    if not ((pixel >= -0.5) & (pixel <= (width, height))).all():
-        raise InputError(say.POINTED_OUTSIDE(name=photo.name, width=width, height=height))
-    return pixel
-
-
-class _Lights:
-    """The candidates in one photo. If the user points at a pixel, only those near it count."""
-
-    def __init__(self, photo: Photo, taken: Circumstances, optics: LensEstimate) -> None:
-        self.taken, self.lens, self.face = taken, optics.lens, moon_face(Instant(taken.time))
-        self.near_px, self.reach_px = _pointed_pixel(photo, taken), TAP_SHARE * max(photo.pixels.shape)
-        picture = photo.pixels if photo.colour is None else photo.colour
-        self.search = Search.of(
-            picture, self.lens, self.face if self.face.lit_share > NEW_SHARE else None, self.near_px
-        )
-        self.points = list[Disc]()
-        if self._wants_points():
-            self.points = find_points(photo.pixels, self.lens, self.search.sky, self.near_px, self.reach_px)
-
-    def _wants_points(self) -> bool:
-        if self.taken.pointed:
-            return self.taken.pointed.body not in RADIUS_KM
-        return any(planet_log_likelihood(self.taken.metadata, self.search.sky * share) > 0 for share in (0.5, 1))
-
-    def _is_pointed_at(self, disc: Disc) -> bool:
-        if self.near_px is None:
-            return True
-        return bool(np.linalg.norm(disc.centre_px - self.near_px) < disc.radius_px + self.reach_px)
-
-    def _looks(self, disc: Disc, up: Direction | None) -> Looks:
-        seen_rad = (
-            np.radians(ANY_HEIGHT_DEG) if up is None else float(altitude_rad(_ray(self.lens, disc.centre_px), up))
-        )
-        height_radii = (seen_rad + self.taken.dip_rad) / (RADIUS_RAD * flattening(seen_rad, self.taken.air))
-        return Looks(disc, self.taken.metadata, float(np.degrees(seen_rad)), 0.0 if up is None else float(height_radii))
-
-    def _discs(self, up: Direction | None, slack_rad: float) -> list[Disc]:
-        def is_above(place_px: Array, least_rad: float = -self.taken.dip_rad - RADIUS_RAD / 2) -> bool:
-            return up is None or bool(altitude_rad(_ray(self.lens, place_px), up) > least_rad - slack_rad)
-
-        refit = None if up is None or slack_rad else lambda patch: _upright_disc(patch, self.lens, up, self.taken.air)
-        lowest_rad = 0.0 if self.taken.pointed else LOWEST_RAD
-        points = [point for point in self.points if is_above(point.centre_px, lowest_rad)]
-        return list(filter(self._is_pointed_at, [*self.search.discs(is_above, refit), *points]))
-
-    def weighed(self, up: Direction | None, slack_rad: float = 0.0) -> list[Weighed]:
-        """Those above the horizon, or less than `slack_rad` below it, with their log odds. The likeliest first."""
-        each_looks = [self._looks(disc, up) for disc in self._discs(up, slack_rad)]
-        weighed = [(looks, looks.log_odds(self.face.lit_share)) for looks in each_looks]
-        for looks, log_odds in weighed:
-            if A_POINT in log_odds and not self.taken.pointed:
-                log_odds[A_POINT] += planet_log_likelihood(self.taken.metadata, looks.disc.sky)
-        return sorted(weighed, key=lambda pair: -max(pair[1].values()))
+        return ray_at(self.optics.lens, self.looks.disc.centre_px)
 
 
 def _best(weighed: Sequence[Weighed]) -> float:
@@ -139,7 +50,7 @@ def _best(weighed: Sequence[Weighed]) -> float:
 
 def _guide(weighed: Sequence[Weighed], lens: Lens, up: Direction | None) -> Direction:
     """The highest of the likeliest lights, which is the one that cannot be a reflection. The horizon lies below it."""
-    rays = [_ray(lens, looks.disc.centre_px) for looks, each in weighed if max(each.values()) > _best(weighed) - 1]
+    rays = [ray_at(lens, looks.disc.centre_px) for looks, each in weighed if max(each.values()) > _best(weighed) - 1]
     return max(rays, key=lambda ray: -ray[1] if up is None else float(ray @ up))
 
 
@@ -160,7 +71,8 @@ def _seen(
     lowered: list[dict[str, float]] = [{} for _ in weighed]
     for body in ("Sun", "Moon", A_POINT):
         places = [n for n, (_, log_odds) in enumerate(weighed) if body in log_odds]
-        among = among_rivals([weighed[n][0].disc for n in places], [weighed[n][1][body] for n in places])
+        discs, own = [weighed[n][0].disc for n in places], [weighed[n][1][body] for n in places]
+        among = among_rivals(discs, own, np.array([weighed[n][0].altitude_deg for n in places]))
         for n, log_odds in zip(places, among, strict=True):
             lowered[n][body] = log_odds
     seen = [
@@ -178,7 +90,7 @@ def _least_log_odds(taken: Circumstances) -> float:
 def look_for_discs(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> tuple[SeenDisc, ...]:
     """The likeliest first. Raises NoFixError if one cannot be used, or there is none where the user points."""
     taken, optics, lens_known = lens_without_stars(photo, with_orientation_presumed(photo, taken), calibration)
-    lights, pointed = _Lights(photo, taken, optics), taken.pointed
+    lights, pointed = Candidates(photo, taken, optics), taken.pointed
     tilt = next(iter(verticals_of(taken, None)), None)
     anywhere = lights.weighed(None)
     likely = lights.weighed(tilt.up, slack_rad=3 * sigma_rad(taken, tilt) + 1e-6) if tilt else anywhere

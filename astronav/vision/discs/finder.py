@@ -140,7 +140,7 @@ def _oval(patch: Patch, lens: Lens) -> Disc | None:
         BLOOM_SHARE * radius_px,
         OVAL_SHARE * (long_px - short_px),
         ragged * radius_px,
-        np.linalg.norm(centres_px[-1] - centres_px[0]),
+        float(np.linalg.norm(centres_px[-1] - centres_px[0])),
     )
     regularity = OVAL_LOG_ODDS + PER_RAGGED * ragged + PER_ASPECT * (long_px / short_px - 1)
     regularity += float(np.interp(halo ** (len(patch.outlines) / len(patch.ovals)), HALOS, HALO_LOG_ODDS))

@@ -47,7 +47,7 @@ def _point_at(grey: Picture, seed_px: Array, binning: int, lens: Lens) -> tuple[
     part, start = cut_out(grey, seed_px, REACH_PX * binning)
     levels = shown(binned(part, binning))
     spots, sky = _spots(levels), float(np.median(levels))
-    pixels = start + unbinned(np.dstack(np.indices(levels.shape)[::-1]), binning)
+    pixels = start + unbinned(np.moveaxis(np.indices(levels.shape)[::-1], 0, -1), binning)
     own = np.linalg.norm(pixels - seed_px, axis=-1) < OWN_PX * binning
     weights = np.maximum(spots[own] - spots[own].max() / 2, 1e-9)
     lead = spots[own].max() / spots[~own].max(initial=FLAT_SKY)

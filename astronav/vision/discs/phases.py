@@ -56,7 +56,7 @@ def _seeds(picture: Picture, radius_px: float) -> list[Array]:
         for values, kernel in ((levels, disc), (levels, ring), (levels**2, ring))
     )
     lead = (inside - round_it) / np.sqrt(np.maximum(squares - round_it**2, 0) + LEAST_ROUGHNESS**2)
-    seeds = []
+    seeds = list[Array]()
     while len(seeds) < MOST_SEEDS and (top := cv2.minMaxLoc(lead))[1] > 1:
         seeds.append(unbinned(np.array(top[3], float), factor))
         cv2.circle(lead, top[3], reach, (0,), -1)
@@ -85,7 +85,7 @@ def _turned(shape: Array, turn_rad: float, half_width_px: int, shift_px: Array |
 def _window(picture: Picture, seed_px: Array, axes_px: Array) -> Array:
     """The levels round a seed, at the working scale and with the lens's stretch undone."""
     radius_px = float(np.linalg.norm(axes_px, -2))
-    part, start = cut_out(picture, seed_px, 1.1 * np.linalg.norm(axes_px, 2) * WINDOW_PX / WORK_PX + 2)
+    part, start = cut_out(picture, seed_px, 1.1 * float(np.linalg.norm(axes_px, 2)) * WINDOW_PX / WORK_PX + 2)
     factor = int(np.clip(radius_px / WORK_PX + 0.5, 1, min(part.shape[:2])))
     to_part = axes_px / (WORK_PX * factor)
     matrix = np.column_stack([to_part, (seed_px - start + 0.5) / factor - 0.5 - to_part @ np.full(2, WINDOW_PX)])

@@ -15,6 +15,7 @@ from ephemeris.vectors import Array, Picture
 
 LEAST_LOG_ODDS = -1.5  # a worse shape is not worth keeping
 GHOST_SHARE = 0.03  # of the half-diagonal: how near a ghost lies to the place opposite its source
+LAMP_BAND_DEG = 8.0
 EXPLAINED = -3.5  # the log likelihood of a body that looks just like a ghost, or a gap
 
 
@@ -88,12 +89,15 @@ class Search:
         ]
 
 
-def among_rivals(discs: Sequence[Disc], log_odds: Sequence[float]) -> list[float]:
+def among_rivals(discs: Sequence[Disc], log_odds: Sequence[float], altitudes_deg: Array | None = None) -> list[float]:
     """Each light's log odds of being one body, given the others: two lamps show that lamps are common here.
 
     Odds of w to 1 mean that 1/w such accidents are expected. Each other light that looks as good adds one to that
-    count, and one that looks r times as good (r < 1) adds r².
+    count, and one that looks r times as good (r < 1) adds r². Lamps keep to a band of altitude, and count less beyond.
     """
-    ratios = np.minimum(10.0 ** (np.array(log_odds) - np.array(log_odds)[:, None]), 1)
-    apart = np.array([[not are_one(first, second) for second in discs] for first in discs])
-    return [-float(np.log10(10.0**-own + np.sum(row**2))) for own, row in zip(log_odds, ratios * apart, strict=True)]
+    counts = np.minimum(10.0 ** (np.array(log_odds) - np.array(log_odds)[:, None]), 1) ** 2
+    counts *= np.reshape([not are_one(first, second) for first in discs for second in discs], counts.shape)
+    if altitudes_deg is not None:
+        lamps = np.array([disc.burnt for disc in discs])
+        counts /= 1 + lamps * ((altitudes_deg - altitudes_deg[:, None]) / LAMP_BAND_DEG) ** 2
+    return [-float(np.log10(10.0**-own + row.sum())) for own, row in zip(log_odds, counts, strict=True)]
