@@ -7,6 +7,7 @@ import { $, say } from "./dom.js";
 const OVERZOOM = 2; // levels past a raster chart's finest
 const CLOSEST_FOLLOWED = 15;
 const COAST_ERRORS = 3; // how far beyond the view to look for land
+const SLOW_MS = 400;
 const land = L.polygon([], { pane: "land", className: "land", fillRule: "evenodd", smoothFactor: 0.5, interactive: false }).addTo(map);
 let layers = null;
 let loaded = null; // the box and the zoom of the coast that is drawn, or on its way
@@ -64,7 +65,9 @@ export async function showCoast() {
   if (loaded?.zoom === zoom && loaded.box.contains(view)) return showNote(loaded.missing);
   const asked = (loaded = { box: view.pad(0.3), zoom, missing: loaded?.missing });
   if (zoom > layers.coast.closest_zoom) land.setLatLngs([]);
+  const slow = setTimeout(() => asked === loaded && showNote((asked.missing = "The land is still to be drawn")), SLOW_MS);
   const found = await load(asked.box, zoom).catch(() => null);
+  clearTimeout(slow);
   if (asked !== loaded) return;
   if (found) land.setLatLngs(found.rings);
   loaded = found && { ...asked, missing: found.missing };

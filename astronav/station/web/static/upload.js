@@ -104,7 +104,7 @@ addEventListener("drop", (event) => {
 });
 
 function show({ settings, watching }) {
-  const other = `Its time is corrected by the camera's error, which is ${errorText(settings, "camera_error")}.`;
+  const other = `Its clock's error, which is taken off: ${errorText(settings, "camera_error")}.`;
   say($("#camera-clock"), isThisPhones() ? "The station knows this phone's clock, and allows for it." : other);
   $("#camera-link").hidden = isThisPhones();
   $("#no-height").hidden = Boolean(settings.height_of_eye_m);
