@@ -133,6 +133,22 @@ def test_a_logbook_of_version_1_opens_and_gives_its_position(open_station, versi
     assert boat.get("state")["settings"]["height_of_eye_m"] == "2.5"
 
 
+def test_a_logbook_of_version_2_opens_and_gives_its_position(open_station, tmp_path):
+    """The same two hours with the compass 10° out, and the GPS for the first. Then she drifted north at a knot."""
+    boat = open_station(shutil.copytree(ROOT / "tests" / "data" / "logbook-v2", tmp_path / "old"), hours=3)
+    used = [each["kind"] for each in boat.solved() if each["state"] == "used"]
+    assert used == ["photo", "position", "sight", "bearing"]
+    assert [each["kind"] for each in boat.solved() if each["state"] == "logged"] == [
+        "clock",
+        "run",
+        "allowance",
+        "note",
+    ]
+    assert miles(boat.position(2), (PLACE[0] + 12 / 60, PLACE[1])) < 0.3
+    assert miles(boat.position(3), (PLACE[0] + 13 / 60, PLACE[1])) < 1
+    assert boat.get("waypoint")["waypoint"]["name"] == "Home"
+
+
 def test_entries_that_make_no_sense_are_refused_one_by_one(open_station, version_1, good_photo):
     change(
         version_1,
