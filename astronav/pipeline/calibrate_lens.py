@@ -14,9 +14,10 @@ from scipy.special import chdtrc
 from astronav.core.errors import NoFixError
 from astronav.core.frames import NM_PER_RAD
 from astronav.core.kinds import vertical as say
-from astronav.core.kinds.photos import CALIBRATION_SCATTERS, SEVERAL_CAMERAS
+from astronav.core.kinds.photos import CALIBRATION_SCATTERS, MOON_TOO_LARGE, SEVERAL_CAMERAS
 from astronav.core.lens import LOG_FOCAL
 from astronav.core.lens_estimate import LensEstimate
+from astronav.core.notices import code_of
 from astronav.core.records import Calibration
 from astronav.core.results import SetAside
 from astronav.core.track import Track
@@ -83,7 +84,7 @@ def _sighting(seen: Seen, request: Request, place_at: PlaceAt) -> _Sighting | Se
         return unnamed[0]
     if not isinstance(named[0], NamedDisc) or named[0].horizon is None:
         return SetAside(taken.name, say.LENS_NEEDS_HORIZON(), taken.time)
-    if taken.metadata.odd_shape:
+    if taken.metadata.odd_shape or any(code_of(each) == MOON_TOO_LARGE.code for each in named[0].taken.warnings):
         return SetAside(taken.name, say.LENS_FROM_A_CROP(), taken.time)
     return _Sighting(named[0], zenith)
 

@@ -20,6 +20,7 @@ SHORE_DIPS = 12.0  # times the dip: that is how low a shore lies at a 24th of th
 BACKED_RAD = 1 * ARCMIN  # far land may yet be short of the horizon
 SKYLINE_SCATTERS = 10.0  # a low coast stands about so many times as high as it is uneven
 
+MOST_OPEN_STRETCHES = 6
 EVEN_SEA_STEPS = 0.2  # the scatter of most real horizons is less
 SMOOTHING_EXPOSURE_S = 0.1  # a shorter one would show ripples
 BRIGHTEST_SEA = 3.0  # beside any glitter, in times the light of the sky just above it
@@ -35,16 +36,23 @@ class Doubt:
 
 def _unlike_the_sea(edge: Candidate, water: bool, exposure_s: float) -> str | None:
     sides = edge.sides
-    if sides.light_ratio > BRIGHTEST_SEA and not sides.glitters:
+    if sides.light_ratio > BRIGHTEST_SEA:
         return "it is far brighter below than above"
+    share = edge.trace.on_line.mean()
+    if share < AMPLE_SHARE and not (water and sides.glitters):
+        return "it is short"
+    if (
+        sides.rippled and sides.open_sky.sum() > MOST_OPEN_STRETCHES
+    ):  # haze, which hides a horizon too, leaves no ripples
+        return "it ends in open sky"
     if water:
         return None
     if sides.is_silhouette or not (edge.darker_below or sides.mirrors):
         return NO_WATER
     if sides.rippled_above:
         return "what lies above it looks like water"
-    least_share = LONG_SHARE if 0 < exposure_s < SMOOTHING_EXPOSURE_S else AMPLE_SHARE
-    return "it is short, and no ripples show below it" if edge.trace.on_line.mean() < least_share else None
+    should_ripple = 0 < exposure_s < SMOOTHING_EXPOSURE_S and not (sides.rippled or sides.mirrors)
+    return "it is short, and no ripples show below it" if should_ripple and share < LONG_SHARE else None
 
 
 def _low_coast_rad(edge: Candidate) -> float:

@@ -139,7 +139,8 @@ def _chosen(candidates: list[Candidate]) -> Candidate | None:
 
 def _fainter_horizons(search: _Search, chosen: Candidate) -> tuple[list[Candidate], list[Line]]:
     """Above the chosen edge: those that can be traced, and the lines that are too faint to be judged."""
-    least = PLAIN_SUPPORT if chosen.sides.is_water and not search.at_night else LEAST_SUPPORT
+    watery = chosen.sides.is_water or chosen.sides.mirrors
+    least = PLAIN_SUPPORT if watery and not search.at_night else LEAST_SUPPORT
     traced, faint = [], []
     for line in lines_above(chosen.trace, search.optics.lens):
         up = up_through(line.ends[0], line.ends[1], chosen.trace.up, search.dip_rad)

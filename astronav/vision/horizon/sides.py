@@ -22,6 +22,7 @@ DARKEST_SEA = 0.08  # as a share of the sky's light
 GLITTER_FLANK = 8  # stretches
 HAZY_SHARE = 0.15  # of the way from the sea's level to the sky's
 CLIFF_SHARE = 0.55  # of the sea's level, and of the sky's elsewhere
+OPEN_SKY_SHARE = 0.15  # of its level: how much a clear sky changes in a degree or two
 BLACKEST_SKY = 0.2  # of the sea's level
 GRAIN_LEVELS = 20  # in a darker sky, a step of a few percent is only noise
 TEXTURE_STEPS = 16
@@ -139,6 +140,16 @@ class Sides:
             sunken & ~self.trace.sunward & ~scipy.ndimage.binary_dilation(glitter, iterations=GLITTER_FLANK)
         )
 
+    @property
+    def open_sky(self) -> Array:
+        """Where the line runs through plain sky, with the same colour above it and well below, as beside a roof."""
+        going_up, going_down = (side[:, : side.shape[1] // 3] for side in self._profiles)
+        across = np.concatenate([going_up, going_down], axis=1)
+        even = _apart(across, going_up[:, :1]).max(axis=1) < OPEN_SKY_SHARE * (
+            going_up.mean(axis=(1, 2)) + GRAIN_LEVELS
+        )
+        return np.asarray(even & ~self.trace.on_line & ~self.trace.sunward)
+
     def is_bar(self) -> bool:
         """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""
         (going_up, going_down), (above, below), on_line = self._profiles, self._colours, self.trace.on_line
@@ -184,7 +195,7 @@ class Sides:
     @cached_property
     def glitters(self) -> bool:
         """Whether a path of light runs up to the edge under the Sun or Moon. Only water makes one."""
-        sunward, beside = self.trace.sunward, self.trace.on_line & ~self.trace.sunward
+        sunward, beside = self.trace.on_line & self.trace.sunward, self.trace.on_line & ~self.trace.sunward
         if not (sunward.any() and beside.any()):
             return False
         above, below = (light(side[:, self._clear :][:, :TEXTURE_STEPS]).mean(axis=(1, 2)) for side in self._profiles)
@@ -228,4 +239,5 @@ class Sides:
     @property
     def is_water(self) -> bool:
         """Whether what lies below shows itself to be water."""
-        return (self.rippled and self._textures[1].streaky) or (self.glitters and not self.is_silhouette)
+        long_path = self.glitters and self.trace.on_line.mean() > 0.5  # a lamp on a wall can pass for a short one
+        return (self.rippled and self._textures[1].streaky) or (long_path and not self.is_silhouette)
