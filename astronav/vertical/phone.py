@@ -13,7 +13,7 @@ from ephemeris.vectors import Array, unit
 # A 95% ellipse has to hold those two.
 HAND_SIGMA_DEG = 0.9
 STEADY_SIGMA_DEG = 0.1
-# Afloat, six real iPhone photos from small boats were 55′ to 409′ from the horizon. A 95% ellipse has to hold them all.
+# Afloat, seven real iPhone photos were 17′ to 409′ from the horizon, the worst from a heeled yacht. It must hold that.
 DECK_SIGMA_DEG = 2.8
 DECK = "deck movement"  # the name of that error
 BIAS_SIGMA_DEG = 0.3

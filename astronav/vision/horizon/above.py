@@ -22,7 +22,7 @@ CLEAR_STEPS = 8  # within this, a line is the edge's own halo, or another line's
 KNOTS = 9  # each way: the lens is smooth, so the pixels between them are interpolated
 QUANTUM = 0.03  # levels a step: what rounding leaves in the slope of the cleanest sky
 MOST_SIGMAS = 2.0  # what one stretch may add, so that length counts and a short, strong edge does not
-# The mean over all the stretches, in σ. The skies of 38 real photos reached 0.9, and those at night 0.8.
+# The mean over all the stretches, in σ. Real skies over a true horizon reached 0.9, and 0.8 at night.
 LEAST_SUPPORT, PLAIN_SUPPORT = 0.9, 1.1
 MOST_LINES = 3
 

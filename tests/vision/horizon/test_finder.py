@@ -1,6 +1,5 @@
 """The finder alone, with no stars, on rendered seas whose vertical is known."""
 
-from contextlib import suppress
 from functools import cache
 
 import cv2
@@ -200,5 +199,4 @@ def test_a_waterline_stands_in_for_the_horizon_only_with_ripples_and_a_tilt():
 def test_a_roof_under_the_moon_is_not_taken_for_glittering_water():
     sky = np.repeat(sea()[400:401], 768, axis=0)
     roof, moon = shaded(sky, (Y > ROW - 60) & (X > 660), 20), LENS.unproject(np.array([[600.0, 200.0]]))[0]
-    with suppress(NoHorizonError):
-        assert found(roof, sky_rays=moon, expected=(true_up(), 0.12)).edge.trust is Trust.UNSURE
+    assert found(roof, sky_rays=moon, expected=(true_up(), 0.12)).edge.trust is Trust.UNSURE
