@@ -27,7 +27,7 @@ BLACKEST_SKY = 0.2  # of the sea's level
 GRAIN_LEVELS = 20  # in a darker sky, a step of a few percent is only noise
 TEXTURE_STEPS = 16
 RIPPLED_RATIO = 1.7
-MIRROR_CORRELATION, MIRROR_SLOPE = 0.65, 2.0  # of the light's logarithm. A true mirror's slope is 1
+MIRROR_CORRELATION, MIRROR_SLOPE = 0.65, 3.0  # of the light's logarithm. A true mirror's slope is 1
 EVEN_SHARE = 0.04  # 1σ: under an even sky, the sea is as even, and a floor seldom is
 ROUGHEST_SKY = 2.5  # levels (1σ), along a stretch just above the horizon
 GLITTER_RATIO = 1.3  # of the share of the sky's light that the sea gives back elsewhere
@@ -195,7 +195,9 @@ class Sides:
     @cached_property
     def glitters(self) -> bool:
         """Whether a path of light runs up to the edge under the Sun or Moon. Only water makes one."""
-        sunward, beside = self.trace.on_line & self.trace.sunward, self.trace.on_line & ~self.trace.sunward
+        on_line = self.trace.on_line
+        first, last = EACH[on_line][[0, -1]]  # the path may break the edge, but beyond its ends may be only sky
+        sunward, beside = self.trace.sunward & (first <= EACH) & (last >= EACH), on_line & ~self.trace.sunward
         if not (sunward.any() and beside.any()):
             return False
         above, below = (light(side[:, self._clear :][:, :TEXTURE_STEPS]).mean(axis=(1, 2)) for side in self._profiles)
