@@ -24,7 +24,7 @@ from ephemeris.places import RADIUS_KM
 
 ONE_LINE = timedelta(minutes=30)  # photos so close in time cannot show that the DR is the one at fault
 LONE_PLANETS = {"Venus": 0.0, "Jupiter": -0.7}  # log odds that each is the first to show at dusk
-AMPLE_LOG_ODDS = {"Sun": 2.3, "Moon": 3.0}  # lit cloud is at least near the Sun, but a lamp has no tie to the Moon
+AMPLE_LOG_ODDS, AMPLE_IF_LAMPLIKE = 2.3, 3.0  # a name with less has a warning. A burnt-out Moon looks like a lamp
 SMEARED_NM = 30.0  # at 95%: from here on another photo is worth taking
 
 
@@ -114,21 +114,22 @@ def _verdict(discs: Sequence[SeenDisc], rough: RoughPosition | None) -> _Verdict
     return _Verdict(name, sun if against_the_dr else None, True, objection or "", against_the_dr)
 
 
-def _warnings(naming: Naming, sure: bool) -> Iterator[Notice]:
+def _warnings(naming: Naming) -> Iterator[Notice]:
     disc_nm = SIGMAS_FOR_95 * NM_PER_RAD * naming.seen.looks.disc.sigma_rad
+    ample = AMPLE_IF_LAMPLIKE if naming.body == "Moon" and naming.seen.looks.disc.burnt else AMPLE_LOG_ODDS
     if naming.body not in RADIUS_KM:
         yield say.TAKEN_FOR_A_POINT(body=naming.body)
-    elif naming.log_odds < AMPLE_LOG_ODDS[naming.body] and not (naming.body == "Sun" and naming.rough is None and sure):
+    elif naming.log_odds < ample:
         yield say.TAKEN_FOR_THE_SUN() if naming.body == "Sun" else say.TAKEN_FOR_THE_MOON()
     if naming.body == "Sun" and disc_nm > SMEARED_NM:
         yield say.SUN_PARTLY_HIDDEN(miles=disc_nm)
 
 
-def _with_warnings(naming: Naming, sure: bool) -> NamedDisc:
+def _with_warnings(naming: Naming) -> NamedDisc:
     """A body at its altitude shows that the picture has not been turned, so that warning goes."""
     taken, upright = naming.seen.taken, naming.rough is not None and naming.fits
     kept = [each for each in taken.warnings if not (upright and code_of(each) == say.MAY_BE_TURNED.code)]
-    taken = replace(taken, warnings=(*kept, *_warnings(naming, sure)))
+    taken = replace(taken, warnings=(*kept, *_warnings(naming)))
     return replace(naming.named, seen=replace(naming.seen, taken=taken))
 
 
@@ -151,5 +152,5 @@ def name_discs(
         elif discredited and not each.sure:
             reasons[each.name] = say.DR_DISCREDITED()
         else:
-            named.append(_with_warnings(each.naming, each.sure))
+            named.append(_with_warnings(each.naming))
     return named, {name: reason for name, reason in reasons.items() if reason}
