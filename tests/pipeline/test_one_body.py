@@ -139,3 +139,10 @@ def test_a_moon_too_large_for_its_tag_shows_a_crop_and_widens_its_line(cli, phot
 def test_a_real_moon_rising_at_sunset_and_a_real_skewed_bloom(cli, name, dr, body, within_nm):
     (sight,) = cli("fix", REAL / name, f"--dr={dr}", "--height-of-eye", 5, "--json").json["sights"]
     assert sight["body"] == body and abs(sight["intercept_nm"]) < within_nm
+
+
+def test_simulate_renders_these_looks(cli, tmp_path):
+    words = "simulate", "-o", tmp_path / "a.jpg", f"--at={PLACE[0]},{PLACE[1]}", "--size", "640x480", "--field", 20
+    assert cli(*words, "--time", VENUS[1].isoformat(), "--body", "venus").code == 0
+    assert cli("fix", tmp_path / "a.jpg", DR, "--json").json["sights"][0]["body"] == "Venus"
+    assert cli(*words, "--smear", 2).refused(2, "need --body")
