@@ -146,3 +146,10 @@ def test_simulate_renders_these_looks(cli, tmp_path):
     assert cli(*words, "--time", VENUS[1].isoformat(), "--body", "venus").code == 0
     assert cli("fix", tmp_path / "a.jpg", DR, "--json").json["sights"][0]["body"] == "Venus"
     assert cli(*words, "--smear", 2).refused(2, "need --body")
+
+
+def test_a_starry_photo_with_no_focal_length_is_solved_by_its_pattern(cli, tmp_path):
+    words = "simulate", "-o", tmp_path / "a.jpg", f"--at={PLACE[0]},{PLACE[1]}", "--size", "1024x768"
+    assert cli(*words, "--time", SIRIUS[1].isoformat()).code == 0
+    result = cli("fix", tmp_path / "a.jpg", "--body", "Sirius", "--json").json
+    assert not result["line_only"] and any("not --body" in each for each in result["warnings"])

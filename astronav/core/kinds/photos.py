@@ -311,6 +311,10 @@ SUN_PARTLY_HIDDEN = Kind(
 POINTED_OUTSIDE = Kind(
     "body-pixel-outside", "[[--body: |]]the pixel is outside {name}, which is {width} × {height} when upright."
 )
+BODY_UNUSED = Kind(
+    "body-not-used",
+    "one body needs a clock and a known lens, so the pattern of stars is used, and not [[--body|the one you tapped]]",
+)
 POINTED_UNNAMED = Kind("body-has-no-name", "[[--body: |]]give the body's name, such as Venus or Sirius.")
 NOTHING_THERE = Kind("body-not-found", "nothing {where} looks like {body}. {cure}")
 POINT_AGAIN = phrase(

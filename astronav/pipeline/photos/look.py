@@ -7,6 +7,7 @@ If the user points at a body, only that is looked for.
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -113,9 +114,14 @@ class _Looking:
         raise NoFixError(discs if isinstance(discs, Notice) else otherwise)
 
     def as_pointed(self) -> Seen:
-        if isinstance(self.discs, Notice):
-            raise NoFixError(self.discs)
-        return Seen(self.taken, discs=self.discs)
+        """One body needs a clock and a lens. Without them a pattern may still serve, since it needs neither."""
+        if not isinstance(self.discs, Notice):
+            return Seen(self.taken, discs=self.discs)
+        if self.discs.kind in (say.DISC_NEEDS_CLOCK, say.DISC_NEEDS_LENS):
+            with suppress(UnsolvedError):
+                sky, taken = pattern_in(self.photo, self.taken, self.calibration), self.taken.warned(say.BODY_UNUSED())
+                return Seen(taken, pattern=with_verticals(self.photo, taken, sky, self.calibration))
+        raise NoFixError(self.discs)
 
 
 def look_at(photo: Photo, taken: Circumstances, calibration: Calibration | None) -> Seen:
