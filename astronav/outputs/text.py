@@ -50,8 +50,11 @@ def stars_text(field: StarField) -> str:
 
 
 def disc_text(disc: DiscFound) -> str:
+    centre = f"centre at {disc.x:.1f}, {disc.y:.1f} px"
+    if disc.body not in ("Sun", "Moon"):
+        return centre
     width_deg = np.degrees(2 * disc.radius_px / disc.lens.focal_px)
-    return f"centre at {disc.x:.1f}, {disc.y:.1f} px; {width_deg:.1f}° across, {disc.rim_share:.0%} of its rim showing"
+    return f"{centre}; {width_deg:.1f}° across, {disc.rim_share:.0%} of its rim showing"
 
 
 def compass_text(check: CompassCheck) -> str:

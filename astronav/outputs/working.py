@@ -47,7 +47,7 @@ def _position_steps(steps: Steps) -> dict[str, str]:
 def _disc_steps(photo: PhotoResult, disc: DiscFound) -> dict[str, str]:
     level = "the horizontal" if photo.horizon_px is None else "the horizon straight below it"
     return {
-        "Disc": f"Circles fitted to the {disc.body}'s outlines give its {disc_text(disc)}.",
+        "Disc": f"The light taken for {'the ' * (disc.body in ('Sun', 'Moon'))}{disc.body} has its {disc_text(disc)}.",
         "Lens": f"From the calibration, or else the photo's tags: {lens_text(disc.lens)}.",
         "Altitude": f"The {photo.vertical_source} gives Hs, the angle of the centre above {level}.",
         "Line": "Less any dip and refraction, plus parallax, it is Ho, and is reduced as a sextant sight is.",

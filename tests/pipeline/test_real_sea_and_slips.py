@@ -1,4 +1,4 @@
-"""The real sea and everyday slips, judged by their own scorer, where they lie beside the checkout."""
+"""The real sea and day, and everyday slips and records, judged by their own scorer if they lie beside the checkout."""
 
 import json
 import runpy
@@ -8,7 +8,7 @@ import pytest
 from helpers import FIELD, needs_field
 
 pytestmark = needs_field
-FOLDERS = [FIELD.parent / name for name in ("sea", "slips") if (FIELD.parent / name).is_dir()]
+FOLDERS = [FIELD.parent / name for name in ("sea", "slips", "records", "day") if (FIELD.parent / name).is_dir()]
 CASES = [(folder, case) for folder in FOLDERS for case in json.loads((folder / "cases.json").read_text())]
 
 
