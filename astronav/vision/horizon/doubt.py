@@ -12,7 +12,7 @@ from astronav.core.kinds import vertical as say
 from astronav.core.kinds.photos import HORIZON_BACKED
 from astronav.vision.horizon.above import Line
 from astronav.vision.horizon.fit import ARCMIN, Trust
-from astronav.vision.horizon.judge import AMPLE_SHARE, LONG_SHARE, WAVES_RAD, Candidate
+from astronav.vision.horizon.judge import AMPLE_SHARE, HALF_SHARE, LONG_SHARE, WAVES_RAD, Candidate
 
 # Each is 1σ.
 FALSE_EDGE_RAD = np.radians(2.0)  # its ellipse holds a real quay's edge, which lay 4° below the horizon
@@ -65,7 +65,8 @@ def _low_coast_rad(edge: Candidate) -> float:
 def doubt_of(edge: Candidate, line_above: Line | None, exposure_s: float, at_night: bool, has_tilt: bool) -> Doubt:
     """Of a fair edge. `line_above` is a faint one close over it; `exposure_s` is 0 if it is not known."""
     water = edge.sides.is_water and (edge.sides.mirrors or not at_night)  # under stars, a texture is more often land's
-    trust = Trust.WATER if water else Trust.MIRROR if edge.sides.mirrors else Trust.TILT
+    mirror = edge.sides.mirrors and edge.trace.on_line.mean() > HALF_SHARE  # a shadow on a floor mirrors too, briefly
+    trust = Trust.WATER if water else Trust.MIRROR if mirror else Trust.TILT
     if why := _unlike_the_sea(edge, water, exposure_s) or (NO_WATER if trust is Trust.TILT and not has_tilt else None):
         return Doubt(Trust.UNSURE, FALSE_EDGE_RAD, (say.EDGE_UNSURE(why=why),))
     if line_above and not water:  # half of the gap is 1σ, so the 95% ellipse passes a little beyond it
