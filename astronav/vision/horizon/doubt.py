@@ -20,7 +20,6 @@ SHORE_DIPS = 12.0  # times the dip: that is how low a shore lies at a 24th of th
 BACKED_RAD = 1 * ARCMIN  # far land may yet be short of the horizon
 SKYLINE_SCATTERS = 10.0  # a low coast stands about so many times as high as it is uneven
 
-MOST_OPEN_STRETCHES = 6
 EVEN_SEA_STEPS = 0.2  # the scatter of most real horizons is less
 SMOOTHING_EXPOSURE_S = 0.1  # a shorter one would show ripples
 BRIGHTEST_SEA = 3.0  # beside any glitter, in times the light of the sky just above it
@@ -41,9 +40,7 @@ def _unlike_the_sea(edge: Candidate, water: bool, exposure_s: float) -> str | No
     share = edge.trace.on_line.mean()
     if share < AMPLE_SHARE and not (water and sides.glitters):
         return "it is short"
-    if (
-        sides.rippled and sides.open_sky.sum() > MOST_OPEN_STRETCHES
-    ):  # haze, which hides a horizon too, leaves no ripples
+    if sides.ends_in_open_sky:
         return "it ends in open sky"
     if water:
         return None

@@ -23,6 +23,7 @@ GLITTER_FLANK = 8  # stretches
 HAZY_SHARE = 0.15  # of the way from the sea's level to the sky's
 CLIFF_SHARE = 0.55  # of the sea's level, and of the sky's elsewhere
 OPEN_SKY_SHARE = 0.15  # of its level: how much a clear sky changes in a degree or two
+MOST_OPEN_STRETCHES = 6
 BLACKEST_SKY = 0.2  # of the sea's level
 GRAIN_LEVELS = 20  # in a darker sky, a step of a few percent is only noise
 TEXTURE_STEPS = 16
@@ -141,14 +142,21 @@ class Sides:
         )
 
     @property
-    def open_sky(self) -> Array:
-        """Where the line runs through plain sky, with the same colour above it and well below, as beside a roof."""
-        going_up, going_down = (side[:, : side.shape[1] // 3] for side in self._profiles)
-        across = np.concatenate([going_up, going_down], axis=1)
-        even = _apart(across, going_up[:, :1]).max(axis=1) < OPEN_SKY_SHARE * (
-            going_up.mean(axis=(1, 2)) + GRAIN_LEVELS
+    def ends_in_open_sky(self) -> bool:
+        """Whether it stops short at full contrast, as a roof does, and its line runs on through plain sky.
+
+        A horizon fades before haze hides it, and land that hides it is darker than the sky.
+        """
+        (above, below), on_line = self._colours, self.trace.on_line
+        across = np.concatenate([side[:, : side.shape[1] // 3] for side in self._profiles], axis=1)
+        level, contrast = above.mean(axis=1), _apart(above, below)
+        even = _apart(across, above[:, None]).max(axis=1) < OPEN_SKY_SHARE * (level + GRAIN_LEVELS)
+        sky = even & (level > (1 - OPEN_SKY_SHARE) * np.median(level[on_line]))
+        shown = EACH[on_line]
+        return any(
+            beyond.sum() > MOST_OPEN_STRETCHES and contrast[end].max() > (1 - ALIKE) * np.median(contrast[on_line])
+            for end, beyond in ((shown[:2], sky[: shown[0]]), (shown[-2:], sky[shown[-1] :]))
         )
-        return np.asarray(even & ~self.trace.on_line & ~self.trace.sunward)
 
     def is_bar(self) -> bool:
         """Whether it is one side of a rail or a spar: a second straight edge brings back what the first one hid."""

@@ -196,7 +196,7 @@ def test_a_waterline_stands_in_for_the_horizon_only_with_ripples_and_a_tilt():
             found(pixels, expected=expected)
 
 
-def test_a_roof_under_the_moon_is_not_taken_for_glittering_water():
-    sky = np.repeat(sea()[400:401], 768, axis=0)
-    roof, moon = shaded(sky, (Y > ROW - 60) & (X > 660), 20), LENS.unproject(np.array([[600.0, 200.0]]))[0]
-    assert found(roof, sky_rays=moon, expected=(true_up(), 0.12)).edge.trust is Trust.UNSURE
+def test_sky_beside_a_building_under_the_moon_is_not_taken_for_glitter():
+    storeys = shaded(np.repeat(sea()[400:401], 768, axis=0), X > 660, 25)
+    building, moon = shaded(storeys, (Y > ROW - 60) & (X > 660), 10), LENS.unproject(np.array([[600.0, 200.0]]))[0]
+    assert found(building, sky_rays=moon, expected=(true_up(), 0.12)).edge.trust is Trust.UNSURE
