@@ -24,7 +24,7 @@ SHAPE_PX, SHIFT_PX, WINDOW_PX = 14, 8, 28  # half-widths, at the working scale
 TURNS_RAD = np.radians(np.arange(0, 360, 10))
 SIZES = (0.93, 1.0, 1.08)  # a tagged focal length is not exact
 SWELLINGS = (0.0, 0.2, 0.38)  # an overexposed Moon is fatter all round
-SWELLS_LEVEL = 228.0
+SWELLS_LEVEL, SWELLS_CONTRAST = 228.0, 80.0  # a pale Moon in a bright sky is near white, but has not swollen
 ENLARGEMENTS, ENLARGED_LOG_ODDS = (1.25, 1.55), -0.5  # by a crop or a zoom that the tags do not show
 BLUR_PX = 0.8  # the camera's σ, in its own pixels
 SKY_RADII = 2.5
@@ -153,6 +153,10 @@ class _Shapes:
         self.unswollen_rows = self.rows[: len(SIZES) * len(TURNS_RAD)]
 
 
+def _may_swell(peak: float, sky: float) -> bool:
+    return peak > SWELLS_LEVEL and peak - sky > SWELLS_CONTRAST
+
+
 def _log_odds(misfit: float, clarity: float, radius_px: float) -> float:
     by_shape = LOG_ODDS_PER_MISFIT * (np.interp(radius_px, CLOUD_RADII_PX, CLOUD_MISFITS) - misfit)
     return float(min(by_shape + np.log10(max(clarity, 0.01) / CLOUD_CLARITY), MOST_LOG_ODDS))
@@ -163,7 +167,7 @@ def _moon_at(picture: Picture, lens: Lens, face: Face, shapes: _Shapes, seed_px:
     levels, round_it = _window(picture, seed_px, axes_px), _distances(WINDOW_PX) > 2 * WORK_PX
     peak, sky = float(levels[~round_it].max()), float(np.median(levels[round_it]))
     light = np.maximum(levels - sky, -0.1 * (peak - sky))  # a dark roof or sea beside it is no fault
-    best, likeness, shift_px = _best_fit(light, shapes.rows if peak > SWELLS_LEVEL else shapes.unswollen_rows)
+    best, likeness, shift_px = _best_fit(light, shapes.rows if _may_swell(peak, sky) else shapes.unswollen_rows)
     form, turn = divmod(best, len(TURNS_RAD))
     (size, swelling), turn_rad, centre_px = shapes.forms[form], TURNS_RAD[turn], WINDOW_PX + shift_px
     shape = _turned(shapes.fine[form], turn_rad, WINDOW_PX, shift_px)
@@ -215,6 +219,6 @@ def find_moons(picture: Picture, lens: Lens, face: Face, near_px: Array | None =
         moons += [
             replace(moon, enlarged=times, log_odds=moon.log_odds + ENLARGED_LOG_ODDS)
             for moon in larger
-            if moon.peak <= SWELLS_LEVEL
+            if not _may_swell(moon.peak, moon.sky)
         ]
     return moons
