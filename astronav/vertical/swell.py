@@ -7,8 +7,8 @@ else. This is kriging: the strength of each is fitted to the log, and sets both 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads optimize only when it is used
 from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import minimize
 
 from ephemeris.vectors import Array, Covariance
 
@@ -87,7 +87,9 @@ def fit_covariance(series: Series) -> Array:
     model, scatter_rad = _Model(series), max(float(np.std(series.tilt_rad, axis=0).mean()), 1e-5)
     start = np.clip(np.log([scatter_rad, TYPICAL_PEAK_HZ, scatter_rad / 30, 3e-5]), LOWER, UPPER)
     bounds = list(zip(LOWER, UPPER, strict=True))
-    best = minimize(model.cost, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-4, "ftol": 1e-5})
+    best = scipy.optimize.minimize(
+        model.cost, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-4, "ftol": 1e-5}
+    )
     return model.covariance(_with_likely_wander(model, best.x))
 
 
