@@ -19,7 +19,7 @@ from astronav.core.records import Pointed
 from astronav.core.track import ALWAYS, Allowances, Leg
 from astronav.inputs.allowances import parse_deviation, parse_leeway, parse_set, stream_allowance
 from astronav.inputs.angles import parse_position
-from astronav.inputs.bodies import parse_body_and_limb
+from astronav.inputs.bodies import parse_body
 from astronav.inputs.imu import ImuSource
 from astronav.inputs.photo import PhotoSource
 from astronav.inputs.quantities import parse_course, parse_quantity
@@ -142,7 +142,7 @@ def pointed(text: str | None) -> Pointed | None:
         return None
     name, at, pixel = text.partition("@")
     with naming(say.BODY()):
-        body, parts = parse_body_and_limb(name, "", limb_needed=False)[0], re.split(r"[\s,;]+", pixel.strip(" ()"))
+        body, parts = parse_body(name), re.split(r"[\s,;]+", pixel.strip(" ()"))
         if at and len(parts) != 2:
             raise InputError(f"{shown(pixel)} is not a pixel. Write it as {body}@1030,930.")
         return Pointed(body, (parse_number(parts[0]), parse_number(parts[1])) if at else None)

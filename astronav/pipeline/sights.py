@@ -21,6 +21,7 @@ from astronav.navigation.estimate import Estimate
 from astronav.navigation.measurement import WRONG_HOUR, Line, Measurement
 from astronav.navigation.reckoning import sailed
 from astronav.navigation.reduction import COMMON, COMMON_SIGMA_ARCMIN, Corrected, correct, reduce, rough_line
+from astronav.navigation.settle import SETTLED_NM
 from astronav.navigation.thresholds import CONTRADICTION_SIGMAS
 from astronav.pipeline.evidence import Entry, Gathered
 from astronav.pipeline.request import Request
@@ -110,6 +111,8 @@ class SightRun:
         strays = _strays(intercepts_nm, _sigma_arcmin(self.middle.sight))
         kept_nm = np.delete(intercepts_nm, strays)
         altitude_deg = reduced[len(reduced) // 2].hc_deg + kept_nm.mean() / 60
+        if len(reduced) == 1 and 60 * abs(altitude_deg - np.degrees(self.line.altitude_rad)) < SETTLED_NM:
+            return self  # which spares a second fit
         return replace(
             self,
             line=Line(self.line.centre, float(np.radians(altitude_deg))),

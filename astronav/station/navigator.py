@@ -76,6 +76,7 @@ class Navigator:
         self._logbook, self._solver, self._recorder, self._clock = logbook, solver, recorder, clock
         self._fitting = threading.RLock()
         self._plots: dict[object, Plot] = {}
+        self._shown = Plot()
         self._answers: dict[object, Fix] = {}
         self._last_asked: tuple[float | None, float] = None, -math.inf  # for what time, and when
         self.index, self.fixes, self.revision = Index(), Fixes(logbook), 0
@@ -148,8 +149,14 @@ class Navigator:
             with self._fitting:
                 plot = self._plots.get(key) or self._fit(index, rounds)
                 if code_of(plot.refusal) != say.REWORKING.code:
-                    self._plots = dict([*self._plots.items(), (key, plot)][-MOST_KEPT:])
+                    self._keep(key, plot)
         return plot
+
+    def _keep(self, key: object, plot: Plot) -> None:
+        """Requests are still asking for the one that is shown, however old it is."""
+        others = [each for each in self._plots.items() if each[1] is not self._shown][2 - MOST_KEPT :]
+        shown = [each for each in self._plots.items() if each[1] is self._shown]
+        self._plots = dict([*others, *shown, (key, plot)])
 
     def now_s(self) -> float:
         """To the second, so that the page, the stream and all who ask share one answer."""
@@ -168,7 +175,7 @@ class Navigator:
                 for time_s in seconds_s if asked_s is None else (asked_s,):
                     with suppress(AstronavError):
                         self._carried(index, self.plot(time_s, index), time_s)
-            changed, self.index = index is not self.index, index
+            changed, self.index, self._shown = index is not self.index, index, plot
             self.revision += changed
             if plot.standing is not None:
                 self.fixes.note(plot.standing, plot.set_aside)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,13 +22,18 @@ from astronav.navigation.problem import Supposition
 from astronav.navigation.settle import Settled, settle
 from astronav.navigation.stories import log_sum, stories_of
 from astronav.navigation.thresholds import CONTRADICTION_CHANCE, DISCORD_CHI_SQUARED
-from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, HOUR_S
+from ephemeris.instant import DAY_S, EARTH_RATE_RAD_S, HOUR_S, Instant
 from ephemeris.places import path_km
-from ephemeris.vectors import Rotation, unit
+from ephemeris.vectors import Direction, Rotation, unit
 
 ZONE_CHANCE, DATE_CHANCE = 0.01, 0.002  # of an hour either way, and of each wrong date
 LEAST_ODDS = 0.05
 ONE_SITTING = timedelta(hours=20)  # over longer, one slip would not be in every time
+
+
+@lru_cache(maxsize=256)  # a station checks the same sights again at each new entry
+def _moved_on(instant: Instant, body: str, shift_s: float) -> Direction:
+    return np.asarray(instant.date_to_earth @ unit(path_km(instant, body, np.array([shift_s]))[0]))
 
 
 def _as_if_later(measurement: Measurement, clues: Clues | None, shift_s: float) -> Measurement:
@@ -36,7 +42,7 @@ def _as_if_later(measurement: Measurement, clues: Clues | None, shift_s: float) 
         return replace(measurement, loci=tuple(_turned(locus, shift_s) for locus in measurement.loci))
     if clues.moving_body is None:
         return measurement
-    centre = clues.instant.date_to_earth @ unit(path_km(clues.instant, clues.moving_body, np.array([shift_s]))[0])
+    centre = _moved_on(clues.instant, clues.moving_body, shift_s)
     return replace(measurement, loci=tuple(replace(line, centre=centre) for line in measurement.lines))
 
 
