@@ -1,5 +1,8 @@
 import json
+import os
 from dataclasses import dataclass
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; its threads would only slow the other workers
 
 import pytest
 from helpers import exposure, save
