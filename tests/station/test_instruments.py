@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import threading
+import time
 from datetime import timedelta
 from functools import reduce
 from urllib.parse import quote
@@ -214,10 +215,17 @@ def replay(serve, data, start, end):
         boat.post("positions", time=start[0].isoformat(), position=start[1])
         with instruments.accept()[0] as link:
             link.sendall(data)
+            link.shutdown(socket.SHUT_WR)
+            link.recv(1)  # until the station has read it all, and hangs up
+
+    def asked():
+        return boat.get(f"position?time={quote(end.isoformat())}")
 
     def filed():
-        position = boat.get(f"position?time={quote(end.isoformat())}")
-        return position if len(position["track"]) > 2 and not position["warnings"] else None
+        """It files once a second, and a log that is a few minutes short gives no warning."""
+        earlier = asked()
+        time.sleep(1.5)
+        return earlier if earlier == asked() and len(earlier["track"]) > 2 and not earlier["warnings"] else None
 
     return boat, boat.until(filed)
 
