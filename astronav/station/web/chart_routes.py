@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, Response, abort, current_app, request, send_from_directory
+from flask import Blueprint, Response, abort, request, send_from_directory
 from xstatic.pkg import leaflet
 
 from astronav.core.errors import InputError
@@ -13,7 +13,7 @@ from astronav.outputs import coast
 from astronav.station.logbook import forms
 from astronav.station.pilotage.plotting import chart_data
 from astronav.station.pilotage.tiles import DEEPEST_ZOOM, picture_type
-from astronav.station.station import Station
+from astronav.station.web.asked import current_station
 
 TILE_PX = 256
 PARALLEL_60_NM = 180 * 60  # Mercator's scale grows with the latitude, and few sail beyond this
@@ -22,11 +22,6 @@ MOST_PX = 8192  # across an area, so that no request brings the whole world in d
 MOST_TURNS = 3
 KEPT_S = 3600
 blueprint = Blueprint("chart", __name__)
-
-
-def current_station() -> Station:
-    station: Station = current_app.extensions["station"]
-    return station
 
 
 @blueprint.get("/leaflet/<path:name>")

@@ -3,21 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-from flask import Blueprint, request
+from flask import Blueprint
 
 from astronav.core import notation as say
-from astronav.core.errors import InputError
 from astronav.core.frames import distance_nm, position_deg, zenith_at
 from astronav.core.results import Fix
 from astronav.pipeline.bearings import Bearing
 from astronav.pipeline.passage.carry import gap_to
 from astronav.station.logbook import forms
-from astronav.station.logbook.database import Fields
 from astronav.station.pilotage import waypoint
 from astronav.station.pilotage.sailings import Place, direction_deg
 from astronav.station.pilotage.way import Way, way_of
 from astronav.station.station import Station
-from astronav.station.web.chart_routes import current_station
+from astronav.station.web.asked import current_station, sent_form
 from astronav.station.web.listing import Listing
 from astronav.station.web.ringing import urgent_subjects
 from astronav.station.web.wording import age_text
@@ -25,14 +23,6 @@ from astronav.station.web.wording import age_text
 MOST_MARKS = 12
 WORTH_SAVING_NM = 10.0  # by sailing the great circle
 blueprint = Blueprint("pilotage", __name__, url_prefix="/api")
-
-
-def _form() -> Fields:
-    if request.is_json:
-        raise InputError("send the fields as a form, not as JSON.")
-    if twice := [name for name in request.form if len(request.form.getlist(name)) > 1]:
-        raise InputError(f"{twice[0]}: it is given twice. Send one in each request.")
-    return request.form.to_dict()
 
 
 def _allowed_for(way: Way) -> str:
@@ -101,7 +91,7 @@ def get_waypoint() -> dict[str, Any]:
 
 @blueprint.post("/waypoint")
 def post_waypoint() -> dict[str, Any]:
-    waypoint.keep(current_station().logbook, _form())
+    waypoint.keep(current_station().logbook, sent_form())
     current_station().lookout.look()
     return get_waypoint()
 
@@ -109,7 +99,7 @@ def post_waypoint() -> dict[str, Any]:
 @blueprint.post("/bearings")
 def post_bearing() -> tuple[dict[str, Any], int]:
     station = current_station()
-    entry = station.changed(station.desk.log("bearing", _form()))
+    entry = station.changed(station.desk.log("bearing", sent_form()))
     return Listing.now(station).row(entry), 201
 
 
@@ -135,7 +125,7 @@ def get_ringing() -> dict[str, list[str]]:
 @blueprint.post("/alarms/acknowledge")
 def acknowledge() -> dict[str, list[str]]:
     """One alarm by its subject, or all that are urgent now."""
-    form, station = _form(), current_station()
+    form, station = sent_form(), current_station()
     forms.check_names(form, ["subject"])
     station.bell.hear_of(urgent_subjects(station))
     station.bell.acknowledge(form.get("subject") or None)

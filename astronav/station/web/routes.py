@@ -21,6 +21,7 @@ from astronav.station.photos import calibrating, jobs
 from astronav.station.photos.worker import unforeseen
 from astronav.station.station import Station
 from astronav.station.web import chart_routes, exports, pilotage_routes, views
+from astronav.station.web.asked import current_station, sent_form
 from astronav.station.web.guard import guard
 from astronav.station.web.listing import Listing
 from astronav.station.web.stopwatch import Stopwatch
@@ -34,21 +35,8 @@ REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; f
 api = Blueprint("api", __name__, url_prefix="/api")
 
 
-def _station() -> Station:
-    station: Station = current_app.extensions["station"]
-    return station
-
-
 def _json(document: Any, status: int = 200) -> Response:
     return Response(json.dumps(document, default=plain, allow_nan=False), status, mimetype="application/json")
-
-
-def _form() -> Fields:
-    if request.is_json:
-        raise InputError("send the fields as a form, not as JSON.")
-    if twice := [name for parts in (request.form, request.files) for name in parts if len(parts.getlist(name)) > 1]:
-        raise InputError(f"{twice[0]}: it is given twice. Send one in each request.")
-    return request.form.to_dict()
 
 
 def _phone() -> str:
@@ -57,13 +45,13 @@ def _phone() -> str:
 
 
 def _read_phone(form: Fields) -> None:
-    if "phone_s" in form and not _station().demo:
-        _station().timekeeper.read_phone(_phone(), parse_number(form["phone_s"], 0, 1e11))
+    if "phone_s" in form and not current_station().demo:
+        current_station().timekeeper.read_phone(_phone(), parse_number(form["phone_s"], 0, 1e11))
 
 
 def _timed_by_the_phone(form: Fields, kind: str, own_error: str) -> Fields:
     """With the error of the clock of the phone that sends it, unless the time was typed or an error is given."""
-    station, rest = _station(), {name: text for name, text in form.items() if name not in ("phone", "phone_s")}
+    station, rest = current_station(), {name: text for name, text in form.items() if name not in ("phone", "phone_s")}
     _read_phone(form)
     unnamed = "phone" not in form and station.timekeeper.lead_s(_phone()) is not None
     by_setting = station.logbook.settings.get(own_error) and station.clock.rating is None
@@ -78,15 +66,15 @@ def _uploads() -> dict[str, Upload]:
 
 
 def _entry(number: int, kind: str | None = None) -> Entry:
-    entry = _station().logbook.entries.get(number)
+    entry = current_station().logbook.entries.get(number)
     if entry is None or kind not in (None, entry.kind):
         abort(404, f"the logbook has no {kind or 'entry'} with the number {number}.")
     return entry
 
 
 def _logged(entry: Entry, status: int = 200) -> Response:
-    _station().changed(entry)
-    return _json(Listing.now(_station()).row(entry), status)
+    current_station().changed(entry)
+    return _json(Listing.now(current_station()).row(entry), status)
 
 
 def _download(data: bytes, name: str, kind: str) -> Response:
@@ -95,50 +83,50 @@ def _download(data: bytes, name: str, kind: str) -> Response:
 
 @api.post("/photos")
 def post_photo() -> Response:
-    form, uploads = dict(_timed_by_the_phone(_form(), "photo", "camera_error")), _uploads()
+    form, uploads = dict(_timed_by_the_phone(sent_form(), "photo", "camera_error")), _uploads()
     if form.get("imu", "").lstrip().startswith("{"):  # the file's content, as a plain field
         uploads["imu"] = Upload.of("imu.json", form.pop("imu").encode())
-    return _logged(_station().desk.log_photo(form, uploads), 202)
+    return _logged(current_station().desk.log_photo(form, uploads), 202)
 
 
 @api.post(f"/<any({', '.join(KINDS)}):kinds>")
 def post_entry(kinds: str) -> Response:
-    form = _timed_by_the_phone(_form(), "sight", "watch_error") if kinds == "sights" else _form()
-    return _logged(_station().desk.log(KINDS[kinds], form), 201)
+    form = _timed_by_the_phone(sent_form(), "sight", "watch_error") if kinds == "sights" else sent_form()
+    return _logged(current_station().desk.log(KINDS[kinds], form), 201)
 
 
 @api.post("/gps")
 def adopt_gps() -> Response:
-    return _logged(_station().gps_watch.adopt(_station().instruments.gps), 201)
+    return _logged(current_station().gps_watch.adopt(current_station().instruments.gps), 201)
 
 
 @api.get("/entries")
 def get_entries() -> Response:
-    return _json(Listing.now(_station()).rows(_station().logbook.entries.values()))
+    return _json(Listing.now(current_station()).rows(current_station().logbook.entries.values()))
 
 
 @api.get("/entries/<int:number>")
 def get_entry(number: int) -> Response:
-    return _json(Listing.now(_station()).row(_entry(number)))
+    return _json(Listing.now(current_station()).row(_entry(number)))
 
 
 @api.post("/entries/<int:number>")
 def amend_entry(number: int) -> Response:
-    entry, form = _entry(number), _form()
-    entry = _station().desk.amend(entry.number, form)
+    entry, form = _entry(number), sent_form()
+    entry = current_station().desk.amend(entry.number, form)
     if entry.kind == "photo" and set(form) - {"struck", "departure", "note"}:
-        _station().solver.work_again(entry)
+        current_station().solver.work_again(entry)
     return _logged(entry)
 
 
 @api.get("/entries/<int:number>/picture")
 def get_picture(number: int) -> Response:
-    return Response(_station().solver.picture(_entry(number, "photo"))[0], mimetype="image/jpeg")
+    return Response(current_station().solver.picture(_entry(number, "photo"))[0], mimetype="image/jpeg")
 
 
 @api.get("/entries/<int:number>/markings")
 def get_markings(number: int) -> Response:
-    entry, solver = _entry(number, "photo"), _station().solver
+    entry, solver = _entry(number, "photo"), current_station().solver
     (_, width, height), worked = solver.picture(entry), solver.worked(entry)
     markings = jobs.markings(worked.alone if worked else None)
     markings["facts"] = [(name, for_page(fact)) for name, fact in markings["facts"]]
@@ -152,12 +140,12 @@ def get_position() -> Response:
         text = f"{text[:-6]}+{text[-5:]}"
     with naming("time"):
         time_s = parse_time(text).timestamp() if text else None
-    return _json(to_dict(_station().navigator.position(time_s)))
+    return _json(to_dict(current_station().navigator.position(time_s)))
 
 
 @api.get("/state")
 def get_state() -> Response:
-    station = _station()
+    station = current_station()
     _read_phone(request.args)
     state = views.state(station, int(parse_number(request.args.get("entries", "30"), 0, 1e6)))
     return _json(state | {"upload_limit_mb": UPLOAD_LIMIT_MB, "clock": views.clock(station, _phone())})
@@ -167,13 +155,13 @@ def get_state() -> Response:
 def get_clock() -> Response:
     _read_phone(request.args)
     stopwatch, stopwatch_s = current_app.extensions["stopwatch"].read()
-    return _json({"time_s": _station().clock.now_s(), "stopwatch": stopwatch, "stopwatch_s": stopwatch_s})
+    return _json({"time_s": current_station().clock.now_s(), "stopwatch": stopwatch, "stopwatch_s": stopwatch_s})
 
 
 @api.post("/clock")
 def set_clock() -> Response:
     """With no time, the navigator vouches for the clock as it is."""
-    form, station = _form(), _station()
+    form, station = sent_form(), current_station()
     forms.check_names(form, ["time"])
     if form:
         station.timekeeper.set(forms.time_of(form).timestamp())
@@ -184,41 +172,41 @@ def set_clock() -> Response:
 
 @api.post("/clock/signal")
 def post_time_signal() -> Response:
-    form = _form()
+    form = sent_form()
     forms.check_names(form, ["time", "tapped_s", "phone", "phone_s"])
     _read_phone(form)
     true_s = forms.time_of(form).timestamp() if form.get("time") else None
     tapped_s = parse_number(form["tapped_s"], 0, 1e11) if form.get("tapped_s") else None
-    return _logged(_station().timekeeper.time_signal(true_s, _phone(), tapped_s), 201)
+    return _logged(current_station().timekeeper.time_signal(true_s, _phone(), tapped_s), 201)
 
 
 @api.post("/clock/gps")
 def take_gps_time() -> Response:
-    if (entry := _station().timekeeper.hear_gps(_station().instruments.gps_time, vouched=True)) is None:
+    if (entry := current_station().timekeeper.hear_gps(current_station().instruments.gps_time, vouched=True)) is None:
         raise InputError("no time has come from a GPS with a fix in the last few seconds.")
     return _logged(entry, 201)
 
 
 @api.get("/chart")
 def get_chart() -> Response:
-    return _json({"html": views.chart_view(_station(), whole=request.args.get("view") == "track")})
+    return _json({"html": views.chart_view(current_station(), whole=request.args.get("view") == "track")})
 
 
 @api.get("/plan")
 def get_plan() -> Response:
-    return _json(views.plan(_station()))
+    return _json(views.plan(current_station()))
 
 
 @api.post("/settings")
 def post_settings() -> Response:
-    _station().desk.set(_form())
-    return _json(dict(_station().logbook.settings))
+    current_station().desk.set(sent_form())
+    return _json(dict(current_station().logbook.settings))
 
 
 @api.post("/calibration")
 def post_calibration() -> Response:
     """A file sets it, a position or the GPS makes it from the latest photos, and neither clears it."""
-    form, station = _form(), _station()
+    form, station = sent_form(), current_station()
     forms.check_names(form, ["position", "gps"])
     if form:
         place = None if forms.switch(form, "gps") else forms.needed(form, "position")
@@ -229,17 +217,17 @@ def post_calibration() -> Response:
 
 @api.get("/export.gpx")
 def get_gpx() -> Response:
-    return _download(exports.gpx(_station()), "astronav.gpx", "application/gpx+xml")
+    return _download(exports.gpx(current_station()), "astronav.gpx", "application/gpx+xml")
 
 
 @api.get("/export.csv")
 def get_csv() -> Response:
-    return _download(exports.csv(_station()), "astronav.csv", "text/csv")
+    return _download(exports.csv(current_station()), "astronav.csv", "text/csv")
 
 
 @api.get("/report.html")
 def get_report() -> Response:
-    return Response(exports.report(_station()), headers={"Content-Security-Policy": REPORT_POLICY})
+    return Response(exports.report(current_station()), headers={"Content-Security-Policy": REPORT_POLICY})
 
 
 def _too_large() -> str:
