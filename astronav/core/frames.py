@@ -81,10 +81,15 @@ def zenith_at(latitude_deg: float, longitude_deg: float) -> Direction:
     return from_angles(np.radians(longitude_deg), np.radians(latitude_deg))
 
 
+def signed_deg(angle_deg: float) -> float:
+    """The same angle, from -180 up to 180."""
+    return (angle_deg + 180) % 360 - 180
+
+
 def position_deg(zenith: Direction) -> tuple[float, float]:
     """Latitude, and longitude in [-180, 180)."""
     longitude_deg, latitude_deg = np.degrees(to_angles(zenith))
-    return float(latitude_deg), float((longitude_deg + 180) % 360 - 180)
+    return float(latitude_deg), signed_deg(float(longitude_deg))
 
 
 def local_axes(zenith: Direction) -> Array:

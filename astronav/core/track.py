@@ -12,6 +12,11 @@ ALWAYS = -math.inf
 DeviationCard = tuple[tuple[float, float], ...]  # compass heading, and deviation there (east is positive)
 
 
+def deviation_deg(card: DeviationCard, compass_deg: float) -> float:
+    headings_deg, deviations_deg = zip(*card, strict=True)
+    return float(np.interp(compass_deg, headings_deg, deviations_deg, period=360))
+
+
 def _slip_kn(speed_kn: float, what: str) -> float:
     """1σ. A speed past belief has likely lost its decimal point, so the ellipse must hold a tenth of it too."""
     return 0.4 * speed_kn if speed_kn > FASTEST_KN[what] else 0.0
@@ -55,8 +60,7 @@ class Allowances:
         """A boat with no way on and a current stated is drifting in it."""
         course_deg = leg.course_deg + self.leeway_deg
         if self.deviation:
-            headings_deg, deviations_deg = zip(*self.deviation, strict=True)
-            course_deg += float(np.interp(leg.course_deg, headings_deg, deviations_deg, period=360))
+            course_deg += deviation_deg(self.deviation, leg.course_deg)
         leg = replace(leg, course_deg=course_deg % 360, doubt_kn=max(leg.doubt_kn, _slip_kn(self.drift_kn, "drift")))
         return replace(leg, set_deg=self.set_deg, drift_kn=self.drift_kn, afloat=True) if self.drift_kn else leg
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from astronav.core.frames import position_deg
+from astronav.core.frames import position_deg, signed_deg
 from astronav.core.kinds.instruments import VARIATION_EXTRAPOLATED
 from astronav.core.notices import Notice
 from astronav.core.records import Heading
@@ -48,17 +48,13 @@ def variation_warning(when: datetime) -> Notice | None:
     return None if covered == when.year else VARIATION_EXTRAPOLATED(year=when.year, covered=covered)
 
 
-def _signed_deg(angle_deg: float) -> float:
-    return (angle_deg + 180) % 360 - 180
-
-
 def check_compass(
     heading: Heading, true_deg: float, altitude_deg: float, zenith: Direction, when: datetime
 ) -> CompassCheck | None:
     """Errors are east when the compass reads too low, as navigators name them."""
     if altitude_deg > STEEPEST_DEG:
         return None
-    error_deg, variation = _signed_deg(true_deg - heading.degrees), variation_deg(*position_deg(zenith), when)
+    error_deg, variation = signed_deg(true_deg - heading.degrees), variation_deg(*position_deg(zenith), when)
     if not heading.magnetic:
         return CompassCheck(heading.degrees, False, error_deg, variation, error_deg)
-    return CompassCheck(heading.degrees, True, error_deg, variation, _signed_deg(error_deg - variation))
+    return CompassCheck(heading.degrees, True, error_deg, variation, signed_deg(error_deg - variation))

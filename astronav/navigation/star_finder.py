@@ -9,7 +9,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from astronav.core.frames import NM_PER_RAD, azimuth_altitude_deg, displaced, local_axes
+from astronav.core.frames import NM_PER_RAD, azimuth_altitude_deg, displaced, local_axes, signed_deg
 from astronav.core.records import UNKNOWN_BODY, Sight
 from astronav.core.track import UNKNOWN_RUN_KN
 from astronav.navigation.reduction import correct, rough_line
@@ -84,7 +84,7 @@ def _options(sight: Sight, dr: Direction) -> _Options:
     for number in near:
         zn_deg, chance = azimuth_altitude_deg(local_axes(dr) @ overhead_at[number])[0], shares[number]
         if sight.bearing_deg is not None:  # a normal curve, against an even spread round the compass
-            apart = ((zn_deg - sight.bearing_deg + 180) % 360 - 180) / BEARING_SIGMA_DEG
+            apart = signed_deg(zn_deg - sight.bearing_deg) / BEARING_SIGMA_DEG
             chance *= 360 * np.exp(-0.5 * apart**2) / (BEARING_SIGMA_DEG * np.sqrt(2 * np.pi))
         candidates.append(Candidate(names[number], zn_deg, chance))
     return _Options(candidates, _intercepts_nm(altitude_rad, overhead_at[near], places))

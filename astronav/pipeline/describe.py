@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from astronav.core.errors import InputError
-from astronav.core.frames import NM_PER_RAD, displaced, level_axes, position_deg
+from astronav.core.frames import NM_PER_RAD, displaced, level_axes, position_deg, signed_deg
 from astronav.core.kinds import fit as say
 from astronav.core.notation import utc_text
 from astronav.core.notices import about_it, joined
@@ -91,7 +91,7 @@ def waypoints(estimate: Estimate) -> tuple[Waypoint, ...]:
     zeniths = reckoning.carried(estimate.zenith)
     zeniths = zeniths + (offsets_nm[:, None] @ level_axes(zeniths))[:, 0] / NM_PER_RAD
     longitudes_deg, latitudes_deg = np.degrees(to_angles(zeniths)).tolist()
-    return tuple(map(Waypoint, times, latitudes_deg, [(each + 180) % 360 - 180 for each in longitudes_deg]))
+    return tuple(map(Waypoint, times, latitudes_deg, map(signed_deg, longitudes_deg)))
 
 
 def each_point_alone(estimate: Estimate) -> Iterator[Carried]:

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from astronav.core.frames import signed_deg
 from astronav.core.kinds import instruments as kinds
 from astronav.inputs.instruments.faults import Fault
-from astronav.inputs.instruments.gauges import Compass, signed_deg
+from astronav.inputs.instruments.gauges import Compass
 from ephemeris.instant import HOUR_S
 
 APART_DEG = 10.0  # 2σ of the difference between two compasses, each with the errors that the reckoning allows

@@ -15,10 +15,6 @@ COUNTER_WINDOW_S = 300.0  # long enough for a counter of tenths of a mile to giv
 COUNTER_STOPS_S = 90.0
 
 
-def signed_deg(angle_deg: float) -> float:
-    return (angle_deg + 180) % 360 - 180
-
-
 @dataclass(slots=True, eq=False)
 class Gauge:
     """An instrument afloat wavers: its reading goes up and down. A made-up or frozen one does not."""

@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TypeVar
 
+from astronav.core.frames import signed_deg
 from astronav.core.kinds import instruments as kinds
 from astronav.inputs.instruments import compasses
 from astronav.inputs.instruments.faults import Fault
-from astronav.inputs.instruments.gauges import COUNTER_WINDOW_S, UNDER_WAY_KN, Compass, Gauge, Log, Odometer, signed_deg
+from astronav.inputs.instruments.gauges import COUNTER_WINDOW_S, UNDER_WAY_KN, Compass, Gauge, Log, Odometer
 from astronav.inputs.instruments.readings import Distance, Heading, Speed
 from astronav.inputs.instruments.tally import GAP_SHARE_OF_SPEED, LONGEST_STEP_S, Tick, guess_doubt_kn
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from astronav.core.frames import signed_deg
 from astronav.core.kinds.sights import COURSE_TAKEN_AS, SAID_TWICE
 from astronav.inputs.log_book.cells import Cell, Warnings
 from astronav.inputs.log_book.values import value_of
@@ -19,7 +20,7 @@ class Course:
 
 
 def _apart_deg(first_deg: float, second_deg: float) -> float:
-    return abs((first_deg - second_deg + 180) % 360 - 180)
+    return abs(signed_deg(first_deg - second_deg))
 
 
 def _corrected(degrees: float, north: str, held: Mapping[str, float]) -> Course:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from astronav.core.frames import azimuth_altitude_deg, local_axes
+from astronav.core.frames import azimuth_altitude_deg, local_axes, signed_deg
 from astronav.core.kinds.sights import BEARING_DIFFERS, UNLIT_LIMB
 from astronav.core.results import Check
 from astronav.navigation.checks.clues import Clues, doubtful
@@ -49,7 +49,7 @@ def check_bearing(clues: Clues, zenith: Direction) -> Iterator[Check]:
     if clues.sight is None or (given_deg := clues.sight.bearing_deg) is None:
         return
     found_deg, altitude_deg = azimuth_altitude_deg(local_axes(zenith) @ clues.measurement.lines[0].centre)
-    if altitude_deg < STEEPEST_DEG and abs((found_deg - given_deg + 180) % 360 - 180) > WORST_COMPASS_DEG:
+    if altitude_deg < STEEPEST_DEG and abs(signed_deg(found_deg - given_deg)) > WORST_COMPASS_DEG:
         yield doubtful(
             "position", BEARING_DIFFERS(name=clues.measurement.name, given_deg=given_deg, found_deg=found_deg)
         )

@@ -3,6 +3,8 @@
 import cmath
 import math
 
+from astronav.core.frames import signed_deg
+
 Place = tuple[float, float]
 NEAR_POLE_DEG = 89.99
 
@@ -17,7 +19,7 @@ def direction_deg(vector: complex) -> float:
 
 def longitude_near(longitude_deg: float, near_deg: float) -> float:
     """The same meridian, within 180° of another."""
-    return near_deg + (longitude_deg - near_deg + 180) % 360 - 180
+    return near_deg + signed_deg(longitude_deg - near_deg)
 
 
 def _meridional_deg(latitude_deg: float) -> float:

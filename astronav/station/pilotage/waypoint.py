@@ -4,12 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-import numpy as np
-
 from astronav.core.errors import InputError
 from astronav.core.files import naming
 from astronav.core.results import Fix
-from astronav.core.track import DeviationCard
+from astronav.core.track import DeviationCard, deviation_deg
 from astronav.inputs.angles import parse_position
 from astronav.station.logbook import forms
 from astronav.station.logbook.database import Fields, Logbook
@@ -66,10 +64,9 @@ def destination_of(settings: Fields) -> Destination | None:
 
 def _by_compass_deg(magnetic_deg: float, card: DeviationCard) -> float:
     """The card is by compass headings, so it is entered again with each answer."""
-    headings_deg, deviations_deg = zip(*card, strict=True)
     compass_deg = magnetic_deg
     for _ in range(4):
-        compass_deg = magnetic_deg - float(np.interp(compass_deg, headings_deg, deviations_deg, period=360))
+        compass_deg = magnetic_deg - deviation_deg(card, compass_deg)
     return compass_deg % 360
 
 

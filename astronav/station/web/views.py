@@ -10,7 +10,7 @@ from astronav.almanac.page import almanac_page
 from astronav.core import notation as say
 from astronav.core.almanac_results import Entry
 from astronav.core.errors import AstronavError, NoFixError
-from astronav.core.frames import zenith_at
+from astronav.core.frames import signed_deg, zenith_at
 from astronav.core.kinds import fit as fit_kinds
 from astronav.core.kinds import photos as photo_kinds
 from astronav.core.notices import code_of
@@ -189,7 +189,7 @@ def _latest_lines(fix: Fix) -> tuple[SightResult, ...]:
     reach_nm = 2 * fix.ellipse_95.semi_major_nm
     near = [each for each in fix.sights if each.time > fix.time - RECENT or abs(each.residual_nm) < reach_nm]
     for each in sorted(near, key=lambda each: (each.used, each.time), reverse=True):
-        if all(abs((each.zn_at_fix_deg - other.zn_at_fix_deg + 180) % 360 - 180) > ONE_BEARING_DEG for other in lines):
+        if all(abs(signed_deg(each.zn_at_fix_deg - other.zn_at_fix_deg)) > ONE_BEARING_DEG for other in lines):
             lines.append(each)
     return tuple(lines[:MOST_MARKS])
 
